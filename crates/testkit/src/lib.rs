@@ -1,0 +1,12 @@
+//! What the tests of every crate need: JDKs, real jars, and Java compiled on the spot.
+//!
+//! Everything here panics when it fails. A test whose tool is missing fails, and is never skipped.
+
+mod archives;
+mod java;
+mod tools;
+
+pub use archives::{Packing, files_under, write_files, write_jar, zip_bytes};
+pub use java::{compile, compile_folder, compile_with, run_java, run_tool};
+pub use tempfile::TempDir;
+pub use tools::{jar, jdk, repository_root};
