@@ -1,0 +1,151 @@
+//! The opened class path: the JDK, the application and its libraries as one space of names.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use bytes::Bytes;
+use rayon::prelude::*;
+
+use crate::archive::{Archive, ArchiveId, Content, Role};
+use crate::error::{OpenError, Problem, ReadError};
+use crate::index::{Index, module_named, package_of};
+use crate::jdk::{Form, Jdk, JdkInfo};
+use crate::jimage::Image;
+use crate::search_path::SearchPath;
+use crate::sources::Sources;
+
+/// A class file that [`ClassPath::find`] found. It means nothing to another class path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Entry {
+    pub(crate) archive: ArchiveId,
+    /// The class's number in its archive, or its file in an image.
+    pub(crate) slot: u32,
+}
+
+/// Immutable, and read from any number of threads without a lock.
+pub struct ClassPath {
+    archives: Vec<Archive>,
+    index: Index,
+    /// The JDK's image and the number of its modules, which are the first archives.
+    image: Option<(Arc<Image>, usize)>,
+    image_classes: OnceLock<Vec<String>>,
+    main_classes: Vec<String>,
+    jdk: JdkInfo,
+    problems: Vec<Problem>,
+}
+
+impl ClassPath {
+    /// Maps and indexes `sources`, on the current rayon pool.
+    pub fn open(sources: &Sources) -> Result<ClassPath, OpenError> {
+        let requests = sources.requests()?;
+        let mut problems = Vec::new();
+        let Jdk { info, mut archives, form } = Jdk::open(&sources.jdk, &mut problems)?;
+        let search_path = SearchPath::open(&requests, info.version)?;
+        problems.extend(search_path.problems);
+        let jdk_archives = archives.len();
+        archives.extend(search_path.archives);
+        if matches!(form, Form::Minimum) {
+            // It is a stand-in, so a real class of the same name is better.
+            archives.rotate_left(jdk_archives);
+        }
+        Ok(ClassPath {
+            index: Index::build(&archives, &form, &mut problems),
+            archives,
+            image: match form {
+                Form::Image(image) => Some((image, jdk_archives)),
+                _ => None,
+            },
+            image_classes: OnceLock::new(),
+            main_classes: search_path.main_classes,
+            jdk: info,
+            problems,
+        })
+    }
+
+    /// The class that the JVM would load for a name such as `java/lang/String`.
+    pub fn find(&self, internal_name: &str) -> Option<Entry> {
+        self.index.find(&self.archives, internal_name).or_else(|| {
+            let (image, modules) = self.image.as_ref()?;
+            image.modules_of(package_of(internal_name)).find_map(|module| {
+                let slot = image.find(module, internal_name, ".class")?;
+                let module = module_named(&self.archives[..*modules], module)?;
+                Some(Entry { archive: ArchiveId(module as u32), slot })
+            })
+        })
+    }
+
+    /// The class file: a slice of the mapping if it is stored uncompressed.
+    pub fn read(&self, entry: Entry) -> Result<Bytes, ReadError> {
+        match &self.archive(entry.archive).content {
+            Content::Files(files) => files.container.read(files.classes.file(entry.slot)),
+            Content::Module(image) => image.read(entry.slot),
+        }
+    }
+
+    pub fn archive_of(&self, entry: Entry) -> ArchiveId {
+        entry.archive
+    }
+
+    /// Where a class is, for messages: `app.jar!/com/x/Y.class`.
+    pub fn location(&self, entry: Entry) -> String {
+        match &self.archive(entry.archive).content {
+            Content::Files(files) => {
+                files.container.locate(files.container.name(files.classes.file(entry.slot)))
+            }
+            Content::Module(image) => image.locate(entry.slot),
+        }
+    }
+
+    /// The sorted names for which [`find`](Self::find) gives a class of this role.
+    pub fn class_names(&self, role: Role) -> Vec<&str> {
+        let mut names = self.index.names(&self.archives, role);
+        if let (Role::Jdk, Some((image, _))) = (role, &self.image) {
+            let all = self.image_classes.get_or_init(|| image.class_names().collect());
+            let winners = all.iter().filter(|name| self.index.find(&self.archives, name).is_none());
+            names.extend(winners.map(String::as_str));
+        }
+        names.par_sort_unstable();
+        names.dedup();
+        names
+    }
+
+    /// Every archive, in the order of search.
+    pub fn archives(&self) -> &[Archive] {
+        &self.archives
+    }
+
+    pub fn archive(&self, id: ArchiveId) -> &Archive {
+        &self.archives[id.index()]
+    }
+
+    /// The internal names of the classes that the inputs' manifests start.
+    pub fn main_classes(&self) -> Vec<String> {
+        self.main_classes.clone()
+    }
+
+    /// Every file of this name that is not a class, in the order of search.
+    pub fn resources(&self, name: &str) -> Vec<(ArchiveId, Result<Bytes, ReadError>)> {
+        if name.ends_with(".class") {
+            return Vec::new();
+        }
+        let archives = self.archives.iter().zip(0..);
+        archives
+            .filter_map(|(archive, id)| Some((ArchiveId(id), archive.resource(name)?)))
+            .collect()
+    }
+
+    pub fn jdk(&self) -> &JdkInfo {
+        &self.jdk
+    }
+
+    /// What had to be left out.
+    pub fn problems(&self) -> &[Problem] {
+        &self.problems
+    }
+}
+
+impl fmt::Debug for ClassPath {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(&self.archives).finish()
+    }
+}

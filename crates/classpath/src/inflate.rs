@@ -1,0 +1,47 @@
+//! Inflates a stream whose size a header claims, without trusting the claim.
+
+use flate2::{Decompress, FlushDecompress, Status};
+
+use crate::error::Fault;
+
+/// The most that a class or a resource may unpack to.
+pub(crate) const FILE_LIMIT: u64 = 256 << 20;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Framing {
+    Raw,
+    Zlib,
+}
+
+pub(crate) fn inflate(
+    packed: &[u8],
+    framing: Framing,
+    size: u64,
+    limit: u64,
+) -> Result<Vec<u8>, Fault> {
+    if size > limit {
+        return Err(Fault::TooLarge { size, limit });
+    }
+    // The spare byte shows a stream that is longer than it claims to be.
+    let room = size as usize + 1;
+    // Class files shrink to about a half, so this is nearly always the only allocation.
+    let mut output = Vec::with_capacity(room.min(packed.len().saturating_mul(8) + 1024));
+    let mut stream = Decompress::new(framing == Framing::Zlib);
+    loop {
+        let rest = &packed[stream.total_in() as usize..];
+        let status = stream
+            .decompress_vec(rest, &mut output, FlushDecompress::None)
+            .map_err(|_| Fault::Corrupt("its compressed data is corrupt"))?;
+        if status == Status::StreamEnd || output.len() >= room {
+            break;
+        }
+        if output.len() < output.capacity() {
+            return Err(Fault::Corrupt("its compressed data is cut short"));
+        }
+        output.reserve_exact(output.len().min(room - output.len()));
+    }
+    if output.len() as u64 != size {
+        return Err(Fault::Corrupt("it does not unpack to its recorded size"));
+    }
+    Ok(output)
+}

@@ -1,0 +1,211 @@
+//! A mapped zip archive (PKWARE's APPNOTE, section 4.3), read from many threads at once.
+//!
+//! The `zip` crate finds the directory of zip64 archives and of those with bytes after their end.
+//! The directory is then walked in place, since building that crate's owned table of entries would
+//! take most of the time of opening a class path.
+
+use std::io::Cursor;
+use std::str;
+
+use bytes::Bytes;
+
+use crate::error::Fault;
+use crate::inflate::{Framing, inflate};
+use crate::mapping::{slice, u16_at, u32_at, u64_at};
+
+const LOCAL_HEADER: &[u8] = b"PK\x03\x04";
+const RECORD: &[u8] = b"PK\x01\x02";
+const END: &[u8] = b"PK\x05\x06";
+const ZIP64_LOCATOR: &[u8] = b"PK\x06\x07";
+const LOCAL_HEADER_SIZE: usize = 30;
+const RECORD_SIZE: usize = 46;
+const END_SIZE: usize = 22;
+const ZIP64_LOCATOR_SIZE: usize = 20;
+const ZIP64_EXTRA: u16 = 1;
+const STORED: u16 = 0;
+const DEFLATED: u16 = 8;
+
+const BAD_DIRECTORY: Fault = Fault::Corrupt("the archive's directory is corrupt");
+
+pub(crate) struct ZipFile {
+    bytes: Bytes,
+    /// What recorded offsets count from: past a script in front, unless they were adjusted for it.
+    base: u64,
+    /// Where each file's directory record starts. Folders are left out.
+    records: Vec<usize>,
+}
+
+/// What the directory says about one file.
+struct Record {
+    encrypted: bool,
+    method: u16,
+    checksum: u32,
+    packed_size: u64,
+    size: u64,
+    header: u64,
+}
+
+impl ZipFile {
+    pub fn open(bytes: Bytes) -> Result<ZipFile, Fault> {
+        if bytes.is_empty() {
+            return Err(Fault::Empty);
+        }
+        let (base, start) = match plain_directory(&bytes) {
+            Some(found) => found,
+            None => unusual_directory(&bytes)?,
+        };
+        let records = walk_directory(&bytes, start).ok_or(BAD_DIRECTORY)?;
+        Ok(ZipFile { bytes, base, records })
+    }
+
+    pub fn file_count(&self) -> usize {
+        self.records.len()
+    }
+
+    pub fn packed_size(&self) -> u64 {
+        self.bytes.len() as u64
+    }
+
+    /// A file's name, unless it is not UTF-8, in which case no Java code can ask for it.
+    pub fn name(&self, file: usize) -> Option<&str> {
+        str::from_utf8(raw_name(&self.bytes, self.records[file])?).ok()
+    }
+
+    /// How much memory reading a file takes, if the directory is to be believed.
+    pub fn inflated_size(&self, file: usize) -> u64 {
+        self.record(file).filter(|record| record.method != STORED).map_or(0, |record| record.size)
+    }
+
+    pub fn read(&self, file: usize, limit: u64) -> Result<Bytes, Fault> {
+        let (content, checksum) = self.unpack(file, limit)?;
+        if crc32fast::hash(&content) == checksum { Ok(content) } else { Err(Fault::Checksum) }
+    }
+
+    /// Reads a nested archive. Its files have their own checksums, and checking the whole would
+    /// load every page of it.
+    pub fn read_unchecked(&self, file: usize, limit: u64) -> Result<Bytes, Fault> {
+        Ok(self.unpack(file, limit)?.0)
+    }
+
+    fn unpack(&self, file: usize, limit: u64) -> Result<(Bytes, u32), Fault> {
+        let record = self.record(file).ok_or(BAD_DIRECTORY)?;
+        if record.encrypted {
+            return Err(Fault::Encrypted);
+        }
+        let packed = self.packed(&record).ok_or(Fault::Corrupt("its zip header is corrupt"))?;
+        let content = match record.method {
+            STORED => packed,
+            DEFLATED => inflate(&packed, Framing::Raw, record.size, limit)?.into(),
+            method => return Err(Fault::Compression(format!("zip method {method}"))),
+        };
+        Ok((content, record.checksum))
+    }
+
+    fn packed(&self, record: &Record) -> Option<Bytes> {
+        let at = usize::try_from(self.base.checked_add(record.header)?).ok()?;
+        let header = self.bytes.get(at..).filter(|header| header.starts_with(LOCAL_HEADER))?;
+        let variable = usize::from(u16_at(header, 26)?) + usize::from(u16_at(header, 28)?);
+        slice(&self.bytes, (at + LOCAL_HEADER_SIZE + variable) as u64, record.packed_size)
+    }
+
+    fn record(&self, file: usize) -> Option<Record> {
+        let bytes = &self.bytes[self.records[file]..];
+        let extras = bytes.get(RECORD_SIZE + usize::from(u16_at(bytes, 28)?)..)?;
+        let extras = extras.get(..usize::from(u16_at(bytes, 30)?))?;
+        // A number too large for its field is in the zip64 extra, in the order of the calls below.
+        let mut next_wide = 0;
+        let mut number = |at| match u32_at(bytes, at)? {
+            u32::MAX => {
+                next_wide += 8;
+                u64_at(zip64_extra(extras)?, next_wide - 8)
+            }
+            narrow => Some(u64::from(narrow)),
+        };
+        let (size, packed_size, header) = (number(24)?, number(20)?, number(42)?);
+        Some(Record {
+            encrypted: u16_at(bytes, 8)? & 1 != 0,
+            method: u16_at(bytes, 10)?,
+            checksum: u32_at(bytes, 16)?,
+            packed_size,
+            size,
+            header,
+        })
+    }
+}
+
+fn zip64_extra(mut extras: &[u8]) -> Option<&[u8]> {
+    loop {
+        let (content, rest) = extras.get(4..)?.split_at_checked(u16_at(extras, 2)?.into())?;
+        if u16_at(extras, 0)? == ZIP64_EXTRA {
+            return Some(content);
+        }
+        extras = rest;
+    }
+}
+
+fn raw_name(bytes: &[u8], record: usize) -> Option<&[u8]> {
+    bytes.get(record + RECORD_SIZE..)?.get(..u16_at(bytes, record + 28)?.into())
+}
+
+/// The base offset and the directory's start, for an archive that ends with a plain end record.
+fn plain_directory(bytes: &[u8]) -> Option<(u64, usize)> {
+    let last = bytes.len().checked_sub(END_SIZE)?;
+    let end = (last.saturating_sub(u16::MAX.into())..=last).rev().find(|&at| {
+        bytes[at..].starts_with(END) && u16_at(bytes, at + 20) == Some((last - at) as u16)
+    })?;
+    if bytes[end.saturating_sub(ZIP64_LOCATOR_SIZE)..].starts_with(ZIP64_LOCATOR) {
+        return None;
+    }
+    let start = end.checked_sub(u32_at(bytes, end + 12)? as usize)?;
+    let base = start.checked_sub(u32_at(bytes, end + 16)? as usize)?;
+    let is_directory = start == end || bytes[start..].starts_with(RECORD);
+    (is_directory && !is_nested(bytes, base)).then_some((base as u64, start))
+}
+
+fn unusual_directory(bytes: &[u8]) -> Result<(u64, usize), Fault> {
+    let archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|_| diagnose(bytes))?;
+    if is_nested(bytes, usize::try_from(archive.offset()).map_err(|_| BAD_DIRECTORY)?) {
+        return Err(diagnose(bytes));
+    }
+    let start = usize::try_from(archive.central_directory_start()).map_err(|_| BAD_DIRECTORY)?;
+    Ok((archive.offset(), start))
+}
+
+/// Whether the archive at `base` is itself a file in an archive. A search from the end of a fat jar
+/// that was cut short finds one of its libraries, which must not pass for the whole.
+fn is_nested(bytes: &[u8], base: usize) -> bool {
+    (base.saturating_sub(1024)..base).any(|at| {
+        let Some(header) = bytes.get(at..).filter(|it| it.starts_with(LOCAL_HEADER)) else {
+            return false;
+        };
+        let length = |at| u16_at(header, at).map_or(0, usize::from);
+        at + LOCAL_HEADER_SIZE + length(26) + length(28) == base
+    })
+}
+
+/// Why no directory was found.
+fn diagnose(bytes: &[u8]) -> Fault {
+    let contains = |part: &[u8], mark| part.windows(4).any(|window| window == mark);
+    if contains(&bytes[bytes.len().saturating_sub(END_SIZE)..], END) {
+        BAD_DIRECTORY
+    } else if contains(&bytes[..bytes.len().min(1 << 16)], LOCAL_HEADER) {
+        Fault::Truncated
+    } else {
+        Fault::UnknownFormat
+    }
+}
+
+/// The recorded count of entries is ignored, as the JVM does: old tools let it wrap at 65,536.
+fn walk_directory(bytes: &[u8], mut at: usize) -> Option<Vec<usize>> {
+    let mut records = Vec::new();
+    while bytes.get(at..)?.starts_with(RECORD) {
+        let name = raw_name(bytes, at)?;
+        if !name.ends_with(b"/") {
+            records.push(at);
+        }
+        let rest = usize::from(u16_at(bytes, at + 30)?) + usize::from(u16_at(bytes, at + 32)?);
+        at += RECORD_SIZE + name.len() + rest;
+    }
+    // An end record, its zip64 form, or the directory's signature.
+    matches!(bytes[at..], [b'P', b'K', 5, 5 | 6, ..] | [b'P', b'K', 6, 6, ..]).then_some(records)
+}
