@@ -1,0 +1,5 @@
+package java.io;
+
+public class BufferedInputStream extends FilterInputStream {
+    public BufferedInputStream(InputStream in) { super(in); }
+}
