@@ -1,0 +1,35 @@
+//! The program under analysis: its classes, their hierarchy, and method bodies in SSA form.
+//!
+//! A [`Program`] parses a class when it is first asked for and lifts a body on request. It knows
+//! nothing of call graphs.
+//!
+//! This crate is internal to wala-rs and promises nothing. Depend on `wala` instead.
+
+mod class;
+mod hierarchy;
+mod ids;
+mod interner;
+mod lift;
+mod linking;
+mod loading;
+mod program;
+mod resolution;
+mod spelling;
+pub mod ssa;
+mod synthetic;
+mod table;
+mod types;
+
+pub use class::{Class, Field, FieldRef, Method, MethodRef};
+pub use hierarchy::Subtype;
+pub use ids::{Descriptor, FieldId, MethodId, Symbol, TypeId};
+pub use lift::{LiftError, LineTable};
+pub use loading::LoadError;
+pub use program::Program;
+pub use synthetic::SyntheticClass;
+pub use table::{IdCounter, Table};
+pub use types::{Shape, Signature};
+pub use wala_bytecode::{
+    Access, BinaryOp, Comparison, Condition, HandleKind, InvokeKind, Kind, Primitive,
+};
+pub use wala_classpath::{ArchiveId, Role};

@@ -1,0 +1,67 @@
+//! Lifts a method's bytecode to SSA.
+//!
+//! Lifting makes the checks of the JVM's verifier that need no class to be loaded: the shape of
+//! the stack, the kinds of values, and where jumps lead.
+
+mod control_flow;
+mod debug_info;
+mod error;
+mod operand_stack;
+mod pool;
+mod subroutines;
+mod translate;
+
+use std::sync::Arc;
+
+pub use debug_info::LineTable;
+pub use error::LiftError;
+use pool::Pool;
+
+use crate::class::Source;
+use crate::ssa::{Body, Constant};
+use crate::{FieldId, MethodId, Program, TypeId};
+
+impl Program {
+    /// The body of a method, or `None` if it is abstract or native. Bodies are not cached.
+    pub fn body(&self, method: MethodId) -> Result<Option<Arc<Body>>, LiftError> {
+        self.lift(method, false)
+    }
+
+    /// The same, with the values numbered alike, and with their source names.
+    pub fn body_with_names(&self, method: MethodId) -> Result<Option<Arc<Body>>, LiftError> {
+        self.lift(method, true)
+    }
+
+    /// The classes in a method's `throws` clause.
+    pub fn declared_exceptions(&self, method: MethodId) -> Vec<TypeId> {
+        let class = self.class_of(method);
+        let Source::File(loaded) = &class.source else { return Vec::new() };
+        let indices =
+            loaded.file.declared_exceptions(loaded.methods[class.method_position(method)]);
+        let pool = Pool::new(self, loaded);
+        indices.into_iter().flatten().filter_map(|index| pool.class(index).ok()).collect()
+    }
+
+    /// What a static field holds before any code runs.
+    pub fn constant_value(&self, field: FieldId) -> Option<Constant> {
+        let class = self.class(self.field(field).class)?;
+        let Source::File(loaded) = &class.source else { return None };
+        let member = loaded.file.fields().nth(class.field_position(field))?;
+        Pool::new(self, loaded).constant(loaded.file.constant_value(member).ok()??).ok()
+    }
+
+    fn lift(&self, method: MethodId, with_names: bool) -> Result<Option<Arc<Body>>, LiftError> {
+        let class = self.class_of(method);
+        let position = class.method_position(method);
+        let loaded = match &class.source {
+            Source::Synthetic { bodies, .. } => return Ok(Some(bodies[position].clone())),
+            Source::File(loaded) => loaded,
+        };
+        if self.method(method).is_abstract() || self.method(method).is_native() {
+            return Ok(None);
+        }
+        let code = loaded.file.code(loaded.methods[position])?.ok_or(LiftError::NoCode)?;
+        let body = translate::translate(Pool::new(self, loaded), method, &code, with_names)?;
+        Ok(Some(Arc::new(body)))
+    }
+}

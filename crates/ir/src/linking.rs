@@ -1,0 +1,154 @@
+//! Connects a class to its supertypes (JVMS 5.3.5), and lays out its objects' reference fields.
+//!
+//! A missing supertype does not stop a class from loading; a cycle does, as on the JVM.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use crate::{Class, FieldId, Program, TypeId};
+
+/// What a class inherits.
+pub(crate) struct Ancestry {
+    /// The superclass, or `Object` in place of a missing one.
+    pub parent: Option<TypeId>,
+    pub depth: u32,
+    /// An ancestor far up the chain, chosen so that any ancestor is a logarithmic number of
+    /// steps away (Myers, "An applicative random-access stack").
+    pub jump: TypeId,
+    /// Every superinterface, missing ones included, sorted.
+    pub interfaces: Arc<[TypeId]>,
+    /// Every supertype that is missing, sorted.
+    pub missing: Arc<[TypeId]>,
+    pub has_missing_superclass: bool,
+    pub inherited_references: u32,
+}
+
+impl Class {
+    #[inline]
+    pub(crate) fn ancestry(&self) -> &Ancestry {
+        self.ancestry.get().and_then(Option::as_ref).expect("only linked classes are handed out")
+    }
+
+    fn declared_supertypes(&self) -> impl Iterator<Item = TypeId> {
+        // `Object` comes last for every class, since it stands in for a missing superclass.
+        let root = (self.id != TypeId::OBJECT).then_some(TypeId::OBJECT);
+        self.superclass.into_iter().chain(self.interfaces.iter().copied()).chain(root)
+    }
+
+    /// Every interface that it implements or extends, missing ones included, in no order.
+    pub fn all_interfaces(&self) -> &[TypeId] {
+        &self.ancestry().interfaces
+    }
+
+    /// Its supertypes that cannot be loaded, in no order.
+    pub fn missing_supertypes(&self) -> &[TypeId] {
+        &self.ancestry().missing
+    }
+
+    /// How many fields of one of its objects hold references, inherited ones included.
+    pub fn reference_slots(&self) -> u32 {
+        self.ancestry().inherited_references.saturating_add(self.reference_fields)
+    }
+}
+
+impl Program {
+    /// The class of this name, loaded on first use. [`Program::load_error`] explains a `None`.
+    #[inline]
+    pub fn class(&self, ty: TypeId) -> Option<&Class> {
+        let class = self.declaration(ty).ok()?;
+        if class.ancestry.get().is_none() {
+            self.link(class);
+        }
+        class.ancestry.get()?.as_ref().map(|_| class)
+    }
+
+    /// Where a reference field lies among the [`Class::reference_slots`] of every subclass.
+    pub fn reference_slot(&self, field: FieldId) -> u32 {
+        let field = self.field(field);
+        let class = self.class(field.class).expect("only loaded classes hand out their fields");
+        class.ancestry().inherited_references.saturating_add(field.references_before)
+    }
+
+    /// Links supertypes first, depth first. Threads may link one class at once: they agree.
+    #[cold]
+    fn link(&self, class: &Class) {
+        let mut path = vec![(class, class.declared_supertypes())];
+        let mut on_path = FxHashSet::from_iter([class.id]);
+        while let Some((class, supertypes)) = path.last_mut() {
+            let Some(next) = supertypes.next() else {
+                class.ancestry.get_or_init(|| Some(self.inherit(class)));
+                on_path.remove(&class.id);
+                path.pop();
+                continue;
+            };
+            let Ok(supertype) = self.declaration(next) else { continue };
+            match supertype.ancestry.get() {
+                Some(Some(_)) => {}
+                None if on_path.insert(next) => {
+                    path.push((supertype, supertype.declared_supertypes()));
+                }
+                _ => {
+                    for (class, _) in path.drain(..) {
+                        class.ancestry.get_or_init(|| None);
+                    }
+                }
+            }
+        }
+    }
+
+    fn inherit(&self, class: &Class) -> Ancestry {
+        let linked = |ty| self.declaration(ty).ok();
+        let declared_parent = class.superclass.and_then(linked);
+        let parent = declared_parent.or(class.superclass.and_then(|_| linked(TypeId::OBJECT)));
+        let inherited = parent.map(Class::ancestry);
+
+        let missing_parent = class.superclass.filter(|_| declared_parent.is_none());
+        let mut missing = Vec::from_iter(missing_parent);
+        let mut interfaces = class.interfaces.to_vec();
+        for &interface in &class.interfaces {
+            match linked(interface).map(Class::ancestry) {
+                Some(ancestry) => {
+                    interfaces.extend(ancestry.interfaces.iter());
+                    missing.extend(ancestry.missing.iter());
+                }
+                None => missing.push(interface),
+            }
+        }
+        let above = |ancestry: &Ancestry| linked(ancestry.jump).map(Class::ancestry);
+        let jump = parent.map_or(class.id, |parent| {
+            let first = above(parent.ancestry());
+            match first.zip(first.and_then(above)) {
+                Some((first, second))
+                    if parent.ancestry().depth - first.depth == first.depth - second.depth =>
+                {
+                    first.jump
+                }
+                _ => parent.id,
+            }
+        });
+        Ancestry {
+            parent: parent.map(|parent| parent.id),
+            depth: inherited.map_or(0, |inherited| inherited.depth + 1),
+            jump,
+            interfaces: merged(inherited.map(|inherited| &inherited.interfaces), interfaces),
+            missing: merged(inherited.map(|inherited| &inherited.missing), missing),
+            has_missing_superclass: missing_parent.is_some()
+                || inherited.is_some_and(|inherited| inherited.has_missing_superclass),
+            inherited_references: parent.map_or(0, Class::reference_slots),
+        }
+    }
+}
+
+/// The sorted union, which is the parent's own list when the class adds nothing.
+fn merged(inherited: Option<&Arc<[TypeId]>>, mut added: Vec<TypeId>) -> Arc<[TypeId]> {
+    if let Some(inherited) = inherited {
+        if added.iter().all(|ty| inherited.binary_search(ty).is_ok()) {
+            return inherited.clone();
+        }
+        added.extend(inherited.iter());
+    }
+    added.sort();
+    added.dedup();
+    added.into()
+}

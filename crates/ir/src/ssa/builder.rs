@@ -1,0 +1,198 @@
+//! Writes a synthetic body. The builder places the phis, and checks the result.
+
+use bumpalo::Bump;
+
+use super::construction::{BadRead, Construction};
+use super::{BlockId, Body, CheckError, Constant, Handler, HandlerList, Op, Value, Variable};
+use crate::{InvokeKind, Kind, MethodRef, Program, TypeId};
+
+/// What is wrong with a synthetic body.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum BuildError {
+    #[error("instruction {offset} reads `{variable}`, which some path has not assigned")]
+    Undefined { variable: String, offset: u32 },
+    #[error("`{variable}` is of kind {declared}, and instruction {offset} assigns it a {found}")]
+    WrongKind { variable: String, offset: u32, declared: Kind, found: Kind },
+    #[error("instruction {offset} follows a jump, and is in no block")]
+    AfterJump { offset: u32 },
+    #[error("a block is entered twice, the second time at instruction {offset}")]
+    EnteredTwice { offset: u32 },
+    #[error("instruction {offset} has no result to use")]
+    NoResult { offset: u32 },
+    #[error(transparent)]
+    Invalid(#[from] CheckError),
+}
+
+/// Collects a body's instructions, block by block. Mistakes are reported by [`Builder::build`].
+pub struct Builder<'a> {
+    program: &'a Program,
+    construction: Construction<'a>,
+    variables: Vec<(String, Kind)>,
+    entered: Vec<bool>,
+    handlers: Option<HandlerList>,
+    /// Whether the current block can take more instructions.
+    open: bool,
+    offset: u32,
+    error: Option<BuildError>,
+}
+
+impl Builder<'_> {
+    /// Runs `write` at the start of a body with these parameters (the receiver first) and result.
+    pub fn build(
+        program: &Program,
+        parameters: &[TypeId],
+        result: Option<TypeId>,
+        write: impl FnOnce(&mut Builder),
+    ) -> Result<Body, BuildError> {
+        let scratch = Bump::new();
+        let mut builder = Builder {
+            program,
+            construction: Construction::new(&scratch, parameters.into(), result, 8),
+            variables: Vec::new(),
+            entered: vec![true],
+            handlers: None,
+            open: true,
+            offset: 0,
+            error: None,
+        };
+        write(&mut builder);
+        let Builder { construction, variables, error, .. } = builder;
+        error.map_or(Ok(()), Err)?;
+        let body = construction.finish().map_err(|BadRead { variable, offset, .. }| {
+            BuildError::Undefined { variable: variables[variable.index()].0.clone(), offset }
+        })?;
+        super::check::check_form(program, &body)?;
+        Ok(body)
+    }
+
+    pub fn parameter(&self, index: usize) -> Value {
+        Value::at(index)
+    }
+
+    /// A variable that may be assigned many times. Its values carry its name.
+    pub fn variable(&mut self, name: &str, kind: Kind) -> Variable {
+        self.variables.push((name.to_owned(), kind));
+        Variable::at(self.variables.len() - 1)
+    }
+
+    pub fn assign(&mut self, variable: Variable, value: Value) {
+        let (name, declared) = self.variables[variable.index()].clone();
+        let found = self.construction.kind(value);
+        if found != declared {
+            return self.fail(BuildError::WrongKind {
+                variable: name,
+                offset: self.offset,
+                declared,
+                found,
+            });
+        }
+        if self.expect_open() {
+            self.construction.name(value, self.program.symbol(&name));
+            self.construction.write(variable, value);
+        }
+    }
+
+    pub fn read(&mut self, variable: Variable) -> Value {
+        let (name, kind) = &self.variables[variable.index()];
+        let value = self.construction.read(variable, *kind, self.offset);
+        let value = value.expect("`assign` lets a variable hold only its own kind");
+        self.construction.name(value, self.program.symbol(name));
+        value
+    }
+
+    /// Adds an instruction, and returns its result if it has one. Jumps go through [`Self::jump`].
+    pub fn emit(&mut self, op: Op) -> Option<Value> {
+        self.expect_open();
+        let (ends_block, may_throw) = (op.jump_targets().is_some(), op.may_throw());
+        let kind = op.result_kind(self.program);
+        let result = self.construction.emit(self.offset, op, kind);
+        self.offset += 1;
+        self.open &= !ends_block;
+        if may_throw && let Some(handlers) = self.handlers {
+            self.construction.set_handlers(handlers);
+            if !ends_block {
+                let next = self.block();
+                self.enter(next);
+            }
+        }
+        result
+    }
+
+    /// Adds an instruction that has a result.
+    pub fn value(&mut self, op: Op) -> Value {
+        let offset = self.offset;
+        self.emit(op).unwrap_or_else(|| {
+            self.fail(BuildError::NoResult { offset });
+            self.constant(Constant::Null)
+        })
+    }
+
+    pub fn constant(&mut self, constant: Constant) -> Value {
+        self.value(Op::Constant(constant))
+    }
+
+    pub fn call(
+        &mut self,
+        kind: InvokeKind,
+        method: MethodRef,
+        arguments: &[Value],
+    ) -> Option<Value> {
+        self.emit(Op::Invoke { kind, method, arguments: arguments.into() })
+    }
+
+    /// Makes an object of the constructor's class, and runs the constructor on it.
+    pub fn construct(&mut self, constructor: MethodRef, arguments: &[Value]) -> Value {
+        let object = self.value(Op::New(constructor.class));
+        self.call(InvokeKind::Special, constructor, &[&[object], arguments].concat());
+        object
+    }
+
+    /// A block to jump to, and to [`enter`](Self::enter) later.
+    pub fn block(&mut self) -> BlockId {
+        self.entered.push(false);
+        self.construction.new_block(0)
+    }
+
+    /// Goes on in `block`. The current block falls into it unless it has ended.
+    pub fn enter(&mut self, block: BlockId) {
+        if self.open {
+            self.goto(block);
+        }
+        if std::mem::replace(&mut self.entered[block.index()], true) {
+            self.fail(BuildError::EnteredTwice { offset: self.offset });
+        }
+        self.construction.enter(block);
+        self.open = true;
+    }
+
+    pub fn goto(&mut self, target: BlockId) {
+        if self.expect_open() {
+            self.construction.add_successor(target);
+        }
+        self.open = false;
+    }
+
+    /// Ends the block with an `If` or a `Switch`, and its targets in [`super::Block`]'s order.
+    pub fn jump(&mut self, op: Op, targets: &[BlockId]) {
+        self.emit(op);
+        targets.iter().for_each(|target| self.construction.add_successor(*target));
+    }
+
+    /// Puts the instructions that follow under these handlers, or under none. A handler's block
+    /// starts with `Op::Catch`.
+    pub fn set_handlers(&mut self, handlers: &[Handler]) {
+        self.handlers =
+            (!handlers.is_empty()).then(|| self.construction.new_handler_list(handlers.into()));
+    }
+
+    fn expect_open(&mut self) -> bool {
+        if !self.open {
+            self.fail(BuildError::AfterJump { offset: self.offset });
+        }
+        self.open
+    }
+
+    fn fail(&mut self, error: BuildError) {
+        self.error.get_or_insert(error);
+    }
+}

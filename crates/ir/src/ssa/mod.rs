@@ -1,0 +1,23 @@
+//! Method bodies in pruned static single assignment form, wherever they came from.
+
+mod body;
+mod builder;
+mod check;
+mod constant;
+pub(crate) mod construction;
+mod def_use;
+mod dominators;
+mod instruction;
+mod print;
+mod typing;
+
+pub use body::{Block, BlockId, Body, Handler, HandlerList, Phi, Value};
+pub use builder::{BuildError, Builder};
+pub use check::{CheckError, check};
+pub use constant::{Bootstrap, Constant, DynamicConstant, Handle};
+pub use construction::Variable;
+pub use def_use::{DefUse, Place};
+pub use dominators::Dominators;
+pub use instruction::{Instruction, Op};
+pub use print::Listing;
+pub use typing::{Types, ValueType};
