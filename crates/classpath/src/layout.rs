@@ -87,7 +87,7 @@ impl Tree {
         let (mut out, manifest) = self.start();
         let mut files = self.collect("", manifest.is_multi_release(), |_| true);
         if self.container.is_folder() {
-            package_roots::correct(&mut files, misplaced, &mut out.problems);
+            package_roots::correct(&mut files, self.role, misplaced, &mut out.problems);
         } else {
             out.references = manifest.class_path();
         }

@@ -1,7 +1,7 @@
 //! Names the classes of a folder, which may lie above or below the root of their packages.
 //!
-//! One class of each subfolder is read. If it is where its name says, so are its neighbours;
-//! otherwise each of them is asked for its name.
+//! Each of the application's classes is asked for its name. In a library one class of each
+//! subfolder is: if it is where its name says, so are its neighbours.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,7 +9,7 @@ use bytes::Bytes;
 use rayon::prelude::*;
 use wala_bytecode::ClassFile;
 
-use crate::archive::Files;
+use crate::archive::{Files, Role};
 use crate::container::Container;
 use crate::error::{Fault, Problem, ProblemKind};
 
@@ -29,7 +29,12 @@ pub(crate) fn class_name(bytes: Bytes) -> Result<String, Fault> {
 type Candidate<'a> = (u32, &'a str);
 
 /// Replaces the names that `files` took from paths with the classes' own.
-pub(crate) fn correct(files: &mut Files, misplaced: Misplaced, problems: &mut Vec<Problem>) {
+pub(crate) fn correct(
+    files: &mut Files,
+    role: Role,
+    misplaced: Misplaced,
+    problems: &mut Vec<Problem>,
+) {
     let by_path = std::mem::take(&mut files.classes);
     let container = &*files.container;
     let mut subfolders: BTreeMap<&str, Vec<Candidate>> = BTreeMap::new();
@@ -40,7 +45,9 @@ pub(crate) fn correct(files: &mut Files, misplaced: Misplaced, problems: &mut Ve
     let named: Vec<_> = subfolders
         .into_par_iter()
         .flat_map_iter(|(subfolder, classes)| {
-            name_all(container, classes, subfolder.is_empty(), misplaced)
+            // Classes of any package get copied into the top folder.
+            let by_sample = role != Role::Application && !subfolder.is_empty();
+            name_all(container, classes, by_sample, misplaced)
         })
         .collect();
 
@@ -78,12 +85,11 @@ pub(crate) fn correct(files: &mut Files, misplaced: Misplaced, problems: &mut Ve
 fn name_all<'a>(
     container: &Container,
     classes: Vec<Candidate<'a>>,
-    is_top: bool,
+    by_sample: bool,
     misplaced: Misplaced,
 ) -> Vec<(Candidate<'a>, Result<String, Fault>)> {
     let read = |file| class_name(container.read(file).map_err(|error| error.cause)?);
-    // Classes of any package get copied into the top folder, so there one says nothing of the rest.
-    if !is_top {
+    if by_sample {
         let (file, path) = classes[0];
         match read(file) {
             Ok(name) if name == path => {

@@ -102,7 +102,7 @@ impl Image {
             package.bytes().map(|it| if it == b'/' { b'.' } else { it }).collect();
         let listing = self.lookup(&[b"/packages/", &dotted]).and_then(|file| self.stored(file));
         // Pairs of flags and a module. Version 1.0 has one flag, for a module that has only
-        // subpackages; later versions list the modules with files first.
+        // subpackages. To ignore a later version's flags is safe: it only adds modules to ask.
         let flags_mean_empty = self.u32_at(&self.bytes, 4) == Some(1 << 16);
         listing.unwrap_or_default().chunks_exact(8).filter_map(move |pair| {
             let is_empty = flags_mean_empty && self.u32_at(pair, 0)? != 0;
