@@ -1,0 +1,1 @@
+"""Measures wala-rs and its peers on real programs. ../README.md has the method."""

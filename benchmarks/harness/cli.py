@@ -1,0 +1,144 @@
+"""The command line of benchmarks/run."""
+
+import argparse
+import shutil
+import signal
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TypeVar
+
+from . import reports
+from .machine import BenchmarkError, folder, note
+from .ours import Ours, build
+from .peers import PEERS, TAIE, WALA
+from .recall import truth
+from .workloads import all_workloads, install
+
+T = TypeVar("T")
+
+
+def main() -> int:
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # a closed pipe ends the run quietly
+    parser = _parser()
+    options = parser.parse_args()
+    algorithms = options.algos or (["0-1cfa"] if options.mode != "peers" else ["0-1cfa", "rta"])
+    workloads = options.workloads or list(all_workloads().values())
+    if options.mode == "edges":
+        workloads = options.workloads or [each for each in workloads if not each.large]
+        if unknown := [name for name in algorithms if name not in WALA.algorithms]:
+            parser.error(f"WALA has no {unknown[0]}; choose from {', '.join(WALA.algorithms)}")
+    if options.peers_only and options.mode != "peers":
+        parser.error(f"--peers-only does not go with --{options.mode}")
+    plan = reports.Plan(workloads, algorithms, options.peers, not options.no_memory, options.reuse)
+    try:
+        _run(plan, options)
+    except BenchmarkError as error:
+        note(f"error: {error}")
+        return 1
+    except KeyboardInterrupt:
+        note("stopped; --reuse keeps the peers' results so far")
+        return 130
+    note(f"\nraw results are in {folder('results')}")
+    return 0
+
+
+def _run(plan: reports.Plan, options: argparse.Namespace) -> None:
+    install(plan.workloads)
+    if options.mode != "edges":
+        for workload in plan.workloads:
+            truth(workload)
+    if options.peers_only:
+        reports.against_peers(plan, None)
+        return
+    ours = Ours(options.binary or build(), options.runs)
+    match options.mode:
+        case "threads":
+            reports.threads(plan, ours)
+        case "alone":
+            reports.alone(plan, ours)
+        case "edges":
+            reports.edges_against_wala(plan, ours, options.sample, options.seed)
+        case _:
+            reports.against_peers(plan, ours)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="benchmarks/run",
+        description="Measures wala-rs against its peers, and prints Markdown tables.",
+    )
+    modes = parser.add_argument_group("other reports").add_mutually_exclusive_group()
+    for mode, text in {
+        "threads": "wala-rs on one thread against two",
+        "alone": "wala-rs with its default flags, and the methods that ran and were missed",
+        "edges": "the application's edges against WALA's, untimed",
+    }.items():
+        modes.add_argument(f"--{mode}", dest="mode", action="store_const", const=mode, help=text)
+    parser.set_defaults(mode="peers")
+
+    add = parser.add_argument
+    workloads = all_workloads()
+    add(
+        "--workloads",
+        type=_some_of(workloads),
+        metavar="A,B",
+        help=f"of {', '.join(workloads)} (default: all)",
+    )
+    add(
+        "--peers",
+        type=_some_of(PEERS),
+        default=[WALA, TAIE],
+        metavar="A,B",
+        help=f"of {', '.join(PEERS)} (default: wala,tai-e)",
+    )
+    add(
+        "--algos",
+        type=lambda text: text.split(","),
+        metavar="A,B",
+        help="as wala-rs names them (default: 0-1cfa, and rta too against the peers)",
+    )
+    add("--no-memory", action="store_true", help="skip the search for each peer's smallest heap")
+    add(
+        "--reuse", action="store_true", help="take the peers' saved results, and add what they lack"
+    )
+    add("--peers-only", action="store_true", help="neither build nor run wala-rs")
+    add("--binary", type=_executable, metavar="FILE", help="this wala-rs, in place of a build")
+    add(
+        "--runs",
+        type=_positive,
+        default=5,
+        metavar="N",
+        help="of wala-rs, for a median (default: 5)",
+    )
+    add(
+        "--sample",
+        type=_positive,
+        default=5,
+        metavar="N",
+        help="edges shown of each kind (default: 5)",
+    )
+    add("--seed", type=int, default=1, metavar="N", help="of those samples (default: 1)")
+    return parser
+
+
+def _some_of(choices: Mapping[str, T]) -> Callable[[str], list[T]]:
+    def parse(text: str) -> list[T]:
+        try:
+            return [choices[name] for name in text.split(",")]
+        except KeyError as name:
+            raise argparse.ArgumentTypeError(f"{name} is not one of {', '.join(choices)}") from None
+
+    return parse
+
+
+def _executable(text: str) -> Path:
+    found = shutil.which(text)
+    if found is None:
+        raise argparse.ArgumentTypeError(f"{text} is not a program")
+    return Path(found).resolve()
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) == 0:
+        raise argparse.ArgumentTypeError(f"{text} is not a positive whole number")
+    return int(text)

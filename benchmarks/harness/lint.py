@@ -1,0 +1,34 @@
+"""Checks the harness with ruff and mypy, and the drivers with javac."""
+
+import sys
+from pathlib import Path
+
+from . import peers
+from .machine import BENCHMARKS, BenchmarkError, call, folder, note
+
+_LINTERS = ["ruff==0.17.8", "mypy==2.5.0"]
+
+
+def main() -> int:
+    try:
+        tools = _install_linters()
+        call([tools / "ruff", "check", "--no-cache"], BENCHMARKS)
+        call([tools / "ruff", "format", "--no-cache", "--diff"], BENCHMARKS)
+        call([tools / "mypy", "--cache-dir", folder("mypy-cache")], BENCHMARKS)
+        for peer in peers.PEERS.values():
+            # A driver is always compiled with javac's warnings as errors.
+            peers.install(peer)
+    except BenchmarkError as error:
+        note(f"error: {error}")
+        return 1
+    note("benchmarks: ruff, mypy and javac found nothing")
+    return 0
+
+
+def _install_linters() -> Path:
+    environment = folder("linters")
+    tools = environment / "bin"
+    if not (tools / "pip").exists():
+        call([sys.executable, "-m", "venv", environment])
+    call([tools / "pip", "install", "--quiet", *_LINTERS])
+    return tools

@@ -1,0 +1,149 @@
+"""The peers: their versions, how each is installed, and how it is measured."""
+
+import functools
+import json
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from . import heap
+from .machine import BENCHMARKS, BenchmarkError, Command, call, folder, jdk, note, program
+from .process import timed
+from .results import Files, Result, Trial
+from .workloads import Workload
+
+_JVM_FLAGS = [
+    "-XX:+UseParallelGC",
+    "-XX:+UseTransparentHugePages",
+    "-XX:+ExitOnOutOfMemoryError",
+    "-Xss64m",
+]
+# Large enough to spare the collections that growing a heap takes; a larger start only costs
+# page faults.
+_START_HEAP_MIB = 2048
+
+_POM = """<project>
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>wala-rs</groupId><artifactId>peer</artifactId><version>0</version>
+  <dependencies><dependency>
+    <groupId>{}</groupId><artifactId>{}</artifactId><version>{}</version>
+  </dependency></dependencies>
+</project>
+"""
+
+
+@dataclass(frozen=True)
+class Peer:
+    """A tool on Maven Central. Its algorithms go by the names of their counterparts in wala-rs."""
+
+    name: str
+    coordinates: str
+    driver: str
+    algorithms: tuple[str, ...]
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} {self.coordinates.rpartition(':')[2]}"
+
+
+WALA = Peer(
+    "wala",
+    "com.ibm.wala:com.ibm.wala.core:1.6.12",
+    "WalaDriver",
+    ("rta", "0cfa", "0-1cfa", "0-1-container-cfa", "1cfa", "2obj"),
+)
+TAIE = Peer(
+    "tai-e",
+    "net.pascal-lab:tai-e:0.5.2",
+    "TaieDriver",
+    ("0-1cfa", "1cfa", "2type", "2obj", "selective-2obj"),
+)
+SPARK = Peer("spark", "org.soot-oss:soot:4.7.1", "SparkDriver", ("0-1cfa",))
+PEERS = {peer.name: peer for peer in (WALA, TAIE, SPARK)}
+
+
+@functools.cache
+def install(peer: Peer) -> str:
+    """Fetches the peer if need be, compiles its driver, and returns their class path."""
+    home = folder("peers", peer.label.replace(" ", "-"))
+    jars, classes = home / "jars", home / "classes"
+    if not jars.exists():
+        note(f"installing {peer.label}")
+        (home / "pom.xml").write_text(_POM.format(*peer.coordinates.split(":")))
+        partial = home / "partial"
+        shutil.rmtree(partial, ignore_errors=True)
+        goal = ["dependency:copy-dependencies", "-DincludeScope=runtime"]
+        call([program("mvn", "maven"), "-B", "-q", *goal, f"-DoutputDirectory={partial}"], home)
+        partial.rename(jars)
+    sources = [BENCHMARKS / "drivers" / f"{name}.java" for name in ("Job", peer.driver)]
+    # `path` and `classfile` warn about the peers' jars, not about our source.
+    checks = ["-Xlint:all,-path,-classfile", "-Werror", "-proc:none"]
+    call([jdk() / "bin/javac", *checks, "-cp", f"{jars}/*", "-d", classes, *sources])
+    return f"{classes}:{jars}/*"
+
+
+def measure(peer: Peer, workload: Workload, algorithm: str) -> Result:
+    """Times the peer with the largest heap, and takes its counts."""
+    files = Files(workload.name, peer.label, algorithm)
+    counts_file = files.path("counts")
+    flag = f"-Djob.counts={counts_file}"
+    command = _command(peer, workload, algorithm, files.path("methods"), heap.LARGEST_MIB, flag)
+    run = timed(command, files.path("log"))
+    result = Result(workload.name, peer.label, algorithm, run.outcome, run.seconds)
+    result.trials.append(Trial.of(run, heap.LARGEST_MIB))
+    if run.outcome == "done":
+        counts = json.loads(counts_file.read_text())
+        methods = files.methods()
+        files.path("methods").write_text("".join(f"{method}\n" for method in sorted(methods)))
+        result.seconds -= counts["counting_nanos"] / 1e9
+        result.live_bytes = counts["live_bytes"]
+        result.score(workload, methods, counts)
+    else:
+        note(f"{peer.label} {run.outcome} on {workload.name}: see {files.path('log')}")
+    return result
+
+
+def measure_memory(peer: Peer, workload: Workload, result: Result) -> None:
+    """Adds to a finished result its peak at the smallest heap that is fast enough."""
+    files = Files(workload.name, peer.label, result.algorithm)
+
+    def suffices(mib: int) -> bool:
+        command = _command(peer, workload, result.algorithm, Path("methods"), mib)
+        run = timed(command, files.path(f"{mib}m.log"), heap.SLOWDOWN * result.seconds)
+        note(f"  {peer.label} with {mib} MiB: {run.outcome} after {run.seconds:.0f} s")
+        result.trials.append(Trial.of(run, mib))
+        return run.outcome == "done"
+
+    result.heap_mib = heap.smallest_heap(heap.first_guess(result.live_bytes or 0), suffices)
+    result.peak_bytes = {each.heap_mib: each.peak_bytes for each in result.trials}[result.heap_mib]
+
+
+def wala_edges(workload: Workload, algorithm: str, reuse: bool) -> tuple[Path, set[str]]:
+    """WALA's application edges as TSV, and the methods that it reaches."""
+    files = Files(workload.name, f"{WALA.label} edges", algorithm)
+    edges = files.path("tsv")
+    if not (reuse and edges.exists()):
+        flag = f"-Djob.edges={edges}"
+        command = _command(WALA, workload, algorithm, files.path("methods"), heap.LARGEST_MIB, flag)
+        run = timed(command, files.path("log"))
+        if run.outcome != "done":
+            edges.unlink(missing_ok=True)
+            raise BenchmarkError(f"WALA {run.outcome} on {workload.name}: see {files.path('log')}")
+    return edges, files.methods()
+
+
+def _command(
+    peer: Peer, workload: Workload, algorithm: str, methods: Path, mib: int, *flags: str
+) -> Command:
+    sizes = [f"-Xms{min(mib, _START_HEAP_MIB)}m", f"-Xmx{mib}m"]
+    job: Command = [algorithm, workload.main, ":".join(workload.classpath), methods]
+    return [
+        jdk() / "bin/java",
+        *_JVM_FLAGS,
+        *sizes,
+        *flags,
+        "-cp",
+        install(peer),
+        peer.driver,
+        *job,
+    ]
