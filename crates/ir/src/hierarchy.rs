@@ -89,6 +89,14 @@ impl Program {
         std::iter::successors(Some(class), |class| self.parent(class))
     }
 
+    /// Every type that a class is known to be, each once: itself too, and missing ones.
+    pub fn supertypes<'p>(&'p self, class: &'p Class) -> impl Iterator<Item = TypeId> {
+        let interfaces = class.all_interfaces();
+        let missing = class.missing_supertypes().iter();
+        let others = missing.filter(|ty| interfaces.binary_search(ty).is_err()).chain(interfaces);
+        self.superclasses(class).map(|class| class.id).chain(others.copied())
+    }
+
     /// The class whose methods an object of this type has: `Object` for an array.
     #[inline]
     pub fn class_with_methods(&self, ty: TypeId) -> Option<&Class> {
