@@ -3,6 +3,7 @@
 //! Everything here panics when it fails. A test whose tool is missing fails, and is never skipped.
 
 mod archives;
+pub mod assembler;
 mod java;
 mod tools;
 
