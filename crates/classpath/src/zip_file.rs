@@ -1,10 +1,10 @@
 //! A mapped zip archive (PKWARE's APPNOTE, section 4.3), read from many threads at once.
 //!
 //! The `zip` crate finds the directory of zip64 archives and of those with bytes after their end.
-//! The directory is then walked in place, since building that crate's owned table of entries would
-//! take most of the time of opening a class path.
+//! The directory is then walked in place, since building that crate's owned table of entries takes
+//! several times as long as all the rest of opening a jar.
 
-use std::io::Cursor;
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::str;
 
 use bytes::Bytes;
@@ -163,12 +163,34 @@ fn plain_directory(bytes: &[u8]) -> Option<(u64, usize)> {
 }
 
 fn unusual_directory(bytes: &[u8]) -> Result<(u64, usize), Fault> {
-    let archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|_| diagnose(bytes))?;
+    let reader = Rationed { bytes: Cursor::new(bytes), allowance: 4 * bytes.len() + (1 << 20) };
+    let archive = zip::ZipArchive::new(reader).map_err(|_| diagnose(bytes))?;
     if is_nested(bytes, usize::try_from(archive.offset()).map_err(|_| BAD_DIRECTORY)?) {
         return Err(diagnose(bytes));
     }
     let start = usize::try_from(archive.central_directory_start()).map_err(|_| BAD_DIRECTORY)?;
     Ok((archive.offset(), start))
+}
+
+/// A reader that fails once it has given out enough bytes. The `zip` crate searches the file anew
+/// for each thing in it that looks like an end record, which takes quadratic time.
+struct Rationed<'a> {
+    bytes: Cursor<&'a [u8]>,
+    allowance: usize,
+}
+
+impl Read for Rationed<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let left = self.allowance.checked_sub(buffer.len());
+        self.allowance = left.ok_or(io::ErrorKind::QuotaExceeded)?;
+        self.bytes.read(buffer)
+    }
+}
+
+impl Seek for Rationed<'_> {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.bytes.seek(position)
+    }
 }
 
 /// Whether the archive at `base` is itself a file in an archive. A search from the end of a fat jar

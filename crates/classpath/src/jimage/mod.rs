@@ -18,6 +18,7 @@ use std::ops::Range;
 use std::str;
 
 use bytes::Bytes;
+use smallvec::SmallVec;
 
 use crate::error::{Fault, ReadError};
 use crate::mapping::{array_at, slice};
@@ -26,6 +27,9 @@ const MAGIC: u32 = 0xCAFE_DADA;
 const HEADER_SIZE: u64 = 28;
 const HASH_MULTIPLIER: u32 = 0x0100_0193;
 const BAD_INDEX: Fault = Fault::Corrupt("its index is corrupt or cut short");
+
+/// Room for nearly any name without allocating.
+type Name = SmallVec<[u8; 128]>;
 
 pub(crate) struct Image {
     location: String,
@@ -98,8 +102,7 @@ impl Image {
 
     /// The modules with files in `package`, which is spelled with slashes.
     pub fn modules_of(&self, package: &str) -> impl Iterator<Item = &str> {
-        let dotted: Vec<u8> =
-            package.bytes().map(|it| if it == b'/' { b'.' } else { it }).collect();
+        let dotted: Name = package.bytes().map(|it| if it == b'/' { b'.' } else { it }).collect();
         let listing = self.lookup(&[b"/packages/", &dotted]).and_then(|file| self.stored(file));
         // Pairs of flags and a module. Version 1.0 has one flag, for a module that has only
         // subpackages. To ignore a later version's flags is safe: it only adds modules to ask.
@@ -153,9 +156,11 @@ impl Image {
 
     /// The file whose name is `parts` joined.
     fn lookup(&self, parts: &[&[u8]]) -> Option<u32> {
+        let mut name = Name::new();
+        parts.iter().for_each(|part| name.extend_from_slice(part));
         let slot_for = |seed: u32| {
             let step = |hash: u32, &byte| hash.wrapping_mul(HASH_MULTIPLIER) ^ u32::from(byte);
-            let hash = parts.iter().fold(seed, |hash, part| part.iter().fold(hash, step));
+            let hash = name.iter().fold(seed, step);
             ((hash & 0x7FFF_FFFF) % self.table_length) as usize
         };
         let redirect = self.u32_at(&self.bytes, self.redirects + 4 * slot_for(HASH_MULTIPLIER))?;
@@ -166,8 +171,9 @@ impl Image {
         };
         let file = self.u32_at(&self.bytes, self.slots + 4 * slot)?;
         // A perfect hash gives some slot for any name, even one that is not there.
-        let name = self.name(&self.attributes(file)?)?;
-        name.into_iter().flatten().eq(parts.iter().copied().flatten()).then_some(file)
+        let found = self.name(&self.attributes(file)?)?;
+        let rest = found.into_iter().try_fold(&name[..], |rest, part| rest.strip_prefix(part))?;
+        rest.is_empty().then_some(file)
     }
 
     fn name(&self, location: &Location) -> Option<[&[u8]; 8]> {

@@ -31,6 +31,14 @@ fn a_jar_cut_anywhere_is_refused() {
 }
 
 #[test]
+fn a_file_full_of_end_records_is_refused_in_good_time() {
+    let end = b"PK\x05\x06\0\0\0\0\x01\0\x01\0\x2E\0\0\0\0\0\0\0\0\0";
+    let scratch = Scratch::new();
+    let input = scratch.file("ends.jar", end.repeat(200_000));
+    assert!(ClassPath::open(&sources(&[&input], &[])).is_err());
+}
+
+#[test]
 fn a_damaged_entry_fails_alone() {
     let scratch = Scratch::new();
     let files = [class("A", "precious"), class("B", "b")];

@@ -92,7 +92,8 @@ fn check_linked(options: &[&str]) {
     let home = scratch.path("linked");
     // The plug-in that is turned off starts slowly, and has no bearing on the format.
     let fixed = ["--add-modules=java.base", "--disable-plugin=generate-jli-classes", "--output"];
-    run_tool(17, "jlink", [options, &fixed, &[home.to_str().unwrap()]].concat());
+    let quick_start = ["-J-XX:TieredStopAtLevel=1", "-J-XX:+UseSerialGC"];
+    run_tool(17, "jlink", [&quick_start, options, &fixed, &[home.to_str().unwrap()]].concat());
     let (linked, full) = (open_in(&home, &[], &[]), open_on(17, &[], &[]));
     let names = linked.class_names(Role::Jdk);
     assert!(names.len() > 5000);
