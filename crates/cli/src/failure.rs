@@ -1,0 +1,35 @@
+//! What ends a command with exit code 2.
+
+use std::io;
+use std::path::PathBuf;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error(transparent)]
+    Library(#[from] wala::Error),
+    #[error("cannot write {}: {cause}\n  {}", path.display(), advice(cause))]
+    Write { path: PathBuf, cause: io::Error },
+    #[error("will not write over {}: {reason}\n  choose another name", path.display())]
+    Overwrite { path: PathBuf, reason: &'static str },
+    #[error(
+        "the name {} asks for a format that this command does not write\n  \
+         choose one with `--format`: {choices}",
+        path.display()
+    )]
+    Ending { path: PathBuf, choices: String },
+    #[error(
+        "{} is a saved graph, so {surplus} cannot apply\n  \
+         give the graph alone, or the program in its place",
+        path.display()
+    )]
+    SavedGraph { path: PathBuf, surplus: &'static str },
+}
+
+fn advice(cause: &io::Error) -> &'static str {
+    match cause.kind() {
+        io::ErrorKind::NotFound => "create its folder first",
+        io::ErrorKind::IsADirectory => "name a file in it",
+        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => "make room, or write less",
+        _ => "check the path and its permissions",
+    }
+}

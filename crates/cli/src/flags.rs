@@ -1,0 +1,81 @@
+//! The flags that commands share, and how they fill a [`Config`].
+
+use std::env;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use wala::{Algorithm, Config, Jdk, Reflection};
+
+/// More threads than this only exhaust the machine before any work starts.
+const MOST_THREADS: i64 = 1024;
+
+#[derive(Args)]
+#[command(next_help_heading = "Program")]
+pub struct ProgramFlags {
+    /// The application: jars, wars, ears, jmods, class files or folders
+    #[arg(required = true, value_name = "INPUT")]
+    pub inputs: Vec<PathBuf>,
+    /// A dependency, or a class path as `java -cp` takes it; repeatable
+    #[arg(long, value_name = "PATH")]
+    pub lib: Vec<PathBuf>,
+    /// The Java library [default: JAVA_HOME, then `java` on the path, then a built-in minimum]
+    #[arg(long, value_name = "DIR|none")]
+    pub jdk: Option<PathBuf>,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_THREADS))]
+    threads: Option<u16>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Analysis")]
+pub struct AnalysisFlags {
+    /// A class (its main), a method pattern, or `public`; repeatable
+    /// [default: the manifest's class, else every main, else `public`]
+    #[arg(long, value_name = "SPEC")]
+    pub entry: Vec<String>,
+    /// From coarse to precise: ra, cha, rta, 0cfa or 0-1cfa [default: 0-1cfa]
+    #[arg(long, value_name = "NAME")]
+    pub algo: Option<Algorithm>,
+    /// How hard to resolve reflection [default: constants]
+    #[arg(long, value_name = "off|constants")]
+    pub reflection: Option<Reflection>,
+    /// Whether to analyse the JVM's own start-up code too [default: on]
+    #[arg(long, value_name = "on|off", hide_possible_values = true)]
+    pub startup: Option<Switch>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Switch {
+    On,
+    Off,
+}
+
+impl ProgramFlags {
+    pub fn config(&self) -> Config {
+        let mut config = self.lib.iter().fold(Config::new(&self.inputs), Config::lib);
+        if let Some(jdk) = &self.jdk {
+            config = config.jdk(Jdk::from(jdk.clone()));
+        }
+        match self.threads.and_then(|threads| NonZeroUsize::new(threads.into())) {
+            Some(threads) => config.threads(threads),
+            None => config,
+        }
+    }
+
+    /// Every path that the flags name.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        let named = self.inputs.iter().chain(&self.lib).chain(&self.jdk).cloned();
+        named.chain(self.lib.iter().flat_map(env::split_paths)).collect()
+    }
+}
+
+impl AnalysisFlags {
+    pub fn apply(&self, config: Config) -> Config {
+        let config = self.entry.iter().fold(config, Config::entry);
+        config
+            .algo(self.algo.unwrap_or_default())
+            .reflection(self.reflection.unwrap_or_default())
+            .startup(self.startup != Some(Switch::Off))
+    }
+}

@@ -1,0 +1,181 @@
+//! Where results go. A file is written whole or not at all, and never over an input.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use same_file::{Handle, is_same_file};
+use tempfile::NamedTempFile;
+
+use crate::failure::Failure;
+
+/// Endings that promise a format. Under any other, a file gets the text for people.
+const FORMAT_ENDINGS: [&str; 15] = [
+    "methods", "tsv", "json", "dot", "graphml", "csv", "html", "parquet", "pdf", "png", "probe",
+    "sarif", "svg", "xml", "gz",
+];
+/// How a jar, a class file, a jmod and a JDK's image start.
+const CODE_MAGIC: [&[u8; 4]; 4] =
+    [b"PK\x03\x04", b"\xCA\xFE\xBA\xBE", b"JM\x01\x00", b"\xDA\xDA\xFE\xCA"];
+const MOST_LINKS: usize = 40;
+
+pub struct Destination {
+    /// As the user wrote it.
+    name: PathBuf,
+    target: Target,
+}
+
+enum Target {
+    StandardOutput,
+    /// A device, a pipe or an open descriptor, which cannot be replaced.
+    Stream,
+    /// A regular file, with every link followed.
+    File(PathBuf),
+}
+
+impl Destination {
+    /// Checks that `path`, or else standard output, can be written, before any work is spent.
+    pub fn new(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Self, Failure> {
+        let Some(path) = path.filter(|path| path.as_os_str() != "-") else {
+            return Ok(Self { name: "standard output".into(), target: Target::StandardOutput });
+        };
+        if let Some(reason) = reason_to_keep(path, inputs) {
+            return Err(Failure::Overwrite { path: path.to_owned(), reason });
+        }
+        let target = target(path).map_err(|cause| Failure::Write { path: path.into(), cause })?;
+        Ok(Self { name: path.to_owned(), target })
+    }
+
+    /// Refuses a second destination that would replace this one.
+    pub fn check_apart_from(&self, other: &Destination) -> Result<(), Failure> {
+        match (&self.target, &other.target) {
+            (Target::File(a), Target::File(b)) if a == b => {
+                Err(Failure::Overwrite { path: other.name.clone(), reason: "`-o` names it too" })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// A reader that has gone away is no failure: it has all that it wanted.
+    pub fn write(
+        &self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        let written = match &self.target {
+            Target::StandardOutput => {
+                standard_output().and_then(|mut out| write(&mut out).and_then(|()| out.flush()))
+            }
+            Target::Stream => {
+                File::options().append(true).open(&self.name).and_then(|mut out| write(&mut out))
+            }
+            Target::File(path) => replace(path, write),
+        };
+        match written {
+            Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+                Err(Failure::Write { path: self.name.clone(), cause })
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The format that was asked for, or else the one that the file's ending names, or else the default.
+pub fn choose_format<F: ValueEnum + Default>(
+    given: Option<F>,
+    path: Option<&Path>,
+) -> Result<F, Failure> {
+    let (None, Some(path)) = (&given, path) else { return Ok(given.unwrap_or_default()) };
+    let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let ending = if ending == "gv" { "dot" } else { &ending };
+    if !FORMAT_ENDINGS.contains(&ending) {
+        return Ok(F::default());
+    }
+    F::from_str(ending, false).map_err(|_| {
+        let values = F::value_variants().iter().filter_map(F::to_possible_value);
+        let choices = values.map(|value| value.get_name().to_owned()).collect::<Vec<_>>();
+        Failure::Ending { path: path.to_owned(), choices: choices.join(", ") }
+    })
+}
+
+/// `Stdout` would look for a newline in every block, and write it in two parts.
+#[cfg(unix)]
+fn standard_output() -> io::Result<impl Write> {
+    std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned().map(File::from)
+}
+
+#[cfg(not(unix))]
+fn standard_output() -> io::Result<impl Write> {
+    Ok(io::stdout().lock())
+}
+
+/// Manifests, wildcards and folders bring in files that no flag names, so all code is kept.
+fn reason_to_keep(path: &Path, inputs: &[PathBuf]) -> Option<&'static str> {
+    if !path.is_file() {
+        return None;
+    }
+    if inputs.iter().any(|input| input.is_file() && is_same_file(input, path).unwrap_or(false)) {
+        return Some("it is an input");
+    }
+    let mut start = [0; 4];
+    _ = File::open(path).and_then(|mut file| file.read_exact(&mut start));
+    let is_code = CODE_MAGIC.contains(&&start)
+        || path.extension().is_some_and(|ending| ending == "jar" || ending == "class")
+        || path.ends_with("META-INF/MANIFEST.MF");
+    is_code.then_some("it is part of a program, and may be an input")
+}
+
+fn target(path: &Path) -> io::Result<Target> {
+    match fs::metadata(path) {
+        Ok(found) if found.is_dir() => return Err(io::ErrorKind::IsADirectory.into()),
+        Ok(found) if !found.is_file() && path != "/dev/stdout" => return Ok(Target::Stream),
+        Ok(_) if path == "/dev/stdout" || is_standard_output(path) => {
+            return Ok(Target::StandardOutput);
+        }
+        Ok(_) if ["/dev/stderr", "/dev/fd", "/proc"].iter().any(|it| path.starts_with(it)) => {
+            return Ok(Target::Stream);
+        }
+        // Replacing a file needs no right to write it, but a file without that right is meant to stay.
+        Ok(_) => drop(File::options().append(true).open(path)?),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+        Err(error) => return Err(error),
+    }
+    let path = resolve(path)?;
+    // Made again when the result is ready, so that an interrupted analysis leaves nothing behind.
+    temporary_beside(&path)?;
+    Ok(Target::File(path))
+}
+
+fn is_standard_output(path: &Path) -> bool {
+    matches!((Handle::from_path(path), Handle::stdout()), (Ok(a), Ok(b)) if a == b)
+}
+
+/// The real path of a file that need not exist yet.
+fn resolve(path: &Path) -> io::Result<PathBuf> {
+    if path.as_os_str().to_string_lossy().ends_with(std::path::is_separator) {
+        return Err(io::ErrorKind::IsADirectory.into());
+    }
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let Ok(link) = fs::read_link(&path) else { break };
+        path.pop();
+        path.push(link);
+    }
+    let (folder, name) = path.parent().zip(path.file_name()).ok_or(io::ErrorKind::IsADirectory)?;
+    Ok(folder.canonicalize()?.join(name))
+}
+
+fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
+    // Created by hand, since `tempfile` would keep it from other users and put its name in errors.
+    let create = |path: &Path| File::create_new(path);
+    tempfile::Builder::new().prefix(".wala-rs-").make_in(path.parent().unwrap_or(path), create)
+}
+
+fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut file = temporary_beside(path)?;
+    if let Ok(old) = fs::metadata(path) {
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    write(file.as_file_mut())?;
+    file.persist(path).map(drop).map_err(|failure| failure.error)
+}

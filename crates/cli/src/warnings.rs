@@ -1,0 +1,28 @@
+//! Tells of the gaps that the user can close by fixing the input, whatever the output's format.
+
+use std::io::{self, Write};
+
+use wala::{CallGraph, GapKind};
+
+const MOST_OF_A_KIND: usize = 5;
+
+pub fn print(graph: &CallGraph) {
+    let mut out = io::stderr().lock();
+    for kind in [GapKind::NoJdk, GapKind::ClassPath, GapKind::BadClass, GapKind::BadMethod] {
+        let mut gaps = graph.gaps().filter(|gap| gap.kind() == kind);
+        for gap in gaps.by_ref().take(MOST_OF_A_KIND) {
+            _ = writeln!(out, "warning: {gap}");
+        }
+        if let more @ 1.. = gaps.count() {
+            _ = writeln!(out, "warning: and {more} more ({kind}): `--format json` lists every gap");
+        }
+    }
+    let mut missing = graph.gaps().filter(|gap| gap.kind() == GapKind::MissingClass);
+    if let Some(first) = missing.next().filter(|gap| gap.role() != wala::Role::Jdk) {
+        let more = match missing.filter(|gap| gap.role() != wala::Role::Jdk).count() {
+            0 => String::new(),
+            more => format!(" (and {more} more)"),
+        };
+        _ = writeln!(out, "warning: {first}{more}; `--lib` adds dependencies");
+    }
+}

@@ -1,0 +1,223 @@
+//! The one description of a run, which flags, files and code all fill in.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use crate::error::{Cause, Error};
+
+/// What to analyse, and how.
+///
+/// With `serde`, its keys and values are those of the command line's flags: `inputs`, `lib`,
+/// `jdk`, `entry`, `algo`, `reflection`, `startup` and `threads`.
+///
+/// ```
+/// use wala::{Algorithm, Config};
+///
+/// let config = Config::new(["shop.jar"]).lib("lib/*").entry("public").algo(Algorithm::Rta);
+/// ```
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[must_use]
+pub struct Config {
+    pub(crate) inputs: Vec<PathBuf>,
+    pub(crate) lib: Vec<PathBuf>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) jdk: Option<Jdk>,
+    pub(crate) entry: Vec<String>,
+    pub(crate) algo: Algorithm,
+    pub(crate) reflection: Reflection,
+    pub(crate) startup: Startup,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) threads: Option<NonZeroUsize>,
+}
+
+impl Config {
+    /// A run on an application: jars, wars, ears, jmods, class files or folders of them.
+    pub fn new(inputs: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        Self { inputs: inputs.into_iter().map(Into::into).collect(), ..Self::default() }
+    }
+
+    /// Adds a dependency, or a whole class path as `java -cp` takes it.
+    pub fn lib(mut self, path: impl Into<PathBuf>) -> Self {
+        self.lib.push(path.into());
+        self
+    }
+
+    /// Chooses the Java library. The default is that of `JAVA_HOME`, then that of `java` on the
+    /// path, then a built-in minimum.
+    pub fn jdk(mut self, jdk: Jdk) -> Self {
+        self.jdk = Some(jdk);
+        self
+    }
+
+    /// Adds entry points: a class (its `main`), a method pattern, or `public`.
+    /// [`EntryRule`](crate::EntryRule) describes the default.
+    pub fn entry(mut self, entry: impl Into<String>) -> Self {
+        self.entry.push(entry.into());
+        self
+    }
+
+    /// Chooses the algorithm.
+    pub fn algo(mut self, algo: Algorithm) -> Self {
+        self.algo = algo;
+        self
+    }
+
+    /// Chooses how hard to resolve reflection.
+    pub fn reflection(mut self, reflection: Reflection) -> Self {
+        self.reflection = reflection;
+        self
+    }
+
+    /// Whether the JVM's own start-up code is analysed too, as it is by default.
+    pub fn startup(mut self, on: bool) -> Self {
+        self.startup = if on { Startup::On } else { Startup::Off };
+        self
+    }
+
+    /// Sets the number of threads, by default one for each core. Results do not depend on it.
+    pub fn threads(mut self, threads: NonZeroUsize) -> Self {
+        self.threads = Some(threads);
+        self
+    }
+}
+
+/// How calls are resolved. It prints and parses as the command line spells it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// `ra`: a call reaches every method of its name and descriptor.
+    Ra,
+    /// `cha`: a call reaches the method of every subtype of the receiver's declared type.
+    Cha,
+    /// `rta`: as `cha`, among the classes that reachable code instantiates.
+    Rta,
+    /// `0cfa`: points-to, with one object for each class.
+    ZeroCfa,
+    /// `0-1cfa`: points-to, with one object for each allocation site.
+    #[default]
+    ZeroOneCfa,
+}
+
+/// How hard reflection is resolved. It prints and parses as the command line spells it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Reflection {
+    /// `off`: not at all.
+    Off,
+    /// `constants`: where the names are constants.
+    #[default]
+    Constants,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Startup {
+    #[default]
+    On,
+    Off,
+}
+
+/// Gives a setting's values their names, for printing, parsing and `serde`.
+macro_rules! spelled {
+    ($setting:ident, $what:literal: $($value:ident = $name:literal),*) => {
+        impl fmt::Display for $setting {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(match self {
+                    $(Self::$value => $name),*
+                })
+            }
+        }
+
+        impl FromStr for $setting {
+            type Err = Error;
+
+            fn from_str(text: &str) -> Result<Self, Error> {
+                match text {
+                    $($name => Ok(Self::$value),)*
+                    _ => Err(Cause::Setting {
+                        what: $what,
+                        value: text.to_owned(),
+                        choices: &[$($name),*],
+                    }
+                    .into()),
+                }
+            }
+        }
+
+        impl Serialize for $setting {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_str(self)
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $setting {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
+            }
+        }
+    };
+}
+
+spelled!(Algorithm, "algorithm":
+    Ra = "ra", Cha = "cha", Rta = "rta", ZeroCfa = "0cfa", ZeroOneCfa = "0-1cfa");
+spelled!(Reflection, "level of reflection": Off = "off", Constants = "constants");
+spelled!(Startup, "setting of start-up": On = "on", Off = "off");
+
+/// Where the Java library comes from. As a path, and with `serde`, `none` is [`Jdk::None`].
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "PathBuf", into = "PathBuf")]
+#[non_exhaustive]
+pub enum Jdk {
+    /// The folder of a JDK or JRE, of version 8 or later.
+    Home(PathBuf),
+    /// A built-in minimum. Whatever else the program uses is a gap.
+    None,
+}
+
+impl From<PathBuf> for Jdk {
+    fn from(path: PathBuf) -> Self {
+        if path.as_os_str() == "none" { Jdk::None } else { Jdk::Home(path) }
+    }
+}
+
+impl From<Jdk> for PathBuf {
+    fn from(jdk: Jdk) -> Self {
+        match jdk {
+            Jdk::Home(path) if path.as_os_str() == "none" => "./none".into(),
+            Jdk::Home(path) => path,
+            Jdk::None => "none".into(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{from_value, json, to_value};
+
+    use super::*;
+
+    #[test]
+    fn keys_and_values_are_those_of_the_flags() {
+        let written = json!({
+            "inputs": ["a.jar"], "lib": ["b.jar"], "jdk": "none", "entry": ["public"],
+            "algo": "0cfa", "reflection": "off", "startup": "off", "threads": 1,
+        });
+        let config = Config::new(["a.jar"]).lib("b.jar").jdk(Jdk::None).entry("public");
+        let config = config.algo(Algorithm::ZeroCfa).reflection(Reflection::Off);
+        let config = config.startup(false).threads(NonZeroUsize::MIN);
+        assert_eq!(to_value(&config).unwrap(), written);
+        assert_eq!(from_value::<Config>(written).unwrap(), config);
+        assert_eq!(from_value::<Config>(json!({})).unwrap(), Config::default());
+    }
+
+    #[test]
+    fn a_wrong_key_or_value_is_refused() {
+        let error = |value| from_value::<Config>(value).unwrap_err().to_string();
+        assert!(error(json!({"algorithm": "rta"})).contains("unknown field"));
+        assert!(error(json!({"algo": "2cfa"})).contains("ra, cha, rta, 0cfa, 0-1cfa"));
+    }
+}

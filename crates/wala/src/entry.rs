@@ -1,0 +1,167 @@
+//! Chooses the methods that an analysis starts from.
+
+use serde::{Deserialize, Serialize};
+use wala_ir::{Access, Class, MethodId, MethodRef, Role, Symbol, TypeId};
+
+use crate::catalogue::{Catalogue, Damaged};
+use crate::error::{Cause, Error};
+use crate::launcher::{declares_main, is_intended, main_of};
+use crate::pattern::Pattern;
+
+/// How an analysis came by its entry points: the first of these that applies.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum EntryRule {
+    /// They were named with [`Config::entry`](crate::Config::entry).
+    Given,
+    /// The `main` of the class that the manifest names.
+    Manifest,
+    /// Every `main` in the application.
+    EveryMain,
+    /// The public and protected methods of the application's public classes.
+    Public,
+}
+
+pub(crate) struct Entries {
+    pub rule: EntryRule,
+    /// In name order.
+    pub methods: Vec<MethodId>,
+    /// The classes whose `main` is among them, which they may have inherited.
+    pub launched: Vec<TypeId>,
+    /// The classes that might have had entry points, but cannot be loaded.
+    pub damaged: Vec<Damaged>,
+}
+
+pub(crate) fn choose(catalogue: &Catalogue, given: &[String]) -> Result<Entries, Error> {
+    let mut choice =
+        Choice { catalogue, methods: Vec::new(), launched: Vec::new(), damaged: Vec::new() };
+    let rule = if given.is_empty() {
+        choice.add_default()?
+    } else {
+        given.iter().try_for_each(|entry| choice.add_given(entry))?;
+        EntryRule::Given
+    };
+    let Choice { mut methods, launched, damaged, .. } = choice;
+    methods.sort_by_cached_key(|&method| (catalogue.program.method_name(method), method));
+    methods.dedup();
+    Ok(Entries { rule, methods, launched, damaged })
+}
+
+struct Choice<'a> {
+    catalogue: &'a Catalogue,
+    methods: Vec<MethodId>,
+    launched: Vec<TypeId>,
+    damaged: Vec<Damaged>,
+}
+
+impl<'a> Choice<'a> {
+    fn add_default(&mut self) -> Result<EntryRule, Error> {
+        let (catalogue, program) = (self.catalogue, &self.catalogue.program);
+        for name in program.class_path().main_classes() {
+            let name = name.replace('/', ".");
+            let class = catalogue.class(&name).ok_or_else(|| Cause::NoManifestClass {
+                program: catalogue.title.clone(),
+                near: catalogue.near_classes(&name),
+                class: name.clone(),
+            })?;
+            self.add_main(class)?;
+        }
+        if !self.methods.is_empty() {
+            return Ok(EntryRule::Manifest);
+        }
+        let classes = self.scan_application();
+        // Resolving `main` walks up the hierarchy, which most libraries can be spared.
+        if classes.iter().any(|class| declares_main(program, class)) {
+            for class in &classes {
+                let Some(main) = main_of(program, class) else { continue };
+                let is_own = program.class_of(main).role == Role::Application;
+                if is_own && is_intended(program, main) {
+                    self.methods.push(main);
+                    self.launched.push(class.id);
+                }
+            }
+        }
+        if !self.methods.is_empty() {
+            return Ok(EntryRule::EveryMain);
+        }
+        self.add_public(&classes).map(|()| EntryRule::Public)
+    }
+
+    fn add_given(&mut self, entry: &str) -> Result<(), Error> {
+        if entry == "public" {
+            let classes = self.scan_application();
+            return self.add_public(&classes);
+        }
+        let (catalogue, pattern) = (self.catalogue, Pattern::new(entry));
+        if let Some(class) = catalogue.class(pattern.text()) {
+            return self.add_main(class);
+        }
+        let found = catalogue.search(&pattern);
+        let methods = found.methods.iter().map(|&(_, method)| method);
+        let before = self.methods.len();
+        self.methods.extend(methods.filter(|&it| !catalogue.program.method(it).is_abstract()));
+        if self.methods.len() > before {
+            self.damaged.extend(found.damaged);
+            return Ok(());
+        }
+        let name = pattern.text().to_owned();
+        if !found.methods.is_empty() {
+            return Err(Cause::OnlyAbstract { pattern: name }.into());
+        }
+        if let Some(damaged) = found.damaged.first().filter(|_| !pattern.prefix().is_empty()) {
+            return Err(damaged.into());
+        }
+        let mut near = if pattern.has_wildcard() { vec![] } else { catalogue.near_classes(&name) };
+        let names_a_class = pattern.named_class().is_some_and(|it| catalogue.class(it).is_some());
+        if near.is_empty() || names_a_class {
+            near = catalogue.near_methods(&pattern);
+        }
+        Err(Cause::NoEntry { program: catalogue.title.clone(), name, near }.into())
+    }
+
+    fn add_main(&mut self, class: Result<&Class, Damaged>) -> Result<(), Error> {
+        let (program, class) = (&self.catalogue.program, class.map_err(|it| Error::from(&it))?);
+        let main = main_of(program, class).ok_or_else(|| Cause::NoMain {
+            class: program.type_name(class.id),
+            missing: class.missing_supertypes().iter().map(|&ty| program.type_name(ty)).min(),
+        })?;
+        self.methods.push(main);
+        self.launched.push(class.id);
+        Ok(())
+    }
+
+    fn add_public(&mut self, classes: &[&Class]) -> Result<(), Error> {
+        let (program, before) = (&self.catalogue.program, self.methods.len());
+        let is_public = |class: &&Class| class.access.contains(Access::PUBLIC);
+        let is_exposed = |&id: &MethodId| {
+            let method = program.method(id);
+            method.access.intersects(Access::PUBLIC | Access::PROTECTED)
+                && !method.is_abstract()
+                && method.name != Symbol::INITIALISER
+        };
+        for class in classes.iter().copied().filter(is_public) {
+            self.methods.extend(class.methods().filter(is_exposed));
+            // A public class also exposes what it inherits from types that are not public.
+            let superclasses = program.superclasses(class).skip(1).take_while(|it| !is_public(it));
+            let interfaces = class.all_interfaces().iter().filter_map(|&ty| program.class(ty));
+            let hidden = superclasses.chain(interfaces.filter(|it| !is_public(it)));
+            let is_inherited = |&id: &MethodId| {
+                let method = MethodRef { class: class.id, ..program.method(id).reference() };
+                method.name != Symbol::CONSTRUCTOR && program.resolve_method(method) == Some(id)
+            };
+            let hidden = hidden.filter(|it| it.role == Role::Application).flat_map(Class::methods);
+            self.methods.extend(hidden.filter(is_exposed).filter(is_inherited));
+        }
+        match self.damaged.first() {
+            _ if self.methods.len() > before => Ok(()),
+            Some(damaged) => Err(damaged.into()),
+            None => Err(Cause::NothingPublic { program: self.catalogue.title.clone() }.into()),
+        }
+    }
+
+    fn scan_application(&mut self) -> Vec<&'a Class> {
+        let classes = self.catalogue.classes(Role::Application);
+        classes.filter_map(|class| class.map_err(|it| self.damaged.push(it)).ok()).collect()
+    }
+}

@@ -1,0 +1,123 @@
+//! Everything that stops a request. The first line of a message says what failed and where; the
+//! indented ones say what to try.
+
+use std::io;
+use std::path::PathBuf;
+
+use wala_classpath::OpenError;
+use wala_ir::LoadError;
+
+use crate::escape::{Escaped, Printable};
+
+/// Why a request failed. It prints as what failed, where, and on further lines what to try.
+#[derive(Debug, thiserror::Error)]
+#[error("{}", printable_lines(&.0.to_string()))]
+pub struct Error(Box<Cause>);
+
+/// What an [`Error`] is about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file is missing, unreadable or damaged, or is not what was asked for.
+    Input,
+    /// A setting has a value that means nothing.
+    Setting,
+    /// A name or a pattern leads to no method.
+    NoMatch,
+    /// The operating system refused a resource, such as a thread.
+    System,
+}
+
+impl Error {
+    /// What it is about.
+    pub fn kind(&self) -> ErrorKind {
+        use Cause::*;
+        match *self.0 {
+            Open(_) | BadClass { .. } | Unreadable { .. } | Malformed { .. } => ErrorKind::Input,
+            PartialGraph => ErrorKind::Input,
+            Setting { .. } | NoInputs => ErrorKind::Setting,
+            NoEntry { .. } | NoManifestClass { .. } | NoMain { .. } => ErrorKind::NoMatch,
+            NothingPublic { .. } | OnlyAbstract { .. } | NoMethod { .. } => ErrorKind::NoMatch,
+            Threads(_) => ErrorKind::System,
+        }
+    }
+}
+
+impl From<Cause> for Error {
+    fn from(cause: Cause) -> Self {
+        Error(Box::new(cause))
+    }
+}
+
+const AS_LIBRARY: &str = "`--entry public` analyses it as a library";
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Cause {
+    #[error(transparent)]
+    Open(OpenError),
+    #[error("there is nothing to analyse\n  give a jar, a class file or a folder of classes")]
+    NoInputs,
+    #[error("there is no {what} called `{value}`\n  choose one of {}", choices.join(", "))]
+    Setting { what: &'static str, value: String, choices: &'static [&'static str] },
+    #[error("cannot start a thread: {0}\n  ask for fewer with `--threads`")]
+    Threads(io::Error),
+    #[error("{program} has no entry point named {}{}\n  {AS_LIBRARY}", Escaped(name), ask(near))]
+    NoEntry { program: String, name: String, near: Vec<String> },
+    #[error(
+        "the manifest of {program} starts {}, which is not on the class path{}\n  \
+         add its jar with `--lib`, or name another class with `--entry`\n  {AS_LIBRARY}",
+        Escaped(class),
+        ask(near)
+    )]
+    NoManifestClass { program: String, class: String, near: Vec<String> },
+    #[error(
+        "{class} has no main method that `java` would run{missing}\n  \
+         `--entry '{class}.*'` starts from all its methods\n  {AS_LIBRARY}",
+        class = Escaped(class),
+        missing = missing.as_ref().map_or(String::new(), |supertype| format!(
+            "\n  it may inherit one from {}, which cannot be loaded: add its jar with `--lib`",
+            Escaped(supertype)
+        ))
+    )]
+    NoMain { class: String, missing: Option<String> },
+    #[error(
+        "{program} has no public class with a public or protected method to start from\n  \
+         name methods with `--entry PATTERN`; `--entry '*'` takes them all"
+    )]
+    NothingPublic { program: String },
+    #[error(
+        "{} matches only abstract methods, which never run\n  name an implementation",
+        Escaped(pattern)
+    )]
+    OnlyAbstract { pattern: String },
+    #[error(
+        "cannot load {}: {}\n  build or download it again",
+        Escaped(class),
+        Printable(&cause.to_string())
+    )]
+    BadClass { class: String, cause: LoadError },
+    #[error(
+        "{program} has no method that matches {}{}\n  \
+         a pattern is a class and a method, with `*` for any text: 'com.shop.*.check*'",
+        Escaped(pattern),
+        ask(near)
+    )]
+    NoMethod { program: String, pattern: String, near: Vec<String> },
+    #[error("cannot read {}: {cause}\n  check the path and its permissions", path.display())]
+    Unreadable { path: PathBuf, cause: io::Error },
+    #[error("{}: {fault}\n  {advice}", path.display())]
+    Malformed { path: PathBuf, fault: String, advice: &'static str },
+    #[error(
+        "the graph was saved with `--only app`, so it lacks the calls within libraries\n  \
+         save it again without that flag"
+    )]
+    PartialGraph,
+}
+
+fn ask(near: &[String]) -> String {
+    near.iter().map(|name| format!("\n  did you mean {}?", Escaped(name))).collect()
+}
+
+fn printable_lines(message: &str) -> String {
+    message.lines().map(|line| Printable(line).to_string()).collect::<Vec<_>>().join("\n")
+}

@@ -1,0 +1,55 @@
+//! Writes call graphs for other programs. Every format streams, since edges can outnumber all else
+//! by thousands to one. `docs/formats.md` describes them.
+
+mod lines;
+mod view;
+
+use std::io::{self, BufWriter, Write};
+
+use view::View;
+
+use crate::CallGraph;
+
+/// A way to write a [`CallGraph`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum GraphFormat {
+    /// One reachable method a line.
+    Methods,
+    /// A header, then `caller`, `offset`, `line` and `callee` for each edge.
+    Tsv,
+}
+
+/// How much of a [`CallGraph`] to write.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Scope {
+    /// All of it.
+    #[default]
+    All,
+    /// The application's methods, and the edges with an end among them.
+    Application,
+}
+
+/// Writers take this type, so that each small write is a copy and not a virtual call.
+pub(crate) type Sink<'a> = BufWriter<&'a mut dyn Write>;
+
+/// Runs `write` on a buffer in front of `out`, and flushes both.
+pub(crate) fn buffered(
+    out: &mut dyn Write,
+    write: impl FnOnce(&mut Sink<'_>) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut sink = BufWriter::with_capacity(1 << 16, out);
+    write(&mut sink)?;
+    sink.flush()
+}
+
+impl CallGraph {
+    /// Writes the graph. It buffers by itself.
+    pub fn write(&self, format: GraphFormat, scope: Scope, mut out: impl Write) -> io::Result<()> {
+        buffered(&mut out, |out| match format {
+            GraphFormat::Methods => lines::write_methods(self, scope, out),
+            GraphFormat::Tsv => lines::write_tsv(&View::new(self, scope), out),
+        })
+    }
+}

@@ -1,0 +1,62 @@
+//! The part of a graph that a [`Scope`] keeps.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use wala_callgraph::{CallSite, MethodIndex};
+
+use crate::{CallGraph, Method, Role, Scope};
+
+pub(super) struct View<'g> {
+    pub graph: &'g CallGraph,
+    pub scope: Scope,
+    /// For each method, whether it is kept with all its edges.
+    inside: Vec<bool>,
+    /// For each run of targets that is called from outside, those inside, if it has any.
+    inward: FxHashMap<Range<u32>, Vec<MethodIndex>>,
+}
+
+impl<'g> View<'g> {
+    pub fn new(graph: &'g CallGraph, scope: Scope) -> Self {
+        let is_inside = |method: Method| scope == Scope::All || method.role() == Role::Application;
+        let inside: Vec<_> = graph.methods().map(is_inside).collect();
+        let mut inward = FxHashMap::default();
+        for site in graph.data.sites.iter().filter(|site| !inside[site.caller.index()]) {
+            inward.entry(site.targets.clone()).or_insert_with(|| -> Vec<_> {
+                graph.data.targets(site).iter().copied().filter(|it| inside[it.index()]).collect()
+            });
+        }
+        inward.retain(|_, targets| !targets.is_empty());
+        Self { graph, scope, inside, inward }
+    }
+
+    /// The targets that are kept, in name order. There may be none.
+    pub fn targets(&self, site: &CallSite) -> &[MethodIndex] {
+        if self.inside[site.caller.index()] {
+            self.graph.data.targets(site)
+        } else {
+            self.inward.get(&site.targets).map_or(&[], Vec::as_slice)
+        }
+    }
+
+    /// Those of `sites` that keep a target, with the targets.
+    pub fn kept(
+        &self,
+        sites: &'g [CallSite],
+    ) -> impl Iterator<Item = (&'g CallSite, &[MethodIndex])> {
+        let sites = sites.iter().map(|site| (site, self.targets(site)));
+        sites.filter(|(_, targets)| !targets.is_empty())
+    }
+
+    /// The methods inside, and those at the other end of their edges, in name order.
+    pub fn methods(&self) -> Vec<Method<'g>> {
+        let mut kept = self.inside.clone();
+        if self.scope != Scope::All {
+            for (site, targets) in self.kept(&self.graph.data.sites) {
+                kept[site.caller.index()] = true;
+                targets.iter().for_each(|target| kept[target.index()] = true);
+            }
+        }
+        self.graph.methods().filter(|method| kept[method.index.index()]).collect()
+    }
+}

@@ -1,0 +1,182 @@
+//! Handles to what an analysis could not see.
+
+use std::fmt;
+
+use serde::ser::SerializeStruct;
+use serde::{Serialize, Serializer};
+
+use super::{CallGraph, Method, Role};
+use crate::escape::Printable;
+
+/// Declares [`GapKind`] as the public twin of the solvers' enum.
+macro_rules! gap_kinds {
+    ($($(#[$doc:meta])* $kind:ident,)*) => {
+        /// What sort of thing a [`Gap`] is. It prints as the output formats name it.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum GapKind {
+            $($(#[$doc])* $kind,)*
+        }
+
+        impl GapKind {
+            fn of(kind: wala_callgraph::GapKind) -> Self {
+                match kind {
+                    $(wala_callgraph::GapKind::$kind => Self::$kind,)*
+                }
+            }
+
+            fn internal(self) -> wala_callgraph::GapKind {
+                match self {
+                    $(Self::$kind => wala_callgraph::GapKind::$kind,)*
+                }
+            }
+        }
+    };
+}
+
+gap_kinds! {
+    /// A small built-in library stands in for the JDK.
+    NoJdk,
+    /// Part of the class path was left out.
+    ClassPath,
+    /// A class file cannot be read, or the JVM would refuse it.
+    BadClass,
+    /// A method's code does not verify.
+    BadMethod,
+    /// A class is not on the class path.
+    MissingClass,
+    /// A class lacks a field or method that code refers to.
+    MissingMember,
+    /// An entry point takes a type of which the program has no concrete class.
+    EntryArgument,
+    /// A reflective call whose class or member is not known.
+    Reflection,
+    /// An `invokedynamic`, dynamic constant, method handle or raw memory access with no model.
+    Dynamic,
+    /// A native method with no model.
+    Native,
+}
+
+/// One thing that an analysis could not see, so that its result may lack something.
+///
+/// It prints on one line, and serialises as in the JSON formats.
+#[derive(Clone, Copy)]
+pub struct Gap<'g> {
+    pub(crate) graph: &'g CallGraph,
+    pub(crate) data: &'g wala_callgraph::Gap,
+}
+
+/// Reachable code that meets a [`Gap`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Place<'g> {
+    method: Method<'g>,
+    offset: Option<u32>,
+    line: Option<u32>,
+}
+
+impl<'g> Gap<'g> {
+    /// What sort of gap it is.
+    pub fn kind(self) -> GapKind {
+        GapKind::of(self.data.kind)
+    }
+
+    /// The class, method or file that is unknown.
+    pub fn subject(self) -> &'g str {
+        &self.data.subject
+    }
+
+    /// What is wrong with the subject, for people: "it is not on the class path".
+    pub fn cause(self) -> &'g str {
+        &self.data.cause
+    }
+
+    /// How near it comes to the application.
+    pub fn role(self) -> Role {
+        Role::of(self.data.role)
+    }
+
+    /// The code that meets it, nearest to the application first. There may be none.
+    pub fn places(self) -> impl ExactSizeIterator<Item = Place<'g>> {
+        self.data.places.iter().map(move |place| Place {
+            method: self.graph.at(place.method),
+            offset: place.offset,
+            line: place.line,
+        })
+    }
+}
+
+impl<'g> Place<'g> {
+    /// The method.
+    pub fn method(self) -> Method<'g> {
+        self.method
+    }
+
+    /// The instruction's offset, or `None` if the gap concerns the method as a whole.
+    pub fn offset(self) -> Option<u32> {
+        self.offset
+    }
+
+    /// The source line, if it is known.
+    pub fn line(self) -> Option<u32> {
+        self.line
+    }
+}
+
+impl PartialEq for Gap<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        let key = |gap: &Self| (gap.kind(), gap.subject(), gap.cause());
+        key(self) == key(other) && self.places().eq(other.places())
+    }
+}
+
+impl Eq for Gap<'_> {}
+
+impl fmt::Display for GapKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.internal().name())
+    }
+}
+
+impl fmt::Display for Gap<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", Printable(self.subject()), Printable(self.cause()))
+    }
+}
+
+impl fmt::Debug for Gap<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {self}", self.kind())
+    }
+}
+
+impl fmt::Display for Place<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.line, self.offset) {
+            (Some(line), _) => write!(f, "{} line {line}", self.method),
+            (None, Some(offset)) => write!(f, "{}@{offset}", self.method),
+            (None, None) => write!(f, "{}", self.method),
+        }
+    }
+}
+
+impl Serialize for Gap<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut gap = serializer.serialize_struct("Gap", 5)?;
+        gap.serialize_field("kind", self.data.kind.name())?;
+        gap.serialize_field("subject", self.subject())?;
+        gap.serialize_field("cause", self.cause())?;
+        gap.serialize_field("role", &self.role())?;
+        gap.serialize_field("places", &self.places().collect::<Vec<_>>())?;
+        gap.end()
+    }
+}
+
+impl Serialize for Place<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut place = serializer.serialize_struct("Place", 3)?;
+        place.serialize_field("method", self.method.name())?;
+        place.serialize_field("offset", &self.offset)?;
+        place.serialize_field("line", &self.line)?;
+        place.end()
+    }
+}

@@ -1,0 +1,165 @@
+//! The public [`CallGraph`], and the handles that lead through it.
+
+mod callers;
+mod gap;
+mod method;
+
+use std::fmt;
+use std::sync::OnceLock;
+
+use callers::Callers;
+pub use gap::{Gap, GapKind, Place};
+pub use method::{Call, CallKind, Method, Role};
+use serde::{Deserialize, Serialize};
+use wala_callgraph::MethodIndex;
+
+use crate::config::Startup;
+use crate::pattern::Pattern;
+use crate::{Algorithm, Config, EntryRule, Program, Reflection};
+
+/// The methods that can run, the calls between them, and the gaps in both.
+///
+/// Everything in it comes in a fixed order, whatever the number of threads.
+pub struct CallGraph {
+    pub(crate) data: wala_callgraph::CallGraph,
+    pub(crate) settings: Settings,
+    pub(crate) origin: Origin,
+    callers: OnceLock<Callers>,
+}
+
+/// How a graph was made. It has nothing that cannot change the result, such as the threads.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Settings {
+    pub inputs: Vec<String>,
+    pub jdk_version: Option<u32>,
+    pub entry_rule: EntryRule,
+    pub algo: Algorithm,
+    pub reflection: Reflection,
+    pub startup: Startup,
+}
+
+/// What knows the methods that are not in the graph.
+pub(crate) enum Origin {
+    Analysed(Program),
+}
+
+/// The sizes by which call graphs are compared, all without contexts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+pub struct Counts {
+    methods: u64,
+    app_methods: u64,
+    edges: u64,
+    poly_calls: u64,
+    may_fail_casts: u64,
+}
+
+impl Settings {
+    pub fn new(program: &Program, config: &Config, entry_rule: EntryRule) -> Self {
+        Self {
+            inputs: program.config().inputs.iter().map(|it| it.display().to_string()).collect(),
+            jdk_version: program.jdk_version(),
+            entry_rule,
+            algo: config.algo,
+            reflection: config.reflection,
+            startup: config.startup,
+        }
+    }
+}
+
+impl CallGraph {
+    pub(crate) fn new(data: wala_callgraph::CallGraph, settings: Settings, origin: Origin) -> Self {
+        Self { data, settings, origin, callers: OnceLock::new() }
+    }
+
+    pub(crate) fn at(&self, index: MethodIndex) -> Method<'_> {
+        Method { graph: self, index }
+    }
+
+    /// The reachable methods, in name order.
+    pub fn methods(&self) -> impl ExactSizeIterator<Item = Method<'_>> + Clone {
+        (0..self.data.methods.len()).map(|index| self.at(MethodIndex::at(index)))
+    }
+
+    /// The reachable method with this whole name, descriptor included.
+    pub fn method(&self, name: &str) -> Option<Method<'_>> {
+        self.data.find(name).map(|index| self.at(index))
+    }
+
+    /// The reachable methods that match a [pattern](crate#names-and-patterns), in name order.
+    pub fn matching<'g>(&'g self, pattern: &str) -> impl Iterator<Item = Method<'g>> + use<'g> {
+        let pattern = Pattern::new(pattern);
+        let candidates = pattern.candidates(&self.data.methods, |method| &method.name);
+        let candidates = candidates.map(|index| self.at(MethodIndex::at(index)));
+        candidates.filter(move |method| pattern.matches(method.name()))
+    }
+
+    /// Every edge, caller by caller. A coarse algorithm can give hundreds of millions.
+    pub fn calls(&self) -> impl Iterator<Item = Call<'_>> {
+        self.methods().flat_map(Method::calls)
+    }
+
+    /// The methods that the analysis was started from, in name order.
+    pub fn entry_points(&self) -> impl ExactSizeIterator<Item = Method<'_>> {
+        self.data.entry_points.iter().map(|&index| self.at(index))
+    }
+
+    /// The methods that the JVM calls by itself, such as its start-up code, in name order.
+    pub fn jvm_entry_points(&self) -> impl ExactSizeIterator<Item = Method<'_>> {
+        self.data.jvm_entry_points.iter().map(|&index| self.at(index))
+    }
+
+    /// How the entry points were chosen.
+    pub fn entry_rule(&self) -> EntryRule {
+        self.settings.entry_rule
+    }
+
+    /// The algorithm that made it.
+    pub fn algorithm(&self) -> Algorithm {
+        self.settings.algo
+    }
+
+    /// What the analysis could not see, nearest to the application first.
+    pub fn gaps(&self) -> impl ExactSizeIterator<Item = Gap<'_>> + Clone {
+        self.data.gaps.iter().map(|data| Gap { graph: self, data })
+    }
+
+    /// Its size.
+    pub fn counts(&self) -> Counts {
+        let wala_callgraph::Counts { methods, app_methods, edges, poly_calls, may_fail_casts } =
+            self.data.counts();
+        Counts { methods, app_methods, edges, poly_calls, may_fail_casts }
+    }
+}
+
+impl fmt::Debug for CallGraph {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("CallGraph").field(&self.settings).field(&self.counts()).finish()
+    }
+}
+
+impl Counts {
+    /// The reachable methods.
+    pub fn methods(&self) -> u64 {
+        self.methods
+    }
+
+    /// Those of them that belong to the application.
+    pub fn app_methods(&self) -> u64 {
+        self.app_methods
+    }
+
+    /// The pairs of a call site and one of its targets.
+    pub fn edges(&self) -> u64 {
+        self.edges
+    }
+
+    /// The call instructions that dispatch to more than one method.
+    pub fn poly_calls(&self) -> u64 {
+        self.poly_calls
+    }
+
+    /// The reachable casts that the algorithm cannot prove safe.
+    pub fn may_fail_casts(&self) -> u64 {
+        self.may_fail_casts
+    }
+}

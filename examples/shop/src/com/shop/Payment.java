@@ -1,0 +1,5 @@
+package com.shop;
+
+public interface Payment {
+    void pay(int cents) throws PaymentDeclined;
+}
