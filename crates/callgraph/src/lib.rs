@@ -3,10 +3,30 @@
 //!
 //! This crate is internal to wala-rs and promises nothing. Depend on `wala` instead.
 
+mod dispatch;
+mod effects;
+mod entry_points;
+mod findings;
 mod gap;
 mod graph;
+mod plugin;
+mod semantics;
+mod summarise;
+mod summary;
+mod type_based;
 
+pub use dispatch::{Dispatch, Selector};
+pub use effects::{Effects, Interest};
+pub use entry_points::EntryPoints;
+pub use findings::{Findings, FoundCall, Reached, Targets};
 pub use gap::{Gap, GapKind, GapPlace};
 pub use graph::{
     CallGraph, CallSite, Counts, Edge, EdgeKind, GraphArchive, GraphMethod, MethodIndex,
 };
+pub use plugin::{Code, DynamicCall, Handling, Invocation, Plugin};
+pub use semantics::{Progress, Semantics};
+pub use summary::{
+    Call, Callee, Cast, Global, Literal, Omission, Purpose, Sighting, Slot, Statement, Summary,
+    TypeFilter, Var, Watch,
+};
+pub use type_based::{TypeAlgorithm, solve_by_types};

@@ -1,0 +1,142 @@
+//! Starts a program at given methods, with arguments that a caller could pass.
+
+use rustc_hash::FxHashMap;
+use wala_ir::{Class, Descriptor, InvokeKind, MethodId, MethodRef, Role, Shape, Symbol, TypeId};
+
+use crate::{Call, Callee, Dispatch, EdgeKind, Effects, GapKind, Plugin, Selector, Slot, Var};
+
+/// Calls each method. A parameter gets an object of its own class if that is concrete, and one of
+/// each concrete subtype in the application; there is one such object for each class.
+pub struct EntryPoints {
+    methods: Vec<MethodId>,
+    receivers: Vec<TypeId>,
+}
+
+impl EntryPoints {
+    pub fn new(methods: Vec<MethodId>) -> Self {
+        Self { methods, receivers: Vec::new() }
+    }
+
+    /// Also makes objects of these classes, for an instance method that one of them inherits.
+    pub fn with_receivers(self, receivers: Vec<TypeId>) -> Self {
+        Self { receivers, ..self }
+    }
+}
+
+impl Plugin for EntryPoints {
+    fn start(&self, effects: &mut Effects) {
+        let program = effects.program();
+        let mut arguments = Arguments::default();
+        self.receivers.iter().for_each(|ty| effects.initialise(*ty));
+        for &id in &self.methods {
+            let method = program.method(id);
+            let mut passed: Vec<_> =
+                program.parameter_types(id).map(|ty| arguments.of_type(ty, effects)).collect();
+            let callee = if method.is_static() {
+                Callee::Static(id)
+            } else {
+                passed[0] = Some(arguments.receivers(program.class_of(id), effects));
+                Callee::Instance(Dispatch { bound: method.class, selector: Selector::Fixed(id) })
+            };
+            let arguments = passed.into();
+            effects.add_call(Call {
+                offset: 0,
+                kind: EdgeKind::Direct,
+                callee,
+                arguments,
+                result: None,
+                thrown: None,
+            });
+        }
+    }
+}
+
+#[derive(Default)]
+struct Arguments {
+    by_type: FxHashMap<TypeId, Var>,
+    objects: FxHashMap<TypeId, Var>,
+    /// The application's concrete classes under each of their supertypes, found on first need.
+    subtypes: Option<FxHashMap<TypeId, Vec<TypeId>>>,
+}
+
+impl Arguments {
+    fn of_type(&mut self, ty: TypeId, effects: &mut Effects) -> Option<Var> {
+        if !ty.is_reference() {
+            return None;
+        }
+        if let Some(known) = self.by_type.get(&ty) {
+            return Some(*known);
+        }
+        let program = effects.program();
+        let all = effects.variable();
+        self.by_type.insert(ty, all);
+        if let Shape::Array(element) = program.shape(ty) {
+            let array = effects.existing(ty);
+            effects.copy(all, array);
+            if let Some(elements) = self.of_type(element, effects) {
+                effects.store(array, Slot::Elements, elements);
+            }
+            return Some(all);
+        }
+        let classes = self.concrete_classes(ty, effects);
+        if !effects.report_missing(ty) && classes.is_empty() {
+            let cause = "an entry point takes one, and the application has no concrete class of it";
+            effects.gap(GapKind::EntryArgument, program.type_name(ty), cause);
+        }
+        for class in classes {
+            let object = self.object(class, effects);
+            effects.copy(all, object);
+        }
+        Some(all)
+    }
+
+    /// With no concrete class at hand, an object of the abstract one stands for a caller's subclass.
+    fn receivers(&mut self, class: &Class, effects: &mut Effects) -> Var {
+        if self.concrete_classes(class.id, effects).is_empty() {
+            return self.object(class.id, effects);
+        }
+        self.of_type(class.id, effects).expect("a class is a reference type")
+    }
+
+    fn object(&mut self, class: TypeId, effects: &mut Effects) -> Var {
+        *self.objects.entry(class).or_insert_with(|| {
+            if effects.program().class(class).is_some_and(|class| class.role == Role::Jdk) {
+                return effects.existing(class);
+            }
+            // The launcher of an instance `main`, and most frameworks, use this constructor.
+            let (name, descriptor) = (Symbol::CONSTRUCTOR, Descriptor::NOTHING_TO_VOID);
+            let object = effects.allocate(class);
+            effects.call(
+                InvokeKind::Special,
+                MethodRef { class, name, descriptor },
+                &[Some(object)],
+            );
+            object
+        })
+    }
+
+    fn concrete_classes(&mut self, ty: TypeId, effects: &Effects) -> Vec<TypeId> {
+        let program = effects.program();
+        let class = program.class(ty);
+        let own = class.filter(|class| class.is_concrete()).map(|class| class.id);
+        if class.is_some_and(|class| class.access.contains(wala_ir::Access::FINAL)) {
+            return Vec::from_iter(own);
+        }
+        let subtypes = self.subtypes.get_or_insert_with(|| {
+            let mut subtypes = FxHashMap::<_, Vec<_>>::default();
+            let classes = program
+                .load_classes(Role::Application)
+                .into_iter()
+                .filter_map(|ty| program.class(ty));
+            for class in classes.filter(|class| class.is_concrete()) {
+                for supertype in
+                    program.supertypes(class).filter(|supertype| *supertype != class.id)
+                {
+                    subtypes.entry(supertype).or_default().push(class.id);
+                }
+            }
+            subtypes
+        });
+        own.into_iter().chain(subtypes.get(&ty).into_iter().flatten().copied()).collect()
+    }
+}

@@ -1,0 +1,88 @@
+//! [`Semantics`]: a program together with its plug-ins, as every algorithm sees it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use wala_ir::{MethodId, Program, TypeId};
+
+use crate::{Code, EdgeKind, Effects, GapKind, Plugin, Sighting, Summary, Watch, summarise};
+
+/// How far a run has come. Another thread may read it meanwhile.
+#[derive(Debug, Default)]
+pub struct Progress {
+    methods: AtomicU32,
+}
+
+impl Progress {
+    /// The methods reached so far.
+    pub fn methods(&self) -> u32 {
+        self.methods.load(Ordering::Relaxed)
+    }
+}
+
+pub struct Semantics<'a> {
+    pub program: &'a Program,
+    pub(crate) plugins: Vec<Box<dyn Plugin>>,
+    progress: &'a Progress,
+}
+
+impl<'a> Semantics<'a> {
+    /// `program` should have an overlay of its own, since plug-ins add classes to it.
+    pub fn new(
+        program: &'a Program,
+        plugins: Vec<Box<dyn Plugin>>,
+        progress: &'a Progress,
+    ) -> Self {
+        Self { program, plugins, progress }
+    }
+
+    /// What runs first.
+    pub fn start(&self) -> Summary {
+        let mut effects = Effects::new(self, None, 0, 0);
+        effects.tell(|plugin, effects| plugin.start(effects));
+        effects.summary
+    }
+
+    /// What a method does. An algorithm asks once for each method that it reaches.
+    pub fn summarise(&self, method: MethodId) -> Summary {
+        self.progress.methods.fetch_add(1, Ordering::Relaxed);
+        let program = self.program;
+        let stand_in = self.plugins.iter().find_map(|plugin| plugin.body(program, method));
+        let is_modelled = stand_in.is_some() || program.method(method).class.is_synthetic();
+        let body = stand_in.map_or_else(|| program.body(method), |body| Ok(Some(Arc::new(body))));
+        if let Ok(Some(body)) = &body {
+            let kind = if is_modelled { EdgeKind::Modelled } else { EdgeKind::Direct };
+            return summarise::summarise(self, &Code::new(program, method, body), kind);
+        }
+        let parameters = program.parameter_types(method).count();
+        let mut effects = Effects::new(self, Some(method), parameters, parameters);
+        if let Err(error) = body {
+            let location = program.location(program.class_of(method));
+            let cause = format!("its code in {location} does not verify: {error}");
+            effects.gap(GapKind::BadMethod, program.method_name(method), cause);
+        } else if program.method(method).is_native()
+            && effects.ask(|plugin, effects| plugin.native(method, effects).then_some(())).is_none()
+        {
+            effects.gap(
+                GapKind::Native,
+                program.method_name(method),
+                "it is native, and has no model",
+            );
+        }
+        effects.summary
+    }
+
+    /// Whether a plug-in wants one abstract object for all of this type.
+    pub fn merges(&self, ty: TypeId) -> bool {
+        self.plugins.iter().any(|plugin| plugin.merges(self.program, ty))
+    }
+
+    /// What a watch in `owner` does about one object.
+    pub fn react(&self, owner: Option<MethodId>, watch: &Watch, sighting: Sighting) -> Summary {
+        let mut effects = Effects::new(self, owner, watch.inputs.len(), watch.inputs.len());
+        effects.move_to(watch.offset);
+        effects
+            .run_as(watch.plugin, |plugin, effects| plugin.sighted(watch.tag, sighting, effects));
+        effects.summary
+    }
+}

@@ -1,0 +1,202 @@
+//! What a method does to references, with its control flow forgotten.
+//!
+//! Every algorithm works from a [`Summary`], and plug-ins add to it in the same terms, so what one
+//! algorithm knows about the JVM they all know.
+
+use smallvec::SmallVec;
+use wala_ir::ssa::Value;
+use wala_ir::{FieldId, MethodId, Symbol, TypeId, id};
+
+use crate::{Dispatch, EdgeKind, GapKind};
+
+id! {
+    /// Something that holds references. A method's SSA values keep their numbers.
+    pub Var
+}
+
+impl From<Value> for Var {
+    fn from(value: Value) -> Self {
+        Self(value.0)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Summary {
+    /// The first variables are the parameters, the receiver first.
+    pub parameters: u32,
+    pub variables: u32,
+    pub returned: Var,
+    /// The exceptions that leave the method.
+    pub thrown: Var,
+    pub statements: Vec<Statement>,
+    pub calls: Vec<Call>,
+    pub watches: Vec<Watch>,
+    /// The `checkcast` instructions, for counting. Their flow is among the statements.
+    pub casts: Vec<Cast>,
+    pub omissions: Vec<Omission>,
+}
+
+impl Summary {
+    /// Whether it does nothing at all.
+    pub fn is_empty(&self) -> bool {
+        self.statements.is_empty()
+            && self.calls.is_empty()
+            && self.watches.is_empty()
+            && self.omissions.is_empty()
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Statement {
+    /// `is_empty` marks an array of length zero, which never holds anything.
+    New {
+        target: Var,
+        ty: TypeId,
+        offset: u32,
+        is_empty: bool,
+    },
+    Literal {
+        target: Var,
+        literal: Literal,
+    },
+    /// The `Class` object of each object in `source`.
+    ClassOf {
+        target: Var,
+        source: Var,
+    },
+    Copy {
+        target: Var,
+        source: Var,
+    },
+    Filter {
+        target: Var,
+        source: Var,
+        filter: TypeFilter,
+    },
+    Load {
+        target: Var,
+        base: Var,
+        slot: Slot,
+    },
+    Store {
+        base: Var,
+        slot: Slot,
+        source: Var,
+    },
+    LoadGlobal {
+        target: Var,
+        global: Global,
+    },
+    StoreGlobal {
+        global: Global,
+        source: Var,
+    },
+}
+
+/// A constant that is kept apart from the other objects of its class.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Literal {
+    String(Symbol),
+    Class(TypeId),
+}
+
+impl Literal {
+    pub fn ty(self) -> TypeId {
+        match self {
+            Literal::String(_) => TypeId::STRING,
+            Literal::Class(_) => TypeId::CLASS,
+        }
+    }
+}
+
+/// Which objects pass. One whose type depends on a missing class passes both.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum TypeFilter {
+    Is(TypeId),
+    IsNot(TypeId),
+}
+
+/// A part of an object that holds references.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Slot {
+    Field(FieldId),
+    /// All the elements of an array.
+    Elements,
+}
+
+/// A variable of which the program has one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Global {
+    Static(FieldId),
+    /// State of the JVM's own, under a name that a plug-in chose.
+    Named(Symbol),
+}
+
+#[derive(Debug, Clone)]
+pub struct Call {
+    pub offset: u32,
+    pub kind: EdgeKind,
+    pub callee: Callee,
+    /// By the callee's parameters, the receiver first. `None`, or none at all, passes nothing.
+    pub arguments: SmallVec<[Option<Var>; 4]>,
+    pub result: Option<Var>,
+    pub thrown: Option<Var>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Callee {
+    Static(MethodId),
+    /// It depends on the receiver, and there is none without one.
+    Instance(Dispatch),
+}
+
+/// A plug-in's wish to hear of each object that reaches a value.
+///
+/// What the plug-in then does is a summary of its own, a *reaction*, which runs as if it were
+/// written at the watch: its parameters are `inputs`, and it returns into `output`.
+#[derive(Debug, Clone)]
+pub struct Watch {
+    pub value: Var,
+    /// Only objects of this type are of interest.
+    pub bound: TypeId,
+    pub purpose: Purpose,
+    /// The plug-in's own note of what it is watching for.
+    pub tag: u32,
+    pub inputs: SmallVec<[Var; 2]>,
+    pub output: Option<Var>,
+    pub thrown: Option<Var>,
+    pub offset: u32,
+    pub(crate) plugin: usize,
+}
+
+/// What the reactions to a watch can change.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// They only move references and make arrays, so algorithms without points-to sets skip them.
+    Flows,
+    Calls,
+}
+
+/// An abstract object, as a plug-in hears of it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Sighting {
+    /// Some object of exactly this type. For a string or a class, its content is not known.
+    Instance(TypeId),
+    Literal(Literal),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Cast {
+    pub offset: u32,
+    pub source: Var,
+    pub ty: TypeId,
+}
+
+/// One place's share of a [`crate::Gap`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Omission {
+    pub kind: GapKind,
+    pub subject: String,
+    pub cause: String,
+    pub offset: Option<u32>,
+}

@@ -1,0 +1,118 @@
+//! Native methods that have no plug-in of their own, as `data/natives.toml` describes them.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use wala_callgraph::{Effects, GapKind, Global, Plugin, Slot, Var};
+use wala_ir::{MethodId, Program, Role, TypeId};
+
+use crate::method_table::MethodTable;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct File {
+    complete: Vec<String>,
+    modelled_at_calls: Vec<String>,
+    return_receiver: Vec<String>,
+    set_static: BTreeMap<String, String>,
+}
+
+#[derive(Clone)]
+enum Behaviour {
+    Complete,
+    Nothing,
+    ReturnReceiver,
+    SetStatic(String),
+}
+
+pub(crate) struct Natives {
+    behaviours: MethodTable<Behaviour>,
+}
+
+impl Natives {
+    pub fn new(program: &Program) -> Self {
+        let file: File = toml::from_str(include_str!("../data/natives.toml"))
+            .expect("the built-in list is valid");
+        let lists = [
+            (file.complete, Behaviour::Complete),
+            (file.modelled_at_calls, Behaviour::Nothing),
+            (file.return_receiver, Behaviour::ReturnReceiver),
+        ];
+        let listed = lists.into_iter().flat_map(|(methods, behaviour)| {
+            methods.into_iter().map(move |method| (method, behaviour.clone()))
+        });
+        let setters = file
+            .set_static
+            .into_iter()
+            .map(|(method, field)| (method, Behaviour::SetStatic(field)));
+        Self { behaviours: MethodTable::new(program, listed.chain(setters)) }
+    }
+}
+
+impl Plugin for Natives {
+    fn native(&self, method: MethodId, effects: &mut Effects) -> bool {
+        let program = effects.program();
+        let class = program.class_of(method);
+        match self.behaviours.get(program, method) {
+            Some(Behaviour::Nothing) => {}
+            Some(Behaviour::ReturnReceiver) => effects.give_back(effects.parameter(0)),
+            Some(Behaviour::SetStatic(name)) => {
+                for field in
+                    class.fields().filter(|field| program.text(program.field(*field).name) == name)
+                {
+                    effects.store_global(Global::Static(field), effects.parameter(0));
+                }
+            }
+            Some(Behaviour::Complete) => follow_declaration(method, effects),
+            None => {
+                follow_declaration(method, effects);
+                let signature = program.signature(program.method(method).descriptor);
+                let is_plain = |ty: &TypeId| {
+                    let ty = program.innermost_type(*ty);
+                    !ty.is_reference() || ty == TypeId::STRING
+                };
+                if class.role != Role::Jdk
+                    || !signature.parameters.iter().chain(&signature.result).all(is_plain)
+                {
+                    effects.gap(
+                        GapKind::Native,
+                        program.method_name(method),
+                        "it is native, and only its declaration is known",
+                    );
+                }
+            }
+        }
+        true
+    }
+}
+
+/// Returns an object of the declared type, and throws one of each declared exception.
+fn follow_declaration(method: MethodId, effects: &mut Effects) {
+    let program = effects.program();
+    if let Some(result) = program
+        .signature(program.method(method).descriptor)
+        .result
+        .and_then(|ty| some_object(ty, effects))
+    {
+        effects.give_back(result);
+    }
+    for exception in program.declared_exceptions(method) {
+        some_object(exception, effects).into_iter().for_each(|exception| effects.throw(exception));
+    }
+}
+
+/// An object of exactly this type, if there can be one, with elements if it is an array.
+fn some_object(ty: TypeId, effects: &mut Effects) -> Option<Var> {
+    let program = effects.program();
+    let Some(element) = program.element_type(ty) else {
+        return program
+            .class(ty)
+            .is_some_and(|class| class.is_concrete())
+            .then(|| effects.allocate(ty));
+    };
+    let array = effects.existing(ty);
+    some_object(element, effects)
+        .into_iter()
+        .for_each(|element| effects.store(array, Slot::Elements, element));
+    Some(array)
+}

@@ -1,0 +1,52 @@
+//! Reports each call of a method that runs code which no model follows. They are listed in
+//! `data/unmodelled.toml`.
+
+use serde::Deserialize;
+use wala_callgraph::{Effects, GapKind, Handling, Invocation, Plugin};
+use wala_ir::Program;
+
+use crate::method_table::MethodTable;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    group: Vec<Group>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Group {
+    kind: String,
+    cause: String,
+    methods: Vec<String>,
+}
+
+pub(crate) struct Unmodelled {
+    methods: MethodTable<(GapKind, String)>,
+}
+
+impl Unmodelled {
+    pub fn new(program: &Program) -> Self {
+        let file: File = toml::from_str(include_str!("../data/unmodelled.toml"))
+            .expect("the built-in list is valid");
+        let entries = file.group.iter().flat_map(|group| {
+            let kind = GapKind::ALL.into_iter().find(|kind| kind.name() == group.kind);
+            let kind = kind.expect("the built-in list names kinds of gap");
+            group.methods.iter().map(move |method| (method, (kind, group.cause.clone())))
+        });
+        Self { methods: MethodTable::new(program, entries) }
+    }
+}
+
+impl Plugin for Unmodelled {
+    fn call(&self, call: &Invocation, effects: &mut Effects) -> Handling {
+        let program = call.code.program;
+        if let Some((kind, cause)) = self.methods.get(program, call.method) {
+            let method = program.method(call.method);
+            let subject =
+                format!("{}.{}", program.type_name(method.class), program.text(method.name));
+            effects.gap(*kind, subject, cause);
+        }
+        Handling::Normal
+    }
+}

@@ -1,0 +1,175 @@
+//! Decides what each thread does next.
+//!
+//! The order changes only the speed. Work that discovers code goes first, on the thread that found
+//! it. Passing on large sets and exceptions waits, so that more has gathered by then.
+
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use parking_lot::{Condvar, Mutex};
+
+use crate::pointer_graph::NodeId;
+use crate::solver::InstanceId;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Task {
+    /// Place an instance's objects, and make its static calls.
+    Start(InstanceId),
+    /// Pass on a node's pending objects.
+    Propagate(NodeId),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Urgency {
+    Now,
+    LargeSet,
+    Exceptions,
+}
+
+const LEVELS: usize = 3;
+/// The most tasks that a thread takes from the shared queues at once.
+const BATCH: usize = 64;
+/// How often an idle thread looks for work before it sleeps.
+const SPINS: u32 = 2000;
+
+#[derive(Default)]
+pub(crate) struct Schedule {
+    pool: Mutex<Pool>,
+    wake: Condvar,
+    /// A thread is waiting for work.
+    is_hungry: Flag,
+}
+
+#[derive(Default)]
+#[repr(align(64))]
+struct Flag(AtomicBool);
+
+#[derive(Default)]
+struct Pool {
+    queues: [VecDeque<Task>; LEVELS],
+    /// The threads that may still add work.
+    busy: usize,
+    is_finished: bool,
+}
+
+/// One thread's part of the schedule.
+pub(crate) struct Agenda<'a> {
+    schedule: &'a Schedule,
+    /// The tasks that it has made. Only the most urgent are done without going through the pool.
+    made: [VecDeque<Task>; LEVELS],
+    taken: VecDeque<Task>,
+    /// The state of the random numbers for a shuffled run.
+    shuffle: Option<u64>,
+}
+
+impl Schedule {
+    pub fn add(&self, task: Task) {
+        self.pool.lock().queues[Urgency::Now as usize].push_back(task);
+    }
+
+    pub fn join(&self, shuffle: Option<u64>) -> Agenda<'_> {
+        self.pool.lock().busy += 1;
+        Agenda { schedule: self, made: Default::default(), taken: VecDeque::new(), shuffle }
+    }
+}
+
+impl Agenda<'_> {
+    #[inline]
+    pub fn push(&mut self, task: Task, urgency: Urgency) {
+        let Some(state) = &mut self.shuffle else {
+            return self.made[urgency as usize].push_back(task);
+        };
+        *state =
+            state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        let random = (*state >> 33) as usize;
+        let queue = &mut self.made[random % LEVELS];
+        queue.push_back(task);
+        queue.swap(random / LEVELS % queue.len(), queue.len() - 1);
+    }
+
+    /// `None` once no thread has anything left to do.
+    #[inline]
+    pub fn next(&mut self) -> Option<Task> {
+        let task = self.made[Urgency::Now as usize].pop_front().or_else(|| self.taken.pop_front());
+        let task = task.or_else(|| self.refill());
+        self.feed_the_hungry();
+        task
+    }
+
+    /// Shares work if a thread has none. Long tasks call it as they go.
+    #[inline]
+    pub fn feed_the_hungry(&mut self) {
+        if self.schedule.is_hungry.0.load(Ordering::Relaxed) {
+            self.share();
+        }
+    }
+
+    #[cold]
+    fn share(&mut self) {
+        if self.made.iter().all(VecDeque::is_empty) && self.taken.is_empty() {
+            return;
+        }
+        let mut pool = self.schedule.pool.lock();
+        let urgent = &mut self.made[Urgency::Now as usize];
+        let spare =
+            urgent.drain(urgent.len() / 2..).chain(self.taken.drain(self.taken.len() / 2..));
+        pool.queues[Urgency::Now as usize].extend(spare);
+        self.hand_in(&mut pool);
+        self.schedule.is_hungry.0.store(false, Ordering::Relaxed);
+        self.schedule.wake.notify_all();
+    }
+
+    fn hand_in(&mut self, pool: &mut Pool) {
+        for (shared, own) in pool.queues.iter_mut().zip(&mut self.made).skip(1) {
+            shared.append(own);
+        }
+    }
+
+    #[cold]
+    fn refill(&mut self) -> Option<Task> {
+        let Schedule { pool: lock, wake, is_hungry } = self.schedule;
+        let mut pool = lock.lock();
+        self.hand_in(&mut pool);
+        pool.busy -= 1;
+        let mut may_spin = true;
+        while !pool.is_finished {
+            if let Some(level) = pool.queues.iter().position(|queue| !queue.is_empty()) {
+                let queue = &mut pool.queues[level];
+                let count = if level == Urgency::Now as usize {
+                    queue.len()
+                } else {
+                    queue.len().div_ceil(2).min(BATCH)
+                };
+                self.taken.extend(queue.drain(..count));
+                pool.busy += 1;
+                return self.taken.pop_front();
+            }
+            if pool.busy == 0 {
+                pool.is_finished = true;
+                is_hungry.0.store(false, Ordering::Relaxed);
+                wake.notify_all();
+                break;
+            }
+            is_hungry.0.store(true, Ordering::Relaxed);
+            if std::mem::replace(&mut may_spin, false) {
+                drop(pool);
+                (0..SPINS)
+                    .take_while(|_| is_hungry.0.load(Ordering::Relaxed))
+                    .for_each(|_| std::hint::spin_loop());
+                pool = lock.lock();
+            } else {
+                wake.wait(&mut pool);
+                may_spin = true;
+            }
+        }
+        None
+    }
+}
+
+impl Drop for Agenda<'_> {
+    /// Lets the other threads go if this one panics, so that the panic is seen.
+    fn drop(&mut self) {
+        self.schedule.pool.lock().is_finished = true;
+        self.schedule.wake.notify_all();
+    }
+}
