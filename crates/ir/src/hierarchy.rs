@@ -54,7 +54,7 @@ impl Program {
         let (proved, hole_could_hide_it) = match target {
             None => (ancestry.missing.binary_search(&sup).is_ok(), !ancestry.missing.is_empty()),
             Some(target) if target.is_interface() => {
-                (ancestry.interfaces.binary_search(&sup).is_ok(), !ancestry.missing.is_empty())
+                (class.all_interfaces().binary_search(&sup).is_ok(), !ancestry.missing.is_empty())
             }
             Some(target) => (
                 self.extends(class, target),

@@ -8,6 +8,7 @@
 mod class;
 mod hierarchy;
 mod ids;
+mod interface_set;
 mod interner;
 mod lift;
 mod linking;

@@ -5,7 +5,9 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
+use crate::interface_set::InterfaceSet;
 use crate::{Class, FieldId, Program, TypeId};
 
 /// What a class inherits.
@@ -16,8 +18,8 @@ pub(crate) struct Ancestry {
     /// An ancestor far up the chain, chosen so that any ancestor is a logarithmic number of
     /// steps away (Myers, "An applicative random-access stack").
     pub jump: TypeId,
-    /// Every superinterface, missing ones included, sorted.
-    pub interfaces: Arc<[TypeId]>,
+    /// Every superinterface, missing ones included.
+    pub interfaces: Arc<InterfaceSet>,
     /// Every supertype that is missing, sorted.
     pub missing: Arc<[TypeId]>,
     pub has_missing_superclass: bool,
@@ -38,7 +40,7 @@ impl Class {
 
     /// Every interface that it implements or extends, missing ones included, in no order.
     pub fn all_interfaces(&self) -> &[TypeId] {
-        &self.ancestry().interfaces
+        self.ancestry().interfaces.sorted()
     }
 
     /// Its supertypes that cannot be loaded, in no order.
@@ -105,11 +107,11 @@ impl Program {
 
         let missing_parent = class.superclass.filter(|_| declared_parent.is_none());
         let mut missing = Vec::from_iter(missing_parent);
-        let mut interfaces = class.interfaces.to_vec();
+        let mut interfaces = SmallVec::<[_; 4]>::from_iter(inherited.map(|it| &it.interfaces));
         for &interface in &class.interfaces {
             match linked(interface).map(Class::ancestry) {
                 Some(ancestry) => {
-                    interfaces.extend(ancestry.interfaces.iter());
+                    interfaces.push(&ancestry.interfaces);
                     missing.extend(ancestry.missing.iter());
                 }
                 None => missing.push(interface),
@@ -131,7 +133,7 @@ impl Program {
             parent: parent.map(|parent| parent.id),
             depth: inherited.map_or(0, |inherited| inherited.depth + 1),
             jump,
-            interfaces: merged(inherited.map(|inherited| &inherited.interfaces), interfaces),
+            interfaces: InterfaceSet::new(&class.interfaces, &interfaces),
             missing: merged(inherited.map(|inherited| &inherited.missing), missing),
             has_missing_superclass: missing_parent.is_some()
                 || inherited.is_some_and(|inherited| inherited.has_missing_superclass),

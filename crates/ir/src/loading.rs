@@ -108,12 +108,18 @@ impl Program {
             // Compilers before Java 6 left it out.
             access |= Access::ABSTRACT;
         }
-        let superclass = file.super_class().map(class).transpose()?;
+        // Everything inherits from `Object`, so a supertype of its own would leave no class usable.
+        let inherits = id != TypeId::OBJECT;
+        let superclass = file.super_class().map(class).transpose()?.unwrap_or(TypeId::OBJECT);
         Ok(Declaration {
             id,
             access,
-            superclass: superclass.or((id != TypeId::OBJECT).then_some(TypeId::OBJECT)),
-            interfaces: file.interfaces().map(class).collect::<Result<_, _>>()?,
+            superclass: inherits.then_some(superclass),
+            interfaces: file
+                .interfaces()
+                .filter(|_| inherits)
+                .map(class)
+                .collect::<Result<_, _>>()?,
             archive: self.class_path().archive_of(entry),
             methods: members.iter().map(method).collect::<Result<_, FormatError>>()?,
             fields: file.fields().map(field).collect::<Result<_, FormatError>>()?,

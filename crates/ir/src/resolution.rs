@@ -23,7 +23,7 @@ impl Program {
                 }
                 let unseen = next.interfaces.iter().rev().filter(|ty| !seen.contains(*ty));
                 pending.extend(unseen.filter_map(|ty| self.class(*ty)));
-                if next.is_interface() {
+                if next.id != class.id {
                     seen.insert(next.id);
                 }
             }
