@@ -58,7 +58,7 @@ impl Program {
     }
 
     /// The type of arrays of `element`. No code can name a synthetic class, so `Object[]` stands
-    /// for arrays of one.
+    /// for arrays of one. An array of 256 dimensions cannot exist, and is a missing class.
     pub fn array_of(&self, element: TypeId) -> TypeId {
         if element.is_synthetic() {
             return TypeId::OBJECT_ARRAY;
@@ -90,6 +90,11 @@ impl Program {
             Shape::Array(element) => Some(element),
             _ => None,
         }
+    }
+
+    /// Whether it is an array type of at least this many dimensions.
+    pub(crate) fn has_dimensions(&self, ty: TypeId, count: usize) -> bool {
+        (0..count).try_fold(ty, |ty, _| self.element_type(ty)).is_some()
     }
 
     /// The type without its array dimensions.

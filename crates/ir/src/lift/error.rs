@@ -2,7 +2,7 @@
 
 use wala_bytecode::{FormatError, Kind};
 
-use crate::ssa::construction::BadRead;
+use crate::ssa::construction::{BadRead, Unfinished};
 
 /// A reason for which the JVM would refuse the method too, or a limit that it goes past.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -33,12 +33,25 @@ pub enum LiftError {
     NoSuchLocal { offset: u32, local: u32 },
     #[error("the return at offset {0} does not fit the method's descriptor")]
     WrongReturn(u32),
-    #[error("the `ret` at offset {0} is outside any subroutine")]
+    #[error("the instruction at offset {0} cannot make an object of the type that it names")]
+    BadAllocation(u32),
+    #[error("the `ret` at offset {0} has no subroutine to return from")]
     StrayRet(u32),
     #[error("its `jsr` subroutines are nested too deeply to copy")]
     SubroutinesTooLarge,
-    #[error("a dynamic constant contains itself, or too many others")]
+    #[error("a dynamic constant contains itself, or bootstrap methods have too many arguments")]
     DynamicConstantTooLarge,
+    #[error("it keeps too many values or handlers in force across too many blocks")]
+    TooLarge,
+}
+
+impl From<Unfinished> for LiftError {
+    fn from(unfinished: Unfinished) -> Self {
+        match unfinished {
+            Unfinished::BadRead(read) => read.into(),
+            Unfinished::TooLarge => LiftError::TooLarge,
+        }
+    }
 }
 
 impl From<BadRead> for LiftError {

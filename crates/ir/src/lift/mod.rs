@@ -47,7 +47,7 @@ impl Program {
         let class = self.class(self.field(field).class)?;
         let Source::File(loaded) = &class.source else { return None };
         let member = loaded.file.fields().nth(class.field_position(field))?;
-        Pool::new(self, loaded).constant(loaded.file.constant_value(member).ok()??).ok()
+        Pool::new(self, loaded).constant(loaded.file.constant_value(member).ok()??, &mut 0).ok()
     }
 
     fn lift(&self, method: MethodId, with_names: bool) -> Result<Option<Arc<Body>>, LiftError> {

@@ -10,9 +10,10 @@ use crate::loading::LoadedFile;
 use crate::ssa::{Bootstrap, Constant, DynamicConstant, Handle};
 use crate::{Descriptor, FieldRef, IdCounter, MethodRef, Program, Symbol, TypeId};
 
-/// Dynamic constants may be each other's arguments. These bound one constant's tree.
+/// Dynamic constants may be each other's arguments. This bounds the depth of one constant's tree.
 const MAX_DYNAMIC_DEPTH: u32 = 64;
-const MAX_DYNAMIC_CONSTANTS: u32 = 1 << 17;
+/// Each use has its own copy of its bootstrap arguments. This bounds their sum over one method.
+const MAX_BOOTSTRAP_ARGUMENTS: usize = 1 << 20;
 
 /// What a text was read as. One text can be read in several ways; the cache keeps the last.
 #[derive(Clone, Copy)]
@@ -100,37 +101,33 @@ impl<'a> Pool<'a> {
         })
     }
 
-    /// What `ldc` pushes.
-    pub fn constant(self, index: PoolIndex) -> Result<Constant, LiftError> {
-        self.nested_constant(index, 0, &mut 0)
+    /// What `ldc` pushes. `count` adds up the bootstrap arguments that are read.
+    pub fn constant(self, index: PoolIndex, count: &mut usize) -> Result<Constant, LiftError> {
+        self.nested_constant(index, 0, count)
     }
 
     /// The name, descriptor and bootstrap method of an `invokedynamic`.
-    pub fn call_site(self, index: PoolIndex) -> Result<(Symbol, Descriptor, Bootstrap), LiftError> {
+    pub fn call_site(
+        self,
+        index: PoolIndex,
+        count: &mut usize,
+    ) -> Result<(Symbol, Descriptor, Bootstrap), LiftError> {
         let bytecode::Constant::InvokeDynamic { bootstrap, name_and_type } =
             self.constants.get(index)?
         else {
             return Err(wrong(index, "a dynamic call site"));
         };
         let (name, descriptor) = self.constants.name_and_type(name_and_type)?;
-        Ok((
-            self.symbol(name)?,
-            self.descriptor(descriptor)?,
-            self.bootstrap(bootstrap, 0, &mut 0)?,
-        ))
+        Ok((self.symbol(name)?, self.descriptor(descriptor)?, self.bootstrap(bootstrap, 0, count)?))
     }
 
     fn nested_constant(
         self,
         index: PoolIndex,
         depth: u32,
-        count: &mut u32,
+        count: &mut usize,
     ) -> Result<Constant, LiftError> {
         use bytecode::Constant as Entry;
-        *count += 1;
-        if depth > MAX_DYNAMIC_DEPTH || *count > MAX_DYNAMIC_CONSTANTS {
-            return Err(LiftError::DynamicConstantTooLarge);
-        }
         Ok(match self.constants.get(index)? {
             Entry::Integer(number) => Constant::Int(number),
             Entry::Float(number) => Constant::Float(number),
@@ -162,7 +159,7 @@ impl<'a> Pool<'a> {
         })
     }
 
-    fn bootstrap(self, number: u16, depth: u32, count: &mut u32) -> Result<Bootstrap, LiftError> {
+    fn bootstrap(self, number: u16, depth: u32, count: &mut usize) -> Result<Bootstrap, LiftError> {
         let table =
             self.loaded.bootstrap_methods.get_or_init(|| self.loaded.file.bootstrap_methods());
         let entry = table.as_ref().map_err(Clone::clone)?.get(usize::from(number));
@@ -171,6 +168,10 @@ impl<'a> Pool<'a> {
         else {
             return Err(wrong(entry.handle, "a method handle"));
         };
+        *count += entry.arguments.len();
+        if depth > MAX_DYNAMIC_DEPTH || *count > MAX_BOOTSTRAP_ARGUMENTS {
+            return Err(LiftError::DynamicConstantTooLarge);
+        }
         let arguments =
             entry.arguments.iter().map(|index| self.nested_constant(*index, depth, count));
         Ok(Bootstrap {

@@ -18,9 +18,12 @@ use crate::ssa::construction::Construction;
 use crate::ssa::{BlockId, Body, Constant, Handler, HandlerList, Op, Value, Variable};
 use crate::{MethodId, TypeId};
 
-/// How many bytecode instructions the copies of subroutines may add up to. No method has a
-/// sixteenth of this on its own.
-const MAX_STEPS: usize = 1 << 20;
+/// How many instructions, edges and stack entries that cross them one method may add up to. Real
+/// code stays far below, so only the copies of subroutines or a made-up method get there.
+const MAX_STEPS: usize = 1 << 22;
+
+/// The most classes that one block's handlers test for. Longer lists go through relays.
+const MAX_HANDLERS: usize = 32;
 
 type Result<T> = std::result::Result<T, LiftError>;
 
@@ -32,6 +35,16 @@ struct Start {
     /// The block that catches an exception comes before the handler's code, which normal edges
     /// may also reach.
     catches: bool,
+}
+
+/// A block that catches everything and throws it again, under a part of a long list of handlers.
+/// With `n` instructions under `h` handlers, relays make `n + h` edges out of `n * h`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Relay<'a> {
+    rows: &'a [usize],
+    /// The relay for the rest of the list.
+    next: Option<BlockId>,
+    nesting: Nesting,
 }
 
 struct Translation<'a> {
@@ -52,7 +65,11 @@ struct Translation<'a> {
     offset: u32,
     /// The rows and the nesting of the last list of handlers, which the next is likely to repeat.
     last_handlers: Option<(Vec<usize>, Nesting, HandlerList)>,
+    relays: FxHashMap<Relay<'a>, BlockId>,
+    /// Each with its offset and its handlers.
+    unfilled_relays: Vec<(BlockId, u32, HandlerList)>,
     steps: usize,
+    bootstrap_arguments: usize,
 }
 
 pub(super) fn translate(
@@ -82,7 +99,10 @@ pub(super) fn translate(
         nesting: None,
         offset: 0,
         last_handlers: None,
+        relays: FxHashMap::default(),
+        unfilled_relays: Vec::new(),
         steps: 0,
+        bootstrap_arguments: 0,
     };
     translation.receive_parameters(parameter_count)?;
     if flow.is_join(0) {
@@ -93,6 +113,7 @@ pub(super) fn translate(
     while let Some((start, block, kinds)) = translation.pending.pop() {
         translation.fill(start, block, kinds)?;
     }
+    translation.fill_relays();
     Ok(translation.ssa.finish()?)
 }
 
@@ -116,6 +137,7 @@ impl<'a> Translation<'a> {
     fn fill(&mut self, start: Start, block: BlockId, kinds: &[Kind]) -> Result<()> {
         self.ssa.enter(block);
         self.stack.clear();
+        self.steps += kinds.len();
         self.nesting = start.nesting;
         self.offset = self.flow.instructions[start.position].offset;
         if start.catches {
@@ -149,11 +171,11 @@ impl<'a> Translation<'a> {
                 (Action::Return(_) | Action::Throw, _) => return Ok(()),
                 (Action::Jsr, Operand::Target(target)) => {
                     let entry = flow.position_of(target)?;
-                    self.nesting = self.subroutines.call(self.nesting, entry, next);
+                    self.nesting = self.subroutines.call(flow, self.nesting, entry, next)?;
                     return self.leave_to([entry]);
                 }
                 (Action::Ret, Operand::Local(local)) => {
-                    let exit = self.subroutines.ret(flow, self.nesting, local);
+                    let exit = self.subroutines.ret(self.nesting, local);
                     let (return_to, outer) = exit.ok_or(LiftError::StrayRet(self.offset))?;
                     self.nesting = outer;
                     return self.leave_to([return_to]);
@@ -188,8 +210,11 @@ impl<'a> Translation<'a> {
     }
 
     fn block_at(&mut self, position: usize, catches: bool, kinds: &'a [Kind]) -> Result<BlockId> {
+        // A block costs much more than an instruction, and a deep stack is compared on every edge.
+        self.steps += 2 + kinds.len() / 8;
         if self.steps > MAX_STEPS {
-            return Err(LiftError::SubroutinesTooLarge);
+            let copies = self.flow.has_subroutines;
+            return Err(if copies { LiftError::SubroutinesTooLarge } else { LiftError::TooLarge });
         }
         let offset = self.flow.instructions.get(position).ok_or(LiftError::RunsOffEnd)?.offset;
         let start = Start {
@@ -208,13 +233,18 @@ impl<'a> Translation<'a> {
     /// Gives the current block the handlers of the current instruction, if it has any.
     fn attach_handlers(&mut self) -> Result<bool> {
         let rows: Vec<usize> = self.flow.handler_rows(self.offset).collect();
+        self.steps += self.flow.code.handlers.len() / 64;
         if rows.is_empty() {
             return Ok(false);
         }
         let list = match &self.last_handlers {
             Some((last, nesting, list)) if *last == rows && *nesting == self.nesting => *list,
             _ => {
-                let handlers = rows.iter().map(|row| self.handler(*row)).collect::<Result<_>>()?;
+                let handlers = if rows.len() <= MAX_HANDLERS {
+                    rows.iter().map(|row| self.handler(*row)).collect::<Result<_>>()?
+                } else {
+                    self.relay(&rows)?.into_iter().collect()
+                };
                 let list = self.ssa.new_handler_list(handlers);
                 self.last_handlers = Some((rows, self.nesting, list));
                 list
@@ -222,6 +252,40 @@ impl<'a> Translation<'a> {
         };
         self.ssa.set_handlers(list);
         Ok(true)
+    }
+
+    /// The one handler that stands for all of `rows`. The list is cut up from its end, so that
+    /// nested ranges share the relays for their outer handlers.
+    #[cold]
+    fn relay(&mut self, rows: &[usize]) -> Result<Option<Handler>> {
+        let catch_all = |block| Handler { class: None, block };
+        let mut next = None;
+        self.steps += rows.len() / 16;
+        for rows in rows.rchunks(MAX_HANDLERS) {
+            let nesting = self.nesting;
+            if let Some(&known) = self.relays.get(&Relay { rows, next, nesting }) {
+                next = Some(known);
+                continue;
+            }
+            let offset = self.flow.code.handlers[rows[0]].target;
+            let block = self.ssa.new_block(2 * offset + 1);
+            let handlers = rows.iter().map(|row| self.handler(*row));
+            let handlers = handlers.chain(next.map(catch_all).map(Ok)).collect::<Result<_>>()?;
+            self.unfilled_relays.push((block, offset, self.ssa.new_handler_list(handlers)));
+            let rows = self.scratch.alloc_slice_copy(rows);
+            self.relays.insert(Relay { rows, next, nesting }, block);
+            next = Some(block);
+        }
+        Ok(next.map(catch_all))
+    }
+
+    fn fill_relays(&mut self) {
+        for &(block, offset, handlers) in &self.unfilled_relays {
+            self.ssa.enter(block);
+            let caught = self.ssa.emit(offset, Op::Catch, Some(Kind::Reference));
+            self.ssa.emit(offset, Op::Throw(caught.expect("it was given a kind")), None);
+            self.ssa.set_handlers(handlers);
+        }
     }
 
     fn handler(&mut self, row: usize) -> Result<Handler> {
@@ -255,7 +319,9 @@ impl<'a> Translation<'a> {
             (Action::PushNumber(kind), Operand::Number(number)) => {
                 Op::Constant(Constant::number(kind, number))
             }
-            (Action::PushConstant, Operand::Pool(index)) => Op::Constant(pool.constant(index)?),
+            (Action::PushConstant, Operand::Pool(index)) => {
+                Op::Constant(pool.constant(index, &mut self.bootstrap_arguments)?)
+            }
             (Action::ArrayLoad(element), _) => Op::ArrayLoad {
                 element,
                 index: stack.pop(Int, offset)?,
@@ -323,13 +389,19 @@ impl<'a> Translation<'a> {
                 }
             }
             (Action::InvokeDynamic, Operand::Pool(index)) => {
-                let (name, descriptor, bootstrap) = pool.call_site(index)?;
+                let (name, descriptor, bootstrap) =
+                    pool.call_site(index, &mut self.bootstrap_arguments)?;
                 let parameters =
                     program.signature(descriptor).parameters.iter().map(|ty| ty.kind());
                 let arguments = stack.pop_all(parameters, offset)?;
                 Op::InvokeDynamic { name, descriptor, bootstrap: Box::new(bootstrap), arguments }
             }
-            (Action::New, Operand::Pool(index)) => Op::New(pool.class(index)?),
+            (Action::New, Operand::Pool(index)) => match pool.class(index)? {
+                ty if program.element_type(ty).is_some() => {
+                    return Err(LiftError::BadAllocation(offset));
+                }
+                ty => Op::New(ty),
+            },
             (Action::NewArray, operand) => {
                 let (ty, levels) = match operand {
                     Operand::Element(element) => (program.array_of(TypeId::primitive(element)), 1),
@@ -337,6 +409,9 @@ impl<'a> Translation<'a> {
                     Operand::MultiArray { class, dimensions } => (pool.class(class)?, dimensions),
                     _ => unreachable!("the opcode table gives `NewArray` no other operand"),
                 };
+                if !program.has_dimensions(ty, levels.into()) {
+                    return Err(LiftError::BadAllocation(offset));
+                }
                 Op::NewArray { ty, lengths: stack.pop_all((0..levels).map(|_| Int), offset)? }
             }
             (Action::ArrayLength, _) => Op::ArrayLength { array: stack.pop(Reference, offset)? },

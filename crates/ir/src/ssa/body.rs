@@ -41,6 +41,8 @@ pub struct Body {
 ///
 /// Where handlers are in force, an instruction that may throw ends its block, and the block lists
 /// them. An exception thrown anywhere else, or that none of them catches, leaves the method.
+///
+/// A very long list of handlers is spread over blocks that catch everything and throw it again.
 #[derive(Debug, Clone, Default)]
 pub struct Block {
     pub phis: Vec<Phi>,

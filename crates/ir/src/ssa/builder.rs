@@ -2,16 +2,19 @@
 
 use bumpalo::Bump;
 
-use super::construction::{BadRead, Construction};
+use super::construction::{BadRead, Construction, Unfinished};
 use super::{BlockId, Body, CheckError, Constant, Handler, HandlerList, Op, Value, Variable};
 use crate::{InvokeKind, Kind, MethodRef, Program, TypeId};
+
+/// Stands in after a mistake, so that the caller can go on to the end.
+const NO_VALUE: Value = Value(u32::MAX);
 
 /// What is wrong with a synthetic body.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum BuildError {
     #[error("instruction {offset} reads `{variable}`, which some path has not assigned")]
     Undefined { variable: String, offset: u32 },
-    #[error("`{variable}` is of kind {declared}, and instruction {offset} assigns it a {found}")]
+    #[error("`{variable}` is of kind {declared}, and instruction {offset} assigns it kind {found}")]
     WrongKind { variable: String, offset: u32, declared: Kind, found: Kind },
     #[error("instruction {offset} follows a jump, and is in no block")]
     AfterJump { offset: u32 },
@@ -19,6 +22,10 @@ pub enum BuildError {
     EnteredTwice { offset: u32 },
     #[error("instruction {offset} has no result to use")]
     NoResult { offset: u32 },
+    #[error("instruction {offset} is given a {what} that this builder did not make")]
+    Foreign { what: &'static str, offset: u32 },
+    #[error("it keeps too many variables live across too many blocks")]
+    TooLarge,
     #[error(transparent)]
     Invalid(#[from] CheckError),
 }
@@ -27,6 +34,7 @@ pub enum BuildError {
 pub struct Builder<'a> {
     program: &'a Program,
     construction: Construction<'a>,
+    parameter_count: usize,
     variables: Vec<(String, Kind)>,
     entered: Vec<bool>,
     handlers: Option<HandlerList>,
@@ -48,6 +56,7 @@ impl Builder<'_> {
         let mut builder = Builder {
             program,
             construction: Construction::new(&scratch, parameters.into(), result, 8),
+            parameter_count: parameters.len(),
             variables: Vec::new(),
             entered: vec![true],
             handlers: None,
@@ -58,15 +67,19 @@ impl Builder<'_> {
         write(&mut builder);
         let Builder { construction, variables, error, .. } = builder;
         error.map_or(Ok(()), Err)?;
-        let body = construction.finish().map_err(|BadRead { variable, offset, .. }| {
-            BuildError::Undefined { variable: variables[variable.index()].0.clone(), offset }
+        let body = construction.finish().map_err(|unfinished| match unfinished {
+            Unfinished::BadRead(BadRead { variable, offset, .. }) => {
+                BuildError::Undefined { variable: variables[variable.index()].0.clone(), offset }
+            }
+            Unfinished::TooLarge => BuildError::TooLarge,
         })?;
         super::check::check_form(program, &body)?;
         Ok(body)
     }
 
+    /// Using a parameter that the body does not have is an error.
     pub fn parameter(&self, index: usize) -> Value {
-        Value::at(index)
+        if index < self.parameter_count { Value::at(index) } else { NO_VALUE }
     }
 
     /// A variable that may be assigned many times. Its values carry its name.
@@ -76,6 +89,9 @@ impl Builder<'_> {
     }
 
     pub fn assign(&mut self, variable: Variable, value: Value) {
+        if !self.expect_variable(variable) || !self.expect_value(value) {
+            return;
+        }
         let (name, declared) = self.variables[variable.index()].clone();
         let found = self.construction.kind(value);
         if found != declared {
@@ -93,6 +109,9 @@ impl Builder<'_> {
     }
 
     pub fn read(&mut self, variable: Variable) -> Value {
+        if !self.expect_variable(variable) {
+            return NO_VALUE;
+        }
         let (name, kind) = &self.variables[variable.index()];
         let value = self.construction.read(variable, *kind, self.offset);
         let value = value.expect("`assign` lets a variable hold only its own kind");
@@ -103,6 +122,7 @@ impl Builder<'_> {
     /// Adds an instruction, and returns its result if it has one. Jumps go through [`Self::jump`].
     pub fn emit(&mut self, op: Op) -> Option<Value> {
         self.expect_open();
+        op.operands().into_iter().for_each(|operand| _ = self.expect_value(operand));
         let (ends_block, may_throw) = (op.jump_targets().is_some(), op.may_throw());
         let kind = op.result_kind(self.program);
         let result = self.construction.emit(self.offset, op, kind);
@@ -155,6 +175,9 @@ impl Builder<'_> {
 
     /// Goes on in `block`. The current block falls into it unless it has ended.
     pub fn enter(&mut self, block: BlockId) {
+        if !self.expect_block(block) {
+            return;
+        }
         if self.open {
             self.goto(block);
         }
@@ -166,7 +189,7 @@ impl Builder<'_> {
     }
 
     pub fn goto(&mut self, target: BlockId) {
-        if self.expect_open() {
+        if self.expect_open() && self.expect_block(target) {
             self.construction.add_successor(target);
         }
         self.open = false;
@@ -175,12 +198,17 @@ impl Builder<'_> {
     /// Ends the block with an `If` or a `Switch`, and its targets in [`super::Block`]'s order.
     pub fn jump(&mut self, op: Op, targets: &[BlockId]) {
         self.emit(op);
-        targets.iter().for_each(|target| self.construction.add_successor(*target));
+        for &target in targets {
+            if self.expect_block(target) {
+                self.construction.add_successor(target);
+            }
+        }
     }
 
     /// Puts the instructions that follow under these handlers, or under none. A handler's block
     /// starts with `Op::Catch`.
     pub fn set_handlers(&mut self, handlers: &[Handler]) {
+        handlers.iter().for_each(|handler| _ = self.expect_block(handler.block));
         self.handlers =
             (!handlers.is_empty()).then(|| self.construction.new_handler_list(handlers.into()));
     }
@@ -190,6 +218,26 @@ impl Builder<'_> {
             self.fail(BuildError::AfterJump { offset: self.offset });
         }
         self.open
+    }
+
+    fn expect_value(&mut self, value: Value) -> bool {
+        self.expect_own(self.construction.has_value(value), "value")
+    }
+
+    fn expect_variable(&mut self, variable: Variable) -> bool {
+        self.expect_own(variable.index() < self.variables.len(), "variable")
+    }
+
+    /// Nothing may lead to the entry block, which [`Self::block`] never hands out.
+    fn expect_block(&mut self, block: BlockId) -> bool {
+        self.expect_own((1..self.entered.len()).contains(&block.index()), "block")
+    }
+
+    fn expect_own(&mut self, is_own: bool, what: &'static str) -> bool {
+        if !is_own {
+            self.fail(BuildError::Foreign { what, offset: self.offset });
+        }
+        is_own
     }
 
     fn fail(&mut self, error: BuildError) {

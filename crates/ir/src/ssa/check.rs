@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::{Block, BlockId, Body, Dominators, Op, Types, Value, ValueType};
-use crate::{InvokeKind, Kind, Primitive, Program, Shape, TypeId};
+use crate::{Condition, InvokeKind, Kind, Primitive, Program, Shape, TypeId};
 
 /// The first rule that a body breaks.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -42,11 +42,30 @@ pub(super) fn check_form(program: &Program, body: &Body) -> Result<(), CheckErro
         if !kinds.eq(needs(program, body, &instruction.op).iter().map(Need::kind))
             || instruction.result.map(|result| body.kind(result))
                 != instruction.op.result_kind(program)
+            || !exists(program, body, &instruction.op)
         {
             return Err(CheckError::WrongKind { offset: instruction.offset });
         }
     }
     Ok(())
+}
+
+/// Whether the JVM has such an operation: `Op` can spell some that it has not.
+fn exists(program: &Program, body: &Body, op: &Op) -> bool {
+    match op {
+        Op::New(ty) => program.shape(*ty) == Shape::Class,
+        Op::NewArray { ty, lengths } => program.has_dimensions(*ty, lengths.len()),
+        Op::Cast { ty, .. } | Op::InstanceOf { ty, .. } => ty.is_reference(),
+        Op::Binary { kind, .. }
+        | Op::Negate { kind, .. }
+        | Op::Compare { kind, .. }
+        | Op::Convert { from: kind, .. } => *kind != Kind::Reference,
+        Op::If { condition, left, .. } => {
+            body.kind(*left) != Kind::Reference
+                || matches!(condition, Condition::Eq | Condition::Ne)
+        }
+        _ => true,
+    }
 }
 
 fn check_edges(body: &Body, id: BlockId, block: &Block) -> Result<(), CheckError> {
@@ -57,15 +76,17 @@ fn check_edges(body: &Body, id: BlockId, block: &Block) -> Result<(), CheckError
     if jumps_early || block.successors.len() != last.and_then(Op::jump_targets).unwrap_or(1) {
         return Err(CheckError::BadEnd(id));
     }
-    let catches = |block: BlockId| {
-        body.instructions_of(body.block(block)).first().is_some_and(|first| first.op == Op::Catch)
-    };
+    let catches = |block| starts_with_catch(body, block);
     let in_place = instructions.iter().skip(1).all(|late| late.op != Op::Catch)
         && (block.handlers.is_none() || last.is_some_and(Op::may_throw))
         && body.handlers_of(block).iter().all(|handler| catches(handler.block))
         && !block.successors.iter().any(|successor| catches(*successor))
         && (id != BlockId::ENTRY || block.predecessors.is_empty() && !catches(id));
     in_place.then_some(()).ok_or(CheckError::BadHandler(id))
+}
+
+fn starts_with_catch(body: &Body, block: BlockId) -> bool {
+    body.instructions_of(body.block(block)).first().is_some_and(|first| first.op == Op::Catch)
 }
 
 fn check_dominance(body: &Body) -> Result<(), CheckError> {
@@ -93,23 +114,36 @@ fn check_dominance(body: &Body) -> Result<(), CheckError> {
 
     let dominators = (body.blocks().len() > 1).then(|| Dominators::new(body));
     let dominates = |a, b| dominators.as_ref().is_some_and(|tree| tree.dominates(a, b));
+    // The result of an instruction that has handlers exists only along its block's normal edge.
+    let is_fragile = |(home, step): (BlockId, usize)| {
+        let home = body.block(home);
+        home.handlers.is_some() && step == body.instructions_of(home).len()
+    };
+    let has_one_way_in = |(id, block): (BlockId, &Block)| {
+        block.predecessors.iter().filter(|from| !dominates(id, **from)).count() == 1
+    };
+    let has_one_way_in: Vec<bool> = body.blocks().map(has_one_way_in).collect();
+    let definition = |value: Value| definitions.get(value.index()).copied().flatten();
     let is_ready = |value: Value, block: BlockId, step: usize| {
-        let Some(&Some((home, defined))) = definitions.get(value.index()) else { return false };
+        let Some((home, defined)) = definition(value) else { return false };
         if home == block {
             return defined < step;
         }
-        // The result of an instruction that has handlers exists only if it did not throw.
-        let home_block = body.block(home);
-        let may_not_exist =
-            home_block.handlers.is_some() && defined == body.instructions_of(home_block).len();
+        let leads_there = |next: &BlockId| {
+            has_one_way_in[next.index()] && dominates(*next, block) && !dominates(*next, home)
+        };
         dominates(home, block)
-            && (!may_not_exist || home_block.successors.iter().any(|next| dominates(*next, block)))
+            && (!is_fragile((home, defined)) || body.block(home).successors.iter().any(leads_there))
     };
     for (id, block) in body.blocks() {
-        let phis_ready = block.phis.iter().all(|phi| {
-            let mut operands = phi.operands.iter().zip(&block.predecessors);
-            operands.all(|(operand, from)| is_ready(*operand, *from, usize::MAX))
-        });
+        let is_handler = starts_with_catch(body, id);
+        let arrives = |(operand, from): (&Value, &BlockId)| {
+            let was_thrown_away = |place: (BlockId, usize)| place.0 == *from && is_fragile(place);
+            is_ready(*operand, *from, usize::MAX)
+                && !(is_handler && definition(*operand).is_some_and(was_thrown_away))
+        };
+        let phis_ready =
+            block.phis.iter().all(|phi| phi.operands.iter().zip(&block.predecessors).all(arrives));
         let instructions_ready =
             (1..).zip(body.instructions_of(block)).all(|(step, instruction)| {
                 instruction.op.operands().iter().all(|operand| is_ready(*operand, id, step))
@@ -247,3 +281,6 @@ fn is_assignable(program: &Program, from: TypeId, to: TypeId) -> bool {
         _ => program.subtype(from, to).is_possible(),
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -9,8 +9,14 @@ use bumpalo::Bump;
 use bumpalo::collections::Vec as Scratch;
 use rustc_hash::FxHashMap;
 
+use super::trivial_phis::{self, DraftPhi, find};
 use super::{Block, BlockId, Body, Handler, HandlerList, Instruction, Op, Phi, Value};
 use crate::{Kind, Symbol, TypeId, id};
+
+/// Placeholders are blocks times live variables, and phi operands are edges times live variables.
+/// These keep each to a few hundred megabytes.
+const MAX_PLACEHOLDERS: usize = 1 << 22;
+const MAX_PHI_OPERANDS: usize = 1 << 25;
 
 id! {
     /// Something that code assigns, perhaps many times.
@@ -26,6 +32,19 @@ pub(crate) struct BadRead {
     pub found: Option<Kind>,
 }
 
+/// Why a body cannot be finished.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Unfinished {
+    BadRead(BadRead),
+    TooLarge,
+}
+
+impl From<BadRead> for Unfinished {
+    fn from(read: BadRead) -> Self {
+        Unfinished::BadRead(read)
+    }
+}
+
 /// The value of a variable on entry to a block.
 #[derive(Clone, Copy)]
 struct Placeholder {
@@ -34,12 +53,6 @@ struct Placeholder {
     variable: Variable,
     /// The read that needs it, for errors.
     offset: u32,
-}
-
-struct DraftPhi<'s> {
-    value: Value,
-    block: BlockId,
-    operands: &'s mut [Value],
 }
 
 pub(crate) struct Construction<'s> {
@@ -118,6 +131,10 @@ impl<'s> Construction<'s> {
         self.blocks[self.current.index()].handlers = Some(list);
     }
 
+    pub fn has_value(&self, value: Value) -> bool {
+        value.index() < self.kinds.len()
+    }
+
     #[inline]
     pub fn kind(&self, value: Value) -> Kind {
         self.kinds[value.index()]
@@ -145,10 +162,12 @@ impl<'s> Construction<'s> {
         self.names.push((value, name));
     }
 
-    pub fn finish(mut self) -> Result<Body, BadRead> {
+    pub fn finish(mut self) -> Result<Body, Unfinished> {
         let order = self.connect_reachable_blocks();
         let mut phis = self.fill_placeholders()?;
-        self.drop_trivial_phis(&mut phis);
+        // Values mostly flow forwards, so in this order one pass settles a whole chain.
+        phis.sort_by_key(|phi| self.ranks[phi.block.index()]);
+        trivial_phis::remove(&mut phis, &mut self.stands_for);
         self.drop_unused_phis(&order, &mut phis);
         Ok(self.renumber(&order, &phis))
     }
@@ -215,23 +234,27 @@ impl<'s> Construction<'s> {
         order
     }
 
-    fn fill_placeholders(&mut self) -> Result<Scratch<'s, DraftPhi<'s>>, BadRead> {
+    fn fill_placeholders(&mut self) -> Result<Scratch<'s, DraftPhi<'s>>, Unfinished> {
         let mut phis = Scratch::new_in(self.scratch);
-        let mut next = 0;
+        let (mut next, mut operand_count) = (0, 0);
         while let Some(&Placeholder { value, block, variable, offset }) =
             self.placeholders.get(next)
         {
             next += 1;
+            if self.placeholders.len() > MAX_PLACEHOLDERS || operand_count > MAX_PHI_OPERANDS {
+                return Err(Unfinished::TooLarge);
+            }
             let kind = self.kind(value);
             match *self.blocks[block.index()].predecessors {
                 [] if block == BlockId::ENTRY => {
-                    return Err(BadRead { variable, offset, expected: kind, found: None });
+                    return Err(BadRead { variable, offset, expected: kind, found: None }.into());
                 }
                 [] => {}
                 [only] => {
                     self.stands_for[value.index()] = self.read_in(only, variable, kind, offset)?
                 }
                 ref several => {
+                    operand_count += several.len();
                     let operands = self.scratch.alloc_slice_fill_copy(several.len(), value);
                     for (position, operand) in operands.iter_mut().enumerate() {
                         let predecessor = self.blocks[block.index()].predecessors[position];
@@ -242,30 +265,6 @@ impl<'s> Construction<'s> {
             }
         }
         Ok(phis)
-    }
-
-    /// A phi that merges only itself and one other value is that value.
-    fn drop_trivial_phis(&mut self, phis: &mut Scratch<DraftPhi>) {
-        // Values mostly flow forwards, so in this order one pass settles a whole chain.
-        phis.sort_by_key(|phi| self.ranks[phi.block.index()]);
-        let stands_for = &mut self.stands_for;
-        loop {
-            let before = phis.len();
-            phis.retain_mut(|phi| {
-                phi.operands.iter_mut().for_each(|operand| *operand = find(stands_for, *operand));
-                let mut others = phi.operands.iter().filter(|operand| **operand != phi.value);
-                match others.next() {
-                    Some(&first) if others.all(|operand| *operand == first) => {
-                        stands_for[phi.value.index()] = first;
-                        false
-                    }
-                    _ => true,
-                }
-            });
-            if phis.len() == before {
-                return;
-            }
-        }
     }
 
     /// Bytecode may load a variable only to drop it or to copy it to one that is never read.
@@ -353,18 +352,5 @@ impl<'s> Construction<'s> {
         self.names.sort_by_key(|(value, _)| *value);
         let Self { parameters, result, instructions, handler_lists, names, .. } = self;
         Body { parameters, result, kinds, blocks, instructions, handler_lists, names }
-    }
-}
-
-#[inline]
-fn find(stands_for: &mut [Value], mut value: Value) -> Value {
-    loop {
-        let next = stands_for[value.index()];
-        if next == value {
-            return value;
-        }
-        let after = stands_for[next.index()];
-        stands_for[value.index()] = after;
-        value = after;
     }
 }

@@ -1,46 +1,35 @@
 //! The dominator tree of a body, over normal and exceptional edges.
-
-use petgraph::algo::dominators::simple_fast;
-use petgraph::graph::{DiGraph, NodeIndex};
+//!
+//! It follows Lengauer and Tarjan, "A Fast Algorithm for Finding Dominators in a Flowgraph" (1979),
+//! in the simple variant. The iterative algorithm is quadratic on a long `try` block.
 
 use super::{BlockId, Body};
 
 #[derive(Debug, Clone)]
 pub struct Dominators {
     immediate: Vec<Option<BlockId>>,
-    /// When a walk of the tree enters and leaves each block.
+    /// Where each block's subtree starts and ends in a preorder of the tree.
     spans: Vec<(u32, u32)>,
 }
 
 impl Dominators {
     pub fn new(body: &Body) -> Self {
-        let count = body.blocks().len();
-        let mut graph = DiGraph::<(), ()>::with_capacity(count, count);
-        (0..count).for_each(|_| _ = graph.add_node(()));
-        graph.extend_with_edges(
-            body.blocks()
-                .flat_map(|(id, block)| block.predecessors.iter().map(move |from| (from.0, id.0))),
-        );
-        let tree = simple_fast(&graph, NodeIndex::new(BlockId::ENTRY.index()));
-        let parent =
-            |node| tree.immediate_dominator(node).map(|parent| BlockId::at(parent.index()));
-        let immediate: Vec<_> = graph.node_indices().map(parent).collect();
+        let walk = Walk::new(body);
+        let dominator = walk.immediate_dominators(body);
+        let count = dominator.len();
 
-        let mut children = vec![Vec::new(); count];
-        for (child, parent) in immediate.iter().enumerate() {
-            parent.inspect(|parent| children[parent.index()].push(child));
-        }
-        let mut spans = vec![(0, 0); count];
-        let (mut path, mut clock) = (vec![BlockId::ENTRY.index()], 0);
-        while let Some(&block) = path.last() {
-            clock += 1;
-            if let Some(child) = children[block].pop() {
-                spans[child].0 = clock;
-                path.push(child);
-            } else {
-                spans[block].1 = clock;
-                path.pop();
-            }
+        // A dominator has a lower number than what it dominates.
+        let mut sizes = vec![1; count];
+        (1..count).rev().for_each(|node| sizes[dominator[node]] += sizes[node]);
+        let mut next_free = vec![1; count];
+        let mut immediate = vec![None; body.blocks().len()];
+        let mut spans = vec![(0, count as u32); body.blocks().len()];
+        for node in 1..count {
+            let (block, start) = (walk.blocks[node].index(), next_free[dominator[node]]);
+            next_free[dominator[node]] += sizes[node];
+            next_free[node] = start + 1;
+            immediate[block] = Some(walk.blocks[dominator[node]]);
+            spans[block] = (start, start + sizes[node]);
         }
         Self { immediate, spans }
     }
@@ -54,5 +43,91 @@ impl Dominators {
     pub fn dominates(&self, dominator: BlockId, block: BlockId) -> bool {
         let (outer, inner) = (self.spans[dominator.index()], self.spans[block.index()]);
         outer.0 <= inner.0 && inner.1 <= outer.1
+    }
+}
+
+/// A depth-first walk. A node is a block's number in its preorder.
+struct Walk {
+    blocks: Vec<BlockId>,
+    parents: Vec<usize>,
+    nodes: Vec<Option<usize>>,
+}
+
+impl Walk {
+    fn new(body: &Body) -> Self {
+        let count = body.blocks().len();
+        let (mut blocks, mut parents) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        let mut nodes = vec![None; count];
+        let mut pending = vec![(BlockId::ENTRY, 0)];
+        while let Some((block, parent)) = pending.pop() {
+            if nodes[block.index()].is_none() {
+                let node = blocks.len();
+                nodes[block.index()] = Some(node);
+                blocks.push(block);
+                parents.push(parent);
+                pending.extend(body.all_successors(body.block(block)).map(|next| (next, node)));
+            }
+        }
+        Self { blocks, parents, nodes }
+    }
+
+    fn immediate_dominators(&self, body: &Body) -> Vec<usize> {
+        let count = self.blocks.len();
+        let mut forest = Forest {
+            ancestors: self.parents.clone(),
+            lowest: (0..count).collect(),
+            semidominators: (0..count).collect(),
+            path: Vec::new(),
+        };
+        let mut dominators = vec![0; count];
+        let mut semidominated_by = vec![Vec::new(); count];
+        for node in (0..count).rev() {
+            for below in std::mem::take(&mut semidominated_by[node]) {
+                let lowest = forest.lowest_on_path(below, node);
+                dominators[below] =
+                    if forest.semidominators[lowest] < node { lowest } else { node };
+            }
+            let predecessors = body.block(self.blocks[node]).predecessors.iter();
+            for from in predecessors.filter_map(|from| self.nodes[from.index()]) {
+                let lowest = forest.lowest_on_path(from, node);
+                forest.semidominators[node] =
+                    forest.semidominators[node].min(forest.semidominators[lowest]);
+            }
+            semidominated_by[forest.semidominators[node]].push(node);
+        }
+        for node in 1..count {
+            if dominators[node] != forest.semidominators[node] {
+                dominators[node] = dominators[dominators[node]];
+            }
+        }
+        dominators
+    }
+}
+
+/// The part of the walk's tree that has been dealt with: the nodes above some number.
+struct Forest {
+    ancestors: Vec<usize>,
+    /// The node with the lowest semidominator from each node up to, but not, its ancestor.
+    lowest: Vec<usize>,
+    semidominators: Vec<usize>,
+    path: Vec<usize>,
+}
+
+impl Forest {
+    /// Among `node` and its ancestors numbered above `limit`. It shortens the path as it goes.
+    fn lowest_on_path(&mut self, node: usize, limit: usize) -> usize {
+        let mut top = node;
+        while self.ancestors[top] > limit {
+            self.path.push(top);
+            top = self.ancestors[top];
+        }
+        while let Some(below) = self.path.pop() {
+            if self.semidominators[self.lowest[top]] < self.semidominators[self.lowest[below]] {
+                self.lowest[below] = self.lowest[top];
+            }
+            self.ancestors[below] = self.ancestors[top];
+            top = below;
+        }
+        self.lowest[node]
     }
 }

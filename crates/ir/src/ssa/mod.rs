@@ -9,6 +9,7 @@ mod def_use;
 mod dominators;
 mod instruction;
 mod print;
+mod trivial_phis;
 mod typing;
 
 pub use body::{Block, BlockId, Body, Handler, HandlerList, Phi, Value};

@@ -32,6 +32,13 @@ impl ValueType {
     }
 }
 
+/// How one value's type follows from another's.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Flow {
+    Same,
+    Element,
+}
+
 /// The type of each value of one body.
 #[derive(Debug, Clone)]
 pub struct Types(Vec<ValueType>);
@@ -60,7 +67,7 @@ impl Types {
                 );
             }
         }
-        while types.widen_phis_and_elements(program, body) {}
+        types.widen_phis_and_elements(program, body);
         types
     }
 
@@ -68,28 +75,37 @@ impl Types {
         self.0[value.index()]
     }
 
-    fn widen_phis_and_elements(&mut self, program: &Program, body: &Body) -> bool {
-        let mut changed = false;
+    fn widen_phis_and_elements(&mut self, program: &Program, body: &Body) {
+        let mut flows = Vec::new();
         for (_, block) in body.blocks() {
             for phi in block.phis.iter().filter(|phi| body.kind(phi.result) == Kind::Reference) {
-                for operand in &phi.operands {
-                    changed |= self.widen(phi.result, self.of(*operand), program);
-                }
+                flows.extend(phi.operands.iter().map(|from| (*from, phi.result, Flow::Same)));
             }
             for instruction in body.instructions_of(block) {
-                let Op::ArrayLoad { element: None, array, .. } = instruction.op else { continue };
-                let element = match self.of(array) {
-                    ValueType::Of(array) => program
+                if let Op::ArrayLoad { element: None, array, .. } = instruction.op {
+                    flows.extend(instruction.result.map(|to| (array, to, Flow::Element)));
+                }
+            }
+        }
+        flows.sort_unstable();
+        flows.dedup();
+        let mut pending: Vec<_> = flows.iter().rev().map(|flow| flow.0).collect();
+        pending.dedup();
+        while let Some(from) = pending.pop() {
+            let outgoing = flows[flows.partition_point(|flow| flow.0 < from)..].iter();
+            for &(_, to, flow) in outgoing.take_while(|flow| flow.0 == from) {
+                let ty = match (flow, self.of(from)) {
+                    (Flow::Element, ValueType::Of(array)) => program
                         .element_type(array)
                         .filter(|element| element.is_reference())
                         .map_or(ValueType::Unknown, ValueType::Of),
-                    other => other,
+                    (_, ty) => ty,
                 };
-                changed |=
-                    instruction.result.is_some_and(|result| self.widen(result, element, program));
+                if self.widen(to, ty, program) {
+                    pending.push(to);
+                }
             }
         }
-        changed
     }
 
     fn widen(&mut self, value: Value, ty: ValueType, program: &Program) -> bool {
