@@ -1,0 +1,4 @@
+//! Tests of class-file reading, in one binary to keep linking short.
+
+mod damage;
+mod javap;
