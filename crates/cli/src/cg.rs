@@ -8,7 +8,7 @@ use wala::{GraphFormat, Scope};
 use crate::failure::Failure;
 use crate::flags::{AnalysisFlags, ProgramFlags};
 use crate::output::{Destination, choose_format};
-use crate::{Outcome, progress, stats};
+use crate::{Outcome, progress, stats, summary};
 
 /// Build the call graph
 #[derive(Args)]
@@ -39,8 +39,12 @@ pub struct Cg {
 #[derive(Clone, Copy, Default, ValueEnum)]
 enum Format {
     #[default]
+    Text,
     Methods,
     Tsv,
+    Json,
+    Dot,
+    Graphml,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -53,15 +57,17 @@ impl Cg {
         let inputs = self.program.paths();
         let output = Destination::new(self.output.as_deref(), &inputs)?;
         let format = choose_format(self.format, self.output.as_deref())?;
-        let stats = self.stats.as_deref().map(|path| Destination::new(Some(path), &inputs));
-        let stats = stats.transpose()?;
-        stats.iter().try_for_each(|stats| output.check_apart_from(stats))?;
+        let stats = output.second(self.stats.as_deref(), &inputs)?;
 
         let run = progress::analyse(&self.analysis.apply(self.program.config()))?;
         let scope = self.only.map_or(Scope::All, |Only::App| Scope::Application);
         output.write(|out| match format {
+            Format::Text => summary::write(&run, &self.program, &self.analysis, out),
             Format::Methods => run.graph.write(GraphFormat::Methods, scope, out),
             Format::Tsv => run.graph.write(GraphFormat::Tsv, scope, out),
+            Format::Json => run.graph.write(GraphFormat::Json, scope, out),
+            Format::Dot => run.graph.write(GraphFormat::Dot, scope, out),
+            Format::Graphml => run.graph.write(GraphFormat::GraphMl, scope, out),
         })?;
         stats.iter().try_for_each(|file| file.write(|out| stats::write(&run, out)))?;
         Ok(Outcome::Done)

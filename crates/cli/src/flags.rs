@@ -2,10 +2,12 @@
 
 use std::env;
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use wala::{Algorithm, Config, Jdk, Reflection};
+
+use crate::shell::quote;
 
 /// More threads than this only exhaust the machine before any work starts.
 const MOST_THREADS: i64 = 1024;
@@ -51,6 +53,14 @@ pub enum Switch {
     Off,
 }
 
+/// The formats of a command that answers a question.
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Report {
+    #[default]
+    Text,
+    Json,
+}
+
 impl ProgramFlags {
     pub fn config(&self) -> Config {
         let mut config = self.lib.iter().fold(Config::new(&self.inputs), Config::lib);
@@ -63,6 +73,17 @@ impl ProgramFlags {
         }
     }
 
+    /// The flags again, for a shell, but for `--threads`, which must not show in any output.
+    pub fn words(&self) -> Vec<String> {
+        let path = |path: &PathBuf| match path.as_os_str().as_encoded_bytes() {
+            [b'-', ..] => quote(Path::new(".").join(path)),
+            _ => quote(path),
+        };
+        let libraries = self.lib.iter().map(|lib| format!("--lib {}", path(lib)));
+        let jdk = self.jdk.iter().map(|jdk| format!("--jdk {}", path(jdk)));
+        self.inputs.iter().map(path).chain(libraries).chain(jdk).collect()
+    }
+
     /// Every path that the flags name.
     pub fn paths(&self) -> Vec<PathBuf> {
         let named = self.inputs.iter().chain(&self.lib).chain(&self.jdk).cloned();
@@ -71,6 +92,16 @@ impl ProgramFlags {
 }
 
 impl AnalysisFlags {
+    /// The flags again, for a shell.
+    pub fn words(&self) -> Vec<String> {
+        let mut words: Vec<_> =
+            self.entry.iter().map(|it| format!("--entry {}", quote(it))).collect();
+        words.extend(self.algo.map(|algo| format!("--algo {algo}")));
+        words.extend(self.reflection.map(|reflection| format!("--reflection {reflection}")));
+        words.extend((self.startup == Some(Switch::Off)).then(|| "--startup off".to_owned()));
+        words
+    }
+
     pub fn apply(&self, config: Config) -> Config {
         let config = self.entry.iter().fold(config, Config::entry);
         config

@@ -1,12 +1,17 @@
 //! The `wala-rs` command: flags, progress and exit codes around the `wala` crate.
 
 mod cg;
+mod compare;
 mod failure;
 mod flags;
+mod ir;
 mod output;
 mod progress;
+mod shell;
 mod stats;
+mod summary;
 mod warnings;
+mod why;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -28,6 +33,9 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     Cg(cg::Cg),
+    Why(why::Why),
+    Compare(compare::Compare),
+    Ir(ir::Ir),
 }
 
 /// How a command that did its work ends.
@@ -43,6 +51,9 @@ const BAD_USAGE_OR_INPUT: u8 = 2;
 fn main() -> ExitCode {
     let result = match CommandLine::parse().command {
         Command::Cg(command) => command.run(),
+        Command::Why(command) => command.run(),
+        Command::Compare(command) => command.run(),
+        Command::Ir(command) => command.run(),
     };
     ExitCode::from(match result {
         Ok(outcome) => outcome as u8,

@@ -1,7 +1,8 @@
 //! Where results go. A file is written whole or not at all, and never over an input.
 
+use std::fmt::Display;
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
@@ -47,13 +48,15 @@ impl Destination {
         Ok(Self { name: path.to_owned(), target })
     }
 
-    /// Refuses a second destination that would replace this one.
-    pub fn check_apart_from(&self, other: &Destination) -> Result<(), Failure> {
-        match (&self.target, &other.target) {
+    /// Another destination of the same command, which must not replace this one.
+    pub fn second(&self, path: Option<&Path>, inputs: &[PathBuf]) -> Result<Option<Self>, Failure> {
+        let Some(path) = path else { return Ok(None) };
+        let second = Self::new(Some(path), inputs)?;
+        match (&self.target, &second.target) {
             (Target::File(a), Target::File(b)) if a == b => {
-                Err(Failure::Overwrite { path: other.name.clone(), reason: "`-o` names it too" })
+                Err(Failure::Overwrite { path: second.name, reason: "`-o` names it too" })
             }
-            _ => Ok(()),
+            _ => Ok(Some(second)),
         }
     }
 
@@ -78,6 +81,12 @@ impl Destination {
             _ => Ok(()),
         }
     }
+}
+
+pub fn write_text(text: &dyn Display, out: &mut dyn Write) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, out);
+    write!(out, "{text}")?;
+    out.flush()
 }
 
 /// The format that was asked for, or else the one that the file's ending names, or else the default.
@@ -128,8 +137,10 @@ fn reason_to_keep(path: &Path, inputs: &[PathBuf]) -> Option<&'static str> {
 fn target(path: &Path) -> io::Result<Target> {
     match fs::metadata(path) {
         Ok(found) if found.is_dir() => return Err(io::ErrorKind::IsADirectory.into()),
-        Ok(found) if !found.is_file() && path != "/dev/stdout" => return Ok(Target::Stream),
-        Ok(_) if path == "/dev/stdout" || is_standard_output(path) => {
+        Ok(found) if !found.is_file() && path != Path::new("/dev/stdout") => {
+            return Ok(Target::Stream);
+        }
+        Ok(_) if path == Path::new("/dev/stdout") || is_standard_output(path) => {
             return Ok(Target::StandardOutput);
         }
         Ok(_) if ["/dev/stderr", "/dev/fd", "/proc"].iter().any(|it| path.starts_with(it)) => {

@@ -31,6 +31,7 @@
 
 mod analysis;
 mod catalogue;
+mod compare;
 mod config;
 mod entry;
 mod error;
@@ -38,14 +39,21 @@ mod escape;
 mod formats;
 mod graph;
 mod launcher;
+mod listing;
 mod near;
 mod pattern;
 mod program;
+mod text_file;
+mod unreached;
+mod why;
 
 pub use analysis::{Analysis, Phase, Progress};
+pub use compare::Comparison;
 pub use config::{Algorithm, Config, Jdk, Reflection};
 pub use entry::EntryRule;
 pub use error::{Error, ErrorKind};
 pub use formats::{GraphFormat, Scope};
 pub use graph::{Call, CallGraph, CallKind, Counts, Gap, GapKind, Method, Place, Role};
+pub use listing::Listing;
 pub use program::Program;
+pub use why::{Explanation, Targets, Verdict};

@@ -8,7 +8,7 @@ use super::{Scope, Sink, View};
 use crate::escape::escape;
 use crate::{CallGraph, Role};
 
-pub(crate) const TSV_HEADER: &str = "caller\toffset\tline\tcallee";
+const TSV_HEADER: &str = "caller\toffset\tline\tcallee";
 
 pub(super) fn write_methods(graph: &CallGraph, scope: Scope, out: &mut Sink) -> io::Result<()> {
     let methods =

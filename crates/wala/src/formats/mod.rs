@@ -1,11 +1,18 @@
 //! Writes call graphs for other programs. Every format streams, since edges can outnumber all else
 //! by thousands to one. `docs/formats.md` describes them.
 
+mod document;
+mod dot;
+mod graphml;
+mod json;
 mod lines;
+pub(crate) mod saved;
 mod view;
 
 use std::io::{self, BufWriter, Write};
 
+pub(crate) use document::Document;
+pub(crate) use dot::dot_text;
 use view::View;
 
 use crate::CallGraph;
@@ -18,6 +25,12 @@ pub enum GraphFormat {
     Methods,
     /// A header, then `caller`, `offset`, `line` and `callee` for each edge.
     Tsv,
+    /// The whole graph with its gaps, which [`CallGraph::load`] reads back.
+    Json,
+    /// Graphviz's dot language.
+    Dot,
+    /// GraphML, for Gephi, yEd, NetworkX and the like.
+    GraphMl,
 }
 
 /// How much of a [`CallGraph`] to write.
@@ -50,6 +63,9 @@ impl CallGraph {
         buffered(&mut out, |out| match format {
             GraphFormat::Methods => lines::write_methods(self, scope, out),
             GraphFormat::Tsv => lines::write_tsv(&View::new(self, scope), out),
+            GraphFormat::Json => json::write(&View::new(self, scope), out),
+            GraphFormat::Dot => dot::write(&View::new(self, scope), out),
+            GraphFormat::GraphMl => graphml::write(&View::new(self, scope), out),
         })
     }
 }

@@ -115,11 +115,7 @@ impl<'g> Method<'g> {
 }
 
 impl<'g> Call<'g> {
-    pub(crate) fn new(
-        graph: &'g CallGraph,
-        site: &wala_callgraph::CallSite,
-        callee: MethodIndex,
-    ) -> Self {
+    fn new(graph: &'g CallGraph, site: &wala_callgraph::CallSite, callee: MethodIndex) -> Self {
         let (caller, callee) = (graph.at(site.caller), graph.at(callee));
         Call { caller, offset: site.offset, line: site.line, kind: CallKind::of(site.kind), callee }
     }

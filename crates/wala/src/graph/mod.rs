@@ -15,6 +15,7 @@ use wala_callgraph::MethodIndex;
 
 use crate::config::Startup;
 use crate::pattern::Pattern;
+use crate::unreached::Unreached;
 use crate::{Algorithm, Config, EntryRule, Program, Reflection};
 
 /// The methods that can run, the calls between them, and the gaps in both.
@@ -41,6 +42,7 @@ pub(crate) struct Settings {
 /// What knows the methods that are not in the graph.
 pub(crate) enum Origin {
     Analysed(Program),
+    Saved { is_whole: bool, unreached: Unreached },
 }
 
 /// The sizes by which call graphs are compared, all without contexts.
@@ -69,6 +71,11 @@ impl Settings {
 impl CallGraph {
     pub(crate) fn new(data: wala_callgraph::CallGraph, settings: Settings, origin: Origin) -> Self {
         Self { data, settings, origin, callers: OnceLock::new() }
+    }
+
+    /// `false` if it was saved with the application's edges alone.
+    pub(crate) fn is_whole(&self) -> bool {
+        !matches!(self.origin, Origin::Saved { is_whole: false, .. })
     }
 
     pub(crate) fn at(&self, index: MethodIndex) -> Method<'_> {

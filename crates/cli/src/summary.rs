@@ -1,0 +1,159 @@
+//! The text that `cg` writes for people. It fits a screen, and is the same on every run.
+
+use std::io::{self, Write};
+
+use indicatif::HumanCount;
+use wala::{CallGraph, EntryRule, Gap, Method, Role};
+
+use crate::flags::{AnalysisFlags, ProgramFlags};
+use crate::progress::Run;
+use crate::shell::quote;
+
+const COLUMNS: usize = 100;
+/// What the other sections leave of 24 lines.
+const GAP_LINES: usize = 8;
+
+pub fn write(
+    run: &Run,
+    program: &ProgramFlags,
+    analysis: &AnalysisFlags,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let report = [heading(run, program), counts(run.graph), gaps(run.graph)];
+    let report =
+        report.map(|lines| lines.iter().map(|line| clipped(line) + "\n").collect::<String>());
+    let next: String =
+        next(run.graph, program, analysis).iter().map(|it| format!("  {it}\n")).collect();
+    out.write_all(format!("{}\nNext:\n{next}", report.join("\n")).as_bytes())
+}
+
+fn heading(run: &Run, program: &ProgramFlags) -> Vec<String> {
+    let inputs = and_more(quote(&program.inputs[0]), program.inputs.len());
+    let jdk = run.program.jdk_version().map_or("no JDK".to_owned(), |it| format!("JDK {it}"));
+    let first = run.graph.entry_points().next().map(short_name).unwrap_or_default();
+    let entries = and_more(first, run.graph.entry_points().len());
+    let rule = match run.graph.entry_rule() {
+        EntryRule::Manifest => "the manifest's main class",
+        EntryRule::EveryMain => "every main, as no manifest names one",
+        EntryRule::Public => "every public method, as there is no main",
+        _ => "--entry",
+    };
+    vec![
+        format!("Call graph by {}, with {jdk}, of {inputs}", run.graph.algorithm()),
+        format!("Starting from {rule}: {entries}"),
+    ]
+}
+
+fn counts(graph: &CallGraph) -> Vec<String> {
+    let counts = graph.counts();
+    let [methods, app_methods, edges, poly_calls, casts] = [
+        counts.methods(),
+        counts.app_methods(),
+        counts.edges(),
+        counts.poly_calls(),
+        counts.may_fail_casts(),
+    ]
+    .map(|count| HumanCount(count).to_string());
+    vec![
+        format!("Reachable methods: {methods}, with {app_methods} in the application"),
+        format!(
+            "Edges: {edges}; calls with several targets: {poly_calls}; casts that may fail: {casts}"
+        ),
+    ]
+}
+
+fn gaps(graph: &CallGraph) -> Vec<String> {
+    if graph.gaps().len() == 0 {
+        return vec!["Gaps: none".to_owned()];
+    }
+    let [application, libraries, jdk] = [Role::Application, Role::Library, Role::Jdk]
+        .map(|role| HumanCount(graph.gaps().filter(|gap| gap.role() == role).count() as u64));
+    let mut lines = vec![format!(
+        "Gaps, where calls may be missing: {application} in the application, {libraries} in \
+         libraries, {jdk} in the JDK"
+    )];
+    // The user can do little about those in the JDK, so they are only counted.
+    let (inside_jdk, mut own): (Vec<_>, Vec<_>) =
+        graph.gaps().partition(|it| it.role() == Role::Jdk);
+    let rest = own.split_off(own.len().min((GAP_LINES - 2) / 2));
+    lines.extend(own.into_iter().flat_map(describe));
+    for (label, gaps) in [("more", rest), ("in the JDK", inside_jdk)] {
+        if !gaps.is_empty() {
+            lines.push(format!("  {label}: {}", by_kind(&gaps)));
+        }
+    }
+    lines
+}
+
+fn describe(gap: Gap) -> Vec<String> {
+    let mut lines = vec![format!("  {}: {gap}", gap.kind())];
+    if let Some(place) = gap.places().next() {
+        let line = place.line().map(|line| format!(" line {line}")).unwrap_or_default();
+        let first = format!("    in {}{line}", short_name(place.method()));
+        lines.push(and_more(first, gap.places().len()));
+    }
+    lines
+}
+
+fn by_kind(gaps: &[Gap]) -> String {
+    let mut counts = Vec::new();
+    for gap in gaps {
+        match counts.iter_mut().find(|(kind, _)| *kind == gap.kind()) {
+            Some((_, count)) => *count += 1,
+            None => counts.push((gap.kind(), 1)),
+        }
+    }
+    let counts = counts.iter().map(|(kind, count)| format!("{} {kind}", HumanCount(*count)));
+    counts.collect::<Vec<_>>().join(", ")
+}
+
+/// Commands that repeat this run's flags, and so work when pasted.
+fn next(graph: &CallGraph, program: &ProgramFlags, analysis: &AnalysisFlags) -> Vec<String> {
+    let opened = program.words().join(" ");
+    let analysed = [program.words(), analysis.words()].concat().join(" ");
+    let mut commands = vec![
+        format!("wala-rs cg {analysed} --only app --format methods"),
+        format!("wala-rs cg {analysed} -o graph.json"),
+    ];
+    if let Some(method) = example(graph).map(|method| quote(short_name(method))) {
+        commands.push(format!("wala-rs why {analysed} --to {method}"));
+        commands.push(format!("wala-rs ir {opened} --method {method}"));
+    }
+    commands
+}
+
+/// A method of the application that makes a good question: one that is called, and has a name
+/// from the source.
+fn example(graph: &CallGraph) -> Option<Method<'_>> {
+    let entries: Vec<_> = graph.entry_points().collect();
+    let is_ordinary = |method: &Method| {
+        method.role() == Role::Application
+            && !method.name()[method.class_name().len()..].contains(['<', '$'])
+            && entries.binary_search(method).is_err()
+    };
+    let ordinary = graph.methods().filter(|method| !method.is_synthetic()).find(is_ordinary);
+    ordinary.or(entries.first().copied())
+}
+
+fn short_name(method: Method) -> String {
+    let mut name = method.to_string();
+    name.truncate(name.rfind('(').unwrap_or(name.len()));
+    name
+}
+
+fn and_more(first: String, count: usize) -> String {
+    match count {
+        0 | 1 => first,
+        _ => format!("{first} and {} more", HumanCount(count as u64 - 1)),
+    }
+}
+
+/// Cuts the middle out of a long line, since both its ends tell something.
+fn clipped(line: &str) -> String {
+    let length = line.chars().count();
+    if length <= COLUMNS {
+        return line.to_owned();
+    }
+    let (start, end) = (COLUMNS * 3 / 5, COLUMNS * 2 / 5 - 3);
+    line.chars().take(start).chain("...".chars()).chain(line.chars().skip(length - end)).collect()
+}

@@ -1,0 +1,83 @@
+//! Reads the text files that users hand in, however an editor or a shell saved them.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Cause, Error};
+
+pub(crate) struct TextFile {
+    path: PathBuf,
+    /// With U+FFFD for whatever could not be decoded.
+    pub text: String,
+    decoded_cleanly: bool,
+}
+
+impl TextFile {
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let path = path.to_owned();
+        let bytes =
+            fs::read(&path).map_err(|cause| Cause::Unreadable { path: path.clone(), cause })?;
+        let (text, decoded_cleanly) = decode(bytes);
+        Ok(Self { path, text, decoded_cleanly })
+    }
+
+    /// The numbered lines that are neither blank nor comments, without padding at their end.
+    pub fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
+        let lines = self.text.lines().flat_map(|line| line.trim_end_matches('\r').split('\r'));
+        // Joined files have a BOM in the middle, and DOS ends a file with a control-Z.
+        let lines = lines.map(|line| line.trim_matches(['\u{FEFF}', '\u{1A}', '\0']).trim_end());
+        (1..).zip(lines).filter(|(_, line)| !line.is_empty() && !line.trim_start().starts_with('#'))
+    }
+
+    /// Refuses a file in a legacy encoding, whose names would silently match nothing.
+    pub fn check_encoding(&self) -> Result<(), Error> {
+        match self.lines().find(|(_, line)| !self.decoded_cleanly && line.contains('\u{FFFD}')) {
+            Some((number, _)) => Err(self.malformed(
+                format!("line {number} is neither UTF-8 nor UTF-16"),
+                "save it as UTF-8",
+            )),
+            None => Ok(()),
+        }
+    }
+
+    pub fn malformed(&self, fault: impl Into<String>, advice: &'static str) -> Error {
+        Cause::Malformed { path: self.path.clone(), fault: fault.into(), advice }.into()
+    }
+
+    /// An error that shows the start of a line, and says what it should have been.
+    pub fn bad_line(&self, line: (usize, &str), expected: &str, advice: &'static str) -> Error {
+        let shown: String = line.1.trim().chars().take(100).collect();
+        self.malformed(format!("line {} is not {expected}: {shown}", line.0), advice)
+    }
+}
+
+/// The text, and whether all of it was valid. UTF-16, which PowerShell's `>` writes, shows by its
+/// BOM or by the zero beside an ASCII character.
+pub(crate) fn decode(bytes: Vec<u8>) -> (String, bool) {
+    let unit: Option<fn([u8; 2]) -> u16> = match bytes[..] {
+        [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => Some(u16::from_le_bytes),
+        [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => Some(u16::from_be_bytes),
+        _ => None,
+    };
+    let decoded = match unit {
+        Some(unit) => {
+            let units: Vec<_> =
+                bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect();
+            String::from_utf16(&units).map_err(|_| String::from_utf16_lossy(&units))
+        }
+        None => {
+            String::from_utf8(bytes).map_err(|it| String::from_utf8_lossy(it.as_bytes()).into())
+        }
+    };
+    let clean = decoded.is_ok();
+    let mut text = decoded.unwrap_or_else(|lossy| lossy);
+    text.drain(..text.len() - text.trim_start_matches('\u{FEFF}').len());
+    (text, clean)
+}
+
+/// A cell or a line without padding, and without the quotes that a spreadsheet or a shell needs.
+pub(crate) fn unquoted(text: &str) -> &str {
+    let text = text.trim();
+    let inside = |quote| text.strip_prefix(quote)?.strip_suffix(quote);
+    inside('"').or_else(|| inside('\'')).map_or(text, str::trim)
+}

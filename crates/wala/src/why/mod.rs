@@ -1,0 +1,196 @@
+//! Can these methods run, and through which calls?
+
+mod chains;
+mod doubt;
+mod report;
+mod targets;
+
+use std::fmt;
+
+use chains::Chains;
+use doubt::Doubts;
+use rustc_hash::FxHashSet;
+use serde::Serialize;
+pub use targets::Targets;
+
+use crate::catalogue::near_methods;
+use crate::error::Cause;
+use crate::graph::Origin;
+use crate::pattern::Pattern;
+use crate::unreached::Unreached;
+use crate::{CallGraph, Error, Gap, Method};
+
+/// Whether a method can run.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// A chain of calls leads to it from an entry point.
+    Reachable,
+    /// No chain does, and no gap is likely to hide one.
+    Unreached,
+    /// No chain does, but a gap could hide one, or the method is abstract or cannot be loaded.
+    Unknown,
+    /// The program has no such method.
+    Absent,
+}
+
+/// A [`Verdict`] on each target, with its call chain or its gaps. It prints as text for people.
+pub struct Explanation<'g> {
+    graph: &'g CallGraph,
+    chains: Chains<'g>,
+    doubts: Doubts<'g>,
+    answers: Vec<Answer<'g>>,
+}
+
+struct Answer<'g> {
+    /// The method, or the pattern if no method is known.
+    name: String,
+    pattern: String,
+    /// The jar, and its coordinates.
+    home: Option<(String, Option<String>)>,
+    finding: Finding<'g>,
+}
+
+enum Finding<'g> {
+    Reached(Method<'g>),
+    NotReached,
+    /// It is not in a saved graph, and would be in the JDK if it exists.
+    NotReachedInJdk,
+    Abstract,
+    /// Its class cannot be loaded, for this cause.
+    Damaged(String),
+    /// Reachable code refers to it or to its class in vain.
+    Missing(Vec<Gap<'g>>),
+    Absent,
+}
+
+impl CallGraph {
+    /// Says for each method among `targets` whether it can run, and why.
+    ///
+    /// A gap makes an unreached method [`Verdict::Unknown`] if it lies in the application or a
+    /// library, or is reflection in a JDK class, outside `java.lang`, that they call directly.
+    pub fn why(&self, targets: &Targets) -> Result<Explanation<'_>, Error> {
+        if !self.is_whole() {
+            return Err(Cause::PartialGraph.into());
+        }
+        let doubts = Doubts::new(self);
+        let (mut answers, mut answered) = (Vec::new(), FxHashSet::default());
+        for target in &targets.0 {
+            let found = answer(self, &doubts, &target.pattern);
+            if matches!(found[0].finding, Finding::Absent) && !target.may_be_absent {
+                return Err(no_method(self, &Pattern::new(&target.pattern)));
+            }
+            answers.extend(found.into_iter().filter(|it| answered.insert(it.name.clone())));
+        }
+        Ok(Explanation { graph: self, chains: Chains::new(&self.data), doubts, answers })
+    }
+}
+
+impl<'g> Explanation<'g> {
+    /// Each method's name and verdict: pattern by pattern, then by name. Where no method is known,
+    /// the pattern stands for it.
+    pub fn verdicts(&self) -> impl ExactSizeIterator<Item = (&str, Verdict)> {
+        self.answers.iter().map(|answer| (answer.name.as_str(), self.verdict(answer)))
+    }
+
+    fn verdict(&self, answer: &Answer<'g>) -> Verdict {
+        match answer.finding {
+            Finding::Reached(_) => Verdict::Reachable,
+            Finding::NotReached | Finding::NotReachedInJdk if self.gaps(answer).is_empty() => {
+                Verdict::Unreached
+            }
+            Finding::Absent => Verdict::Absent,
+            _ => Verdict::Unknown,
+        }
+    }
+
+    /// The gaps that could hide it.
+    fn gaps<'a>(&'a self, answer: &'a Answer<'g>) -> &'a [Gap<'g>] {
+        match &answer.finding {
+            Finding::NotReached | Finding::NotReachedInJdk => self.doubts.about_declared(),
+            Finding::Missing(gaps) => gaps,
+            _ => &[],
+        }
+    }
+}
+
+/// At least one answer, sorted by name.
+fn answer<'g>(graph: &'g CallGraph, doubts: &Doubts<'g>, text: &str) -> Vec<Answer<'g>> {
+    let pattern = Pattern::new(text);
+    let mut rest = match &graph.origin {
+        Origin::Analysed(it) => it.in_pool(|| Unreached::search(it.catalogue(), graph, &pattern)),
+        Origin::Saved { unreached, .. } => unreached.matching(&pattern),
+    };
+    let reached: Vec<_> = graph.matching(text).collect();
+    if pattern.prefix().is_empty() {
+        // A search of the program stops at the nearest role, and a saved graph has to agree.
+        let roles = reached.iter().map(|it| it.role()).chain(rest.jars.iter().map(|it| it.role));
+        let nearest = roles.min();
+        rest.jars.retain(|jar| Some(jar.role) == nearest);
+    }
+    let answer = |name: &str, home: Option<(&str, Option<&str>)>, finding| Answer {
+        name: name.to_owned(),
+        pattern: text.to_owned(),
+        home: home.map(|(jar, coordinates)| (jar.to_owned(), coordinates.map(str::to_owned))),
+        finding,
+    };
+    let reached = reached.into_iter();
+    let reached = reached
+        .map(|it| answer(it.name(), Some((it.jar(), it.coordinates())), Finding::Reached(it)));
+    let (mut answers, mut abstracts): (Vec<_>, Vec<_>) = (reached.collect(), Vec::new());
+    for jar in &rest.jars {
+        let home = Some((jar.jar.as_str(), jar.coordinates.as_deref()));
+        answers.extend(jar.methods.iter().map(|name| answer(name, home, Finding::NotReached)));
+        abstracts
+            .extend(jar.abstract_methods.iter().map(|name| answer(name, home, Finding::Abstract)));
+    }
+    if answers.is_empty() {
+        answers = abstracts;
+    }
+    // A pattern that starts with `*` fits any class, so it says nothing about a damaged one.
+    for damaged in rest.damaged.into_iter().filter(|_| !pattern.prefix().is_empty()) {
+        let is_named = pattern.named_class() == Some(&damaged.class);
+        let name = if is_named { pattern.text().to_owned() } else { damaged.class + ".*" };
+        answers.push(answer(&name, None, Finding::Damaged(damaged.cause)));
+    }
+    if answers.is_empty() {
+        let finding = match doubts.about_undeclared(&pattern) {
+            gaps if !gaps.is_empty() => Finding::Missing(gaps),
+            _ if !rest.jdk_packages.is_empty() => Finding::NotReachedInJdk,
+            _ => Finding::Absent,
+        };
+        answers.push(answer(pattern.text(), None, finding));
+    }
+    answers.sort_by(|a, b| a.name.cmp(&b.name));
+    answers
+}
+
+fn no_method(graph: &CallGraph, pattern: &Pattern) -> Error {
+    match &graph.origin {
+        Origin::Analysed(program) => program.in_pool(|| program.catalogue().no_method(pattern)),
+        Origin::Saved { unreached, .. } => {
+            let rest = unreached.jars.iter().flat_map(|jar| &jar.methods).map(String::as_str);
+            let near = near_methods(pattern, graph.methods().map(Method::name).chain(rest));
+            let (program, pattern) = ("the saved graph".to_owned(), pattern.text().to_owned());
+            Cause::NoMethod { program, pattern, near }.into()
+        }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Verdict::Reachable => "reachable",
+            Verdict::Unreached => "unreached",
+            Verdict::Unknown => "unknown",
+            Verdict::Absent => "absent",
+        })
+    }
+}
+
+impl fmt::Debug for Explanation<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.verdicts()).finish()
+    }
+}
