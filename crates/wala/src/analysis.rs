@@ -162,38 +162,3 @@ fn add_damaged(gaps: &mut Vec<wala_callgraph::Gap>, damaged: Vec<Damaged>) {
     gaps.extend(damaged.into_iter().filter(|it| known.insert(it.class.clone())).map(Damaged::gap));
     gaps.sort_by(|a, b| (a.role, a.kind, &a.subject).cmp(&(b.role, b.kind, &b.subject)));
 }
-
-// TEMPORARY until the crate exists: delete this module, and uncomment the line in Cargo.toml.
-#[allow(dead_code)]
-mod wala_jvm_model {
-    pub enum Reflection {
-        Off,
-        Constants,
-    }
-    pub struct Options {
-        pub reflection: Reflection,
-        pub startup: bool,
-    }
-    pub fn plugins(_: &wala_ir::Program, _: Options) -> Vec<Box<dyn wala_callgraph::Plugin>> {
-        Vec::new()
-    }
-}
-
-// TEMPORARY until the crate exists: delete this module, and uncomment the line in Cargo.toml.
-mod wala_pointsto {
-    pub struct Options;
-    impl Options {
-        pub fn by_class() -> Self {
-            Self
-        }
-        pub fn by_site() -> Self {
-            Self
-        }
-        pub fn findings(&self) -> wala_callgraph::Findings {
-            unimplemented!("wala-pointsto is not wired in: see the end of analysis.rs")
-        }
-    }
-    pub fn solve(_: &wala_callgraph::Semantics, _: &Options) -> Options {
-        Options
-    }
-}
