@@ -16,7 +16,7 @@ const MOST_THREADS: i64 = 1024;
 #[command(next_help_heading = "Program")]
 pub struct ProgramFlags {
     /// The application: jars, wars, ears, jmods, class files or folders
-    #[arg(required = true, value_name = "INPUT")]
+    #[arg(required = true, value_name = "INPUT", help_heading = "Arguments")]
     pub inputs: Vec<PathBuf>,
     /// A dependency, or a class path as `java -cp` takes it; repeatable
     #[arg(long, value_name = "PATH")]

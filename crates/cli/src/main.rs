@@ -24,7 +24,12 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Whole-program static analysis of JVM bytecode
 #[derive(Parser)]
-#[command(name = "wala-rs", version, after_help = "Start with: wala-rs cg app.jar")]
+#[command(
+    name = "wala-rs",
+    version,
+    max_term_width = 100,
+    after_help = "Start with: wala-rs cg app.jar"
+)]
 struct CommandLine {
     #[command(subcommand)]
     command: Command,

@@ -117,12 +117,14 @@ impl Unreached {
             abstract_methods: keep(&jar.abstract_methods),
         });
         let has_match = |jar: &Jar| !jar.methods.is_empty() || !jar.abstract_methods.is_empty();
-        let may_hold = |package: &&String| {
-            let rest = pattern.prefix().strip_prefix(package.as_str());
-            rest.is_some_and(|rest| rest.starts_with('.') && rest.matches('.').count() <= 2)
-                || (pattern.has_wildcard()
-                    && package.starts_with(pattern.prefix())
-                    && !pattern.prefix().is_empty())
+        let (prefix, class) = (pattern.prefix(), pattern.named_class().unwrap_or_default());
+        let names_package = self.jdk_packages.iter().any(|package| package == class);
+        let may_hold = |package: &&String| match (names_package, pattern.has_wildcard()) {
+            (true, wildcard) => wildcard && *package == class,
+            (false, wildcard) => {
+                class.rsplit_once('.').is_some_and(|(holder, _)| holder == *package)
+                    || (wildcard && !prefix.is_empty() && package.starts_with(prefix))
+            }
         };
         Self {
             jars: jars.filter(has_match).collect(),

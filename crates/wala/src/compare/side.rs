@@ -135,11 +135,11 @@ fn read_tsv(file: &TextFile, names: &mut Names) -> Result<Vec<Edge>, Error> {
         found.ok_or_else(|| file.bad_line(header, "a header with caller, offset and callee", FORMS))
     };
     let [caller, offset, callee] = [column("caller")?, column("offset")?, column("callee")?];
-    let mut cells = Vec::new();
+    let (mut cells, columns) = (Vec::new(), header.1.split('\t').count());
     let mut edge = |row| {
         cells.clear();
         cells.extend(str::split(row, '\t').map(unquoted));
-        Some(Edge {
+        (cells.len() <= columns).then_some(Edge {
             caller: names.written(cells.get(caller)?)?,
             offset: cells.get(offset)?.parse().ok()?,
             callee: names.written(cells.get(callee)?)?,

@@ -8,7 +8,6 @@ mod targets;
 use std::fmt;
 
 use chains::Chains;
-use doubt::Doubts;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 pub use targets::Targets;
@@ -39,7 +38,8 @@ pub enum Verdict {
 pub struct Explanation<'g> {
     graph: &'g CallGraph,
     chains: Chains<'g>,
-    doubts: Doubts<'g>,
+    /// The gaps that could hide any method.
+    doubts: Vec<Gap<'g>>,
     answers: Vec<Answer<'g>>,
 }
 
@@ -69,21 +69,23 @@ impl CallGraph {
     /// Says for each method among `targets` whether it can run, and why.
     ///
     /// A gap makes an unreached method [`Verdict::Unknown`] if it lies in the application or a
-    /// library, or is reflection in a JDK class, outside `java.lang`, that they call directly.
+    /// library. Those inside the JDK, which every run has, do not.
     pub fn why(&self, targets: &Targets) -> Result<Explanation<'_>, Error> {
         if !self.is_whole() {
             return Err(Cause::PartialGraph.into());
         }
-        let doubts = Doubts::new(self);
         let (mut answers, mut answered) = (Vec::new(), FxHashSet::default());
         for target in &targets.0 {
-            let found = answer(self, &doubts, &target.pattern);
-            if matches!(found[0].finding, Finding::Absent) && !target.may_be_absent {
+            let found = answer(self, &target.pattern);
+            // A class without its `.*` is a slip even in a list, where `absent` would read as safe.
+            let is_a_class = || !is_absent(&answer(self, &format!("{}.*", target.pattern)));
+            if is_absent(&found) && (!target.may_be_absent || is_a_class()) {
                 return Err(no_method(self, &Pattern::new(&target.pattern)));
             }
             answers.extend(found.into_iter().filter(|it| answered.insert(it.name.clone())));
         }
-        Ok(Explanation { graph: self, chains: Chains::new(&self.data), doubts, answers })
+        let (chains, doubts) = (Chains::new(&self.data), doubt::about_any_method(self));
+        Ok(Explanation { graph: self, chains, doubts, answers })
     }
 }
 
@@ -108,7 +110,7 @@ impl<'g> Explanation<'g> {
     /// The gaps that could hide it.
     fn gaps<'a>(&'a self, answer: &'a Answer<'g>) -> &'a [Gap<'g>] {
         match &answer.finding {
-            Finding::NotReached | Finding::NotReachedInJdk => self.doubts.about_declared(),
+            Finding::NotReached | Finding::NotReachedInJdk => &self.doubts,
             Finding::Missing(gaps) => gaps,
             _ => &[],
         }
@@ -116,7 +118,7 @@ impl<'g> Explanation<'g> {
 }
 
 /// At least one answer, sorted by name.
-fn answer<'g>(graph: &'g CallGraph, doubts: &Doubts<'g>, text: &str) -> Vec<Answer<'g>> {
+fn answer<'g>(graph: &'g CallGraph, text: &str) -> Vec<Answer<'g>> {
     let pattern = Pattern::new(text);
     let mut rest = match &graph.origin {
         Origin::Analysed(it) => it.in_pool(|| Unreached::search(it.catalogue(), graph, &pattern)),
@@ -155,7 +157,7 @@ fn answer<'g>(graph: &'g CallGraph, doubts: &Doubts<'g>, text: &str) -> Vec<Answ
         answers.push(answer(&name, None, Finding::Damaged(damaged.cause)));
     }
     if answers.is_empty() {
-        let finding = match doubts.about_undeclared(&pattern) {
+        let finding = match doubt::about_undeclared(graph, &pattern) {
             gaps if !gaps.is_empty() => Finding::Missing(gaps),
             _ if !rest.jdk_packages.is_empty() => Finding::NotReachedInJdk,
             _ => Finding::Absent,
@@ -164,6 +166,10 @@ fn answer<'g>(graph: &'g CallGraph, doubts: &Doubts<'g>, text: &str) -> Vec<Answ
     }
     answers.sort_by(|a, b| a.name.cmp(&b.name));
     answers
+}
+
+fn is_absent(answers: &[Answer]) -> bool {
+    matches!(answers, [Answer { finding: Finding::Absent, .. }])
 }
 
 fn no_method(graph: &CallGraph, pattern: &Pattern) -> Error {

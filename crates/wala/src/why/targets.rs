@@ -57,14 +57,10 @@ impl Targets {
 fn is_plausible(pattern: &str) -> bool {
     let (name, descriptor) = pattern.rsplit_once('(').unwrap_or((pattern, "*"));
     let has_result = descriptor.split_once(')').is_some_and(|(_, result)| !result.is_empty());
-    let class = name.rsplit_once('.').map_or(name, |(class, _)| class);
     name.contains(['.', '*'])
         && !name.contains(['/', ';', '[', ':', '#'])
-        && !name.ends_with(['.', ','])
-        && !class.contains([' ', ',', '('])
-        && !pattern.contains(char::is_control)
+        && !name.ends_with('.')
+        && (has_result || (descriptor.ends_with('*') && !name.contains([' ', ','])))
         && !descriptor.contains(['.', ',', ' '])
-        && (has_result
-            || descriptor.ends_with('*')
-            || !descriptor.starts_with(')') && name.contains(' '))
+        && !pattern.contains(char::is_control)
 }

@@ -1,0 +1,13 @@
+//! Runs the `wala-rs` binary as a user does.
+
+mod compare;
+mod entries;
+mod example;
+mod formats;
+mod ir;
+mod mistakes;
+#[cfg(unix)]
+mod output;
+mod sandbox;
+mod summary;
+mod why;

@@ -1,0 +1,77 @@
+//! The crate as a user meets it, on the example program.
+
+use wala::*;
+use wala_testkit::{TempDir, repository_root};
+
+fn shop() -> Program {
+    let config = Config::new([repository_root().join("examples/shop.jar")]).jdk(Jdk::None);
+    Program::open_with(&config).unwrap()
+}
+
+fn names<'g>(methods: impl Iterator<Item = Method<'g>>) -> Vec<&'g str> {
+    methods.map(Method::name).collect()
+}
+
+#[test]
+fn one_program_serves_several_analyses() {
+    let program = shop();
+    let [coarse, fine] =
+        [Algorithm::Cha, Algorithm::ZeroOneCfa].map(|it| program.analyse(it).unwrap());
+    let (coarse, fine) = (coarse.call_graph(), fine.call_graph());
+    assert_eq!(
+        names(coarse.matching("*.pay")),
+        ["com.shop.Card.pay(I)V", "com.shop.Voucher.pay(I)V"]
+    );
+    assert_eq!(names(fine.matching("*.pay")), ["com.shop.Card.pay(I)V"]);
+    assert_eq!(coarse.matching("*.pay").next(), fine.method("com.shop.Card.pay(I)V"));
+    assert_eq!(fine.entry_rule(), EntryRule::Manifest);
+}
+
+#[test]
+fn callers_are_callees_backwards() {
+    let graph = shop().analyse(Algorithm::Cha).unwrap().into_call_graph();
+    assert_eq!(graph.calls().count() as u64, graph.counts().edges());
+    for callee in graph.methods() {
+        let callers = graph.methods().filter(|caller| caller.callees().any(|it| it == callee));
+        assert_eq!(names(callee.callers()), names(callers));
+    }
+}
+
+#[test]
+fn a_saved_graph_loads_back_whole() {
+    let graph = shop().analyse(Algorithm::Rta).unwrap().into_call_graph();
+    let written = |graph: &CallGraph, format| {
+        let mut bytes = Vec::new();
+        graph.write(format, Scope::All, &mut bytes).unwrap();
+        String::from_utf8(bytes).unwrap()
+    };
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("graph");
+    std::fs::write(&path, written(&graph, GraphFormat::Json)).unwrap();
+    let loaded = CallGraph::load(&path).unwrap();
+    for format in [GraphFormat::Json, GraphFormat::Tsv, GraphFormat::Dot, GraphFormat::GraphMl] {
+        assert_eq!(written(&loaded, format), written(&graph, format));
+    }
+    assert!(loaded.gaps().eq(graph.gaps()));
+}
+
+#[test]
+fn progress_passes_through_each_phase() {
+    let mut phases = Vec::new();
+    shop().analyse_with(&Config::default(), |progress| phases.push(progress.phase())).unwrap();
+    phases.dedup();
+    assert_eq!(phases, [Phase::Solving, Phase::Assembling]);
+}
+
+#[test]
+fn errors_have_kinds() {
+    assert_eq!(Program::open("no-such.jar").unwrap_err().kind(), ErrorKind::Input);
+    assert_eq!(Program::open_with(&Config::default()).unwrap_err().kind(), ErrorKind::Setting);
+    assert_eq!(shop().listing("com.shop.Gone.*").unwrap_err().kind(), ErrorKind::NoMatch);
+}
+
+#[test]
+fn handles_cross_threads() {
+    fn check<T: Send + Sync>() {}
+    check::<(Program, Analysis, Method, Call, Gap, Explanation, Comparison, Listing, Error)>();
+}
