@@ -89,7 +89,7 @@ pub fn write_text(text: &dyn Display, out: &mut dyn Write) -> io::Result<()> {
     out.flush()
 }
 
-/// The format that was asked for, or else the one that the file's ending names, or else the default.
+/// The format that was asked for, else the one that the file's ending names, else the default.
 pub fn choose_format<F: ValueEnum + Default>(
     given: Option<F>,
     path: Option<&Path>,
@@ -146,7 +146,7 @@ fn target(path: &Path) -> io::Result<Target> {
         Ok(_) if ["/dev/stderr", "/dev/fd", "/proc"].iter().any(|it| path.starts_with(it)) => {
             return Ok(Target::Stream);
         }
-        // Replacing a file needs no right to write it, but a file without that right is meant to stay.
+        // A read-only file could be replaced, but is meant to stay.
         Ok(_) => drop(File::options().append(true).open(path)?),
         Err(error) if error.kind() == io::ErrorKind::NotFound => {}
         Err(error) => return Err(error),

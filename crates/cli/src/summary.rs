@@ -122,8 +122,8 @@ fn next(graph: &CallGraph, program: &ProgramFlags, analysis: &AnalysisFlags) -> 
     commands
 }
 
-/// A method of the application that makes a good question: one that is called, and has a name
-/// from the source.
+/// A method of the application that makes a good question: one that is called, and has a short
+/// name from the source.
 fn example(graph: &CallGraph) -> Option<Method<'_>> {
     let entries: Vec<_> = graph.entry_points().collect();
     let is_ordinary = |method: &Method| {
@@ -131,8 +131,8 @@ fn example(graph: &CallGraph) -> Option<Method<'_>> {
             && !method.name()[method.class_name().len()..].contains(['<', '$'])
             && entries.binary_search(method).is_err()
     };
-    let ordinary = graph.methods().filter(|method| !method.is_synthetic()).find(is_ordinary);
-    ordinary.or(entries.first().copied())
+    let ordinary = graph.methods().filter(|method| !method.is_synthetic()).filter(is_ordinary);
+    ordinary.min_by_key(|method| method.name().len()).or(entries.first().copied())
 }
 
 fn short_name(method: Method) -> String {

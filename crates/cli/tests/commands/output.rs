@@ -54,8 +54,8 @@ fn a_failure_leaves_the_old_file() {
 fn links_and_permissions_are_kept() {
     let sandbox = Sandbox::new();
     let line = format!(
-        "umask 022; ln -s real link; {METHODS} -o link; ls -l real; chmod 640 real; {METHODS} -o link; \
-         ls -l real; test -L link"
+        "umask 022; ln -s real link; {METHODS} -o link; ls -l real; chmod 640 real; \
+         {METHODS} -o link; ls -l real; test -L link"
     );
     sandbox.shell(&line).ok().prints("-rw-r--r--").prints("-rw-r-----");
 }
