@@ -17,6 +17,8 @@ pub struct Effects<'a> {
     pub(crate) offset: Option<u32>,
     /// Where exceptions go from here.
     pub(crate) raised: Var,
+    /// Never assigned.
+    nothing: Var,
     /// While a plug-in reacts on the spot to a local constant: the watch's inputs and output.
     inlined: Option<(Vec<Var>, Option<Var>)>,
     plugin: usize,
@@ -40,10 +42,10 @@ impl<'a> Effects<'a> {
         parameters: usize,
         values: usize,
     ) -> Self {
-        let (returned, thrown) = (Var::at(values), Var::at(values + 1));
+        let [returned, thrown, nothing] = [0, 1, 2].map(|extra| Var::at(values + extra));
         let summary = Summary {
             parameters: parameters as u32,
-            variables: thrown.0 + 1,
+            variables: nothing.0 + 1,
             returned,
             thrown,
             statements: Vec::with_capacity(values),
@@ -59,6 +61,7 @@ impl<'a> Effects<'a> {
             summary,
             offset: None,
             raised: thrown,
+            nothing,
             inlined: None,
             plugin: 0,
             initialised,
@@ -111,12 +114,15 @@ impl<'a> Effects<'a> {
     }
 
     /// A parameter of the method, the receiver first; in a reaction, an input of the watch.
+    ///
+    /// A model knows its method by name, and another version of the class may declare it otherwise.
+    /// So a parameter that is not there holds nothing.
     pub fn parameter(&self, index: usize) -> Var {
-        assert!(
-            self.inlined.is_some() || index < self.summary.parameters as usize,
-            "no parameter {index}"
-        );
-        self.inlined.as_ref().map_or(Var::at(index), |(inputs, _)| inputs[index])
+        let found = match &self.inlined {
+            Some((inputs, _)) => inputs.get(index).copied(),
+            None => (index < self.summary.parameters as usize).then(|| Var::at(index)),
+        };
+        found.unwrap_or(self.nothing)
     }
 
     /// Returns from the method; in a reaction, sends to the watch's output.
@@ -245,6 +251,8 @@ impl<'a> Effects<'a> {
         if self.initialised.insert(ty)
             && let Some(class) = self.program().class(ty)
         {
+            // A supertype that is missing may have had an initialiser.
+            self.report_missing(ty);
             self.tell(|plugin, effects| plugin.initialise(class, effects));
         }
     }

@@ -30,7 +30,8 @@ impl Threads {
 impl Plugin for Threads {
     /// `try { run(); } catch (Throwable e) { dispatchUncaughtException(e); } exit();`
     fn body(&self, program: &Program, method: MethodId) -> Option<Body> {
-        if program.method(method).reference() != self.start {
+        let declared = program.method(method);
+        if declared.reference() != self.start || declared.is_static() {
             return None;
         }
         let call = |builder: &mut Builder, name, descriptor, arguments: &[_]| {
@@ -57,7 +58,7 @@ impl Plugin for Threads {
             call(builder, "exit", "()V", &[thread]);
             builder.emit(Op::Return(None));
         });
-        Some(body.expect("the body is well formed"))
+        body.ok()
     }
 
     fn method(&self, code: &Code, effects: &mut Effects) {
