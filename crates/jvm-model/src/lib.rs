@@ -7,6 +7,7 @@ mod arrays;
 mod class_initialisers;
 mod class_objects;
 mod concatenation;
+mod endings;
 mod exceptions;
 mod for_name;
 mod lambdas;
@@ -47,6 +48,7 @@ pub fn plugins(program: &Program, options: Options) -> Vec<Box<dyn Plugin>> {
         Box::new(concatenation::Concatenation::new(program)),
         Box::new(records::Records::new(program)),
         Box::new(threads::Threads::new(program)),
+        Box::new(endings::Endings::new(program)),
         Box::new(privileged::Privileged::new(program)),
         Box::new(arrays::Arrays::new(program)),
         Box::new(class_objects::ClassObjects::new(program)),
