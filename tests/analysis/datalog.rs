@@ -4,8 +4,8 @@
 //! To add contexts, pair one with each variable, stage, site and object: only the rules for `new`
 //! and for the two kinds of call choose one.
 
-// The lints concern the code that `ascent_run!` expands to.
-#![allow(clippy::clone_on_copy, clippy::collapsible_if, clippy::let_unit_value)]
+// The lint concerns the code that `ascent_run!` expands to.
+#![allow(clippy::just_underscores_and_digits)]
 
 use std::collections::HashMap;
 

@@ -4,10 +4,77 @@ use std::collections::BTreeSet;
 use std::fmt::Debug;
 use std::path::Path;
 
-use wala_callgraph::CallGraph;
+use wala_callgraph::{
+    CallGraph, EntryPoints, Plugin, Progress, Semantics, TypeAlgorithm, solve_by_types,
+};
 use wala_classpath::{ClassPath, JdkChoice, Sources};
 use wala_ir::{MethodId, Program};
-use wala_testkit::jdk;
+use wala_jvm_model::{Options, Reflection};
+use wala_testkit::{Packing, TempDir, jdk, zip_bytes};
+
+/// The JVM's model as users get it.
+pub const MODEL: Options = Options { reflection: Reflection::Constants, startup: true };
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Algorithm {
+    ZeroOneCfa,
+    ZeroCfa,
+    Rta,
+    Cha,
+    Ra,
+}
+
+impl Algorithm {
+    /// The finest first.
+    pub const ALL: [Self; 5] = [Self::ZeroOneCfa, Self::ZeroCfa, Self::Rta, Self::Cha, Self::Ra];
+
+    /// With the JVM's model.
+    pub fn run(self, program: &Program, entries: &[MethodId], model: Options) -> CallGraph {
+        self.run_with(program, entries, |program| wala_jvm_model::plugins(program, model))
+    }
+
+    /// With these plug-ins alone, on the current thread pool or else on one of its own.
+    pub fn run_with(
+        self,
+        program: &Program,
+        entries: &[MethodId],
+        plugins: impl FnOnce(&Program) -> Vec<Box<dyn Plugin>> + Send,
+    ) -> CallGraph {
+        if rayon::current_thread_index().is_none() {
+            return on_threads(2, || self.run_with(program, entries, plugins));
+        }
+        let (program, progress) = (program.with_new_overlay(), Progress::default());
+        let mut plugins = plugins(&program);
+        plugins.push(Box::new(EntryPoints::new(entries.to_vec())));
+        let semantics = Semantics::new(&program, plugins, &progress);
+        let by_points_to = |options| wala_pointsto::solve(&semantics, &options).findings();
+        let findings = match self {
+            Self::ZeroOneCfa => by_points_to(wala_pointsto::Options::by_site()),
+            Self::ZeroCfa => by_points_to(wala_pointsto::Options::by_class()),
+            Self::Rta => solve_by_types(&semantics, TypeAlgorithm::Instantiated),
+            Self::Cha => solve_by_types(&semantics, TypeAlgorithm::Hierarchy),
+            Self::Ra => solve_by_types(&semantics, TypeAlgorithm::Names),
+        };
+        CallGraph::assemble(&program, findings)
+    }
+}
+
+/// Class files in `app.jar` on the built-in library, under each algorithm from `Main.main`.
+pub fn analyse_files(files: &[(String, Vec<u8>)], mut check: impl FnMut(Algorithm, &CallGraph)) {
+    let folder = TempDir::new().unwrap();
+    let jar = folder.path().join("app.jar");
+    std::fs::write(&jar, zip_bytes(files, Packing::Stored)).unwrap();
+    let program = open(&jar, None);
+    let main = method(&program, "Main", "main");
+    for algorithm in Algorithm::ALL {
+        check(algorithm, &algorithm.run(&program, &[main], MODEL));
+    }
+}
+
+/// Whether a method whose name starts like this is in the graph.
+pub fn reaches(graph: &CallGraph, start: &str) -> bool {
+    graph.methods.iter().any(|method| method.name.starts_with(start))
+}
 
 /// With the library of a JDK, or with the built-in minimum.
 pub fn open(input: &Path, jdk_version: Option<u32>) -> Program {

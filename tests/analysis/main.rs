@@ -1,7 +1,14 @@
 //! The call-graph algorithms and the JVM's model, tested together on whole programs.
 
+mod bad_input;
+mod cases;
 mod datalog;
 mod facts;
 mod fixture;
 mod generator;
+mod jvm_model;
+mod nesting;
+mod plugin;
 mod points_to;
+mod size;
+mod type_based;

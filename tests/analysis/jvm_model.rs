@@ -1,0 +1,137 @@
+//! The JVM's model against the cases: what runs is reached, and what cannot run is not.
+//!
+//! A whole JDK takes seconds to analyse. So every combination of JDK, start-up and algorithm runs
+//! once, from all the cases together, and then each case runs alone, where no other can help it.
+
+use std::collections::BTreeSet;
+
+use wala_callgraph::{CallGraph, GapKind};
+use wala_ir::{MethodId, Role};
+use wala_jvm_model::{Options, Reflection};
+use wala_testkit::run_java;
+
+use crate::cases::{Case, Cases};
+use crate::fixture::{Algorithm, MODEL, reaches};
+
+/// The cases that need more than the model has, each with the gaps that must explain the loss.
+const BEYOND_THE_MODEL: [(&str, &[&str]); 7] = [
+    ("dynamic-proxy", &["java.lang.reflect.Proxy.newProxyInstance"]),
+    (
+        "for-name-new-instance",
+        &[
+            "java.lang.Class.newInstance",
+            "java.lang.reflect.Constructor.newInstance",
+            "java.lang.ClassLoader.loadClass",
+        ],
+    ),
+    ("method-handles", &["java.lang.invoke.MethodHandle.invoke"]),
+    ("method-invoke", &["java.lang.reflect.Method.invoke"]),
+    ("serializable-lambda", &["java.io.ObjectInputStream.readObject"]),
+    (
+        "serialization-callbacks",
+        &["java.io.ObjectInputStream.readObject", "java.io.ObjectOutputStream.writeObject"],
+    ),
+    ("service-loader", &["java.util.ServiceLoader.load"]),
+];
+
+/// What is wrong with a graph, as far as one case goes.
+fn faults(cases: &Cases, case: &Case, algorithm: Algorithm, graph: &CallGraph) -> Vec<String> {
+    let name = |method: &MethodId| cases.program.method_name(*method);
+    let is_reached = |name: &String| graph.find(name).is_some();
+    let mut faults = Vec::new();
+    if let Some((_, subjects)) = BEYOND_THE_MODEL.iter().find(|it| it.0 == case.name) {
+        let is_reported = |subject: &str| {
+            let gaps = graph
+                .gaps
+                .iter()
+                .filter(|gap| gap.subject == subject && gap.role == Role::Application);
+            gaps.flat_map(|gap| &gap.places)
+                .any(|place| case.owns(&graph.method(place.method).name))
+        };
+        let silent = subjects.iter().filter(|subject| !is_reported(subject));
+        faults.extend(silent.map(|subject| format!("{} has no gap for {subject}", case.name)));
+    } else {
+        let lost = case.hits.iter().map(name).filter(|hit| !is_reached(hit));
+        faults.extend(lost.map(|hit| format!("{algorithm:?} lacks {hit}")));
+    }
+    if algorithm == Algorithm::ZeroOneCfa {
+        let spurious = case.misses.iter().map(name).filter(is_reached);
+        faults.extend(spurious.map(|miss| format!("{algorithm:?} reaches {miss}")));
+    }
+    faults
+}
+
+fn check_together(version: u32, algorithms: &[Algorithm], startups: &[bool]) {
+    let (cases, mut found) = (Cases::on_jdk(version), Vec::new());
+    for &startup in startups {
+        for &algorithm in algorithms {
+            let graph = algorithm.run(&cases.program, &cases.mains(), Options { startup, ..MODEL });
+            let faults = cases.all.iter().flat_map(|case| faults(cases, case, algorithm, &graph));
+            found.extend(faults.map(|fault| format!("{fault}, with startup {startup}")));
+        }
+    }
+    assert!(found.is_empty(), "{found:#?}");
+}
+
+#[test]
+fn all_cases_on_jdk_8() {
+    check_together(8, &Algorithm::ALL[..3], &[true, false]);
+}
+
+#[test]
+fn all_cases_on_jdk_17() {
+    check_together(17, &Algorithm::ALL[..3], &[true, false]);
+}
+
+#[test]
+fn all_cases_on_jdk_25() {
+    check_together(25, &Algorithm::ALL[..3], &[true, false]);
+}
+
+#[test]
+fn each_case_alone() {
+    let (oldest, mut found) = (Cases::on_jdk(8), Vec::new());
+    let names = Cases::on_jdk(17).all.iter().map(|case| &case.name);
+    for name in names.filter(|name| BEYOND_THE_MODEL.iter().all(|beyond| beyond.0 != *name)) {
+        let is_old = oldest.all.iter().any(|case| case.name == *name);
+        let cases = if is_old { oldest } else { Cases::on_jdk(17) };
+        let (case, algorithm) = (cases.named(name), Algorithm::ZeroOneCfa);
+        let graph =
+            algorithm.run(&cases.program, &[case.main], Options { startup: false, ..MODEL });
+        found.extend(faults(cases, case, algorithm, &graph));
+    }
+    assert!(found.is_empty(), "{found:#?}");
+}
+
+#[test]
+fn exactly_the_hits_run_on_the_jvm() {
+    let cases = Cases::on_jdk(17);
+    for case in &cases.all {
+        let output = run_java(17, &[cases.classes.path()], &case.main_class, &[]);
+        let printed =
+            output.lines().filter(|line| line.starts_with("hit") || line.starts_with("miss"));
+        let hits = case.hits.iter().map(|hit| cases.program.text(cases.program.method(*hit).name));
+        assert!(!case.hits.is_empty(), "{} has no hits", case.name);
+        assert_eq!(BTreeSet::from_iter(printed), BTreeSet::from_iter(hits), "{}", case.name);
+    }
+}
+
+#[test]
+fn for_name_of_a_literal_is_a_gap_only_with_reflection_off() {
+    let cases = Cases::on_jdk(8);
+    let case = cases.named("for-name-literal");
+    let analyse = |algorithm: Algorithm, reflection| {
+        let graph = algorithm.run(&cases.program, &[case.main], Options { reflection, ..MODEL });
+        let gaps = graph.gaps.iter().filter(|gap| {
+            gap.kind == GapKind::Reflection && gap.subject == "java.lang.Class.forName"
+        });
+        let places = gaps.flat_map(|gap| &gap.places);
+        let own = places.filter(|place| case.owns(&graph.method(place.method).name)).count();
+        (own, reaches(&graph, &format!("{}.hit", case.main_class)))
+    };
+    assert_eq!(analyse(Algorithm::ZeroOneCfa, Reflection::Constants), (0, true));
+    assert_eq!(analyse(Algorithm::ZeroOneCfa, Reflection::Off), (5, false));
+    // It cannot tell which strings reach the call that takes a parameter.
+    assert_eq!(analyse(Algorithm::Rta, Reflection::Constants), (1, true));
+    assert_eq!(analyse(Algorithm::Rta, Reflection::Off), (5, false));
+}
