@@ -1,6 +1,6 @@
 //! A table that many threads index and extend at once, without locks and without moving an entry.
 
-use std::ops::Index;
+use std::ops::{Index, IndexMut};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering};
 
@@ -38,6 +38,18 @@ impl<T: Default> Index<u32> for Table<T> {
         let index = index as usize;
         let directory = self.directories[index / PAGE / DIRECTORY].get_or_init(level);
         &directory[index / PAGE % DIRECTORY].get_or_init(level)[index % PAGE]
+    }
+}
+
+impl<T: Default> IndexMut<u32> for Table<T> {
+    fn index_mut(&mut self, index: u32) -> &mut T {
+        fn made<T: Default, const N: usize>(cell: &mut OnceLock<Level<T, N>>) -> &mut Level<T, N> {
+            cell.get_or_init(level);
+            cell.get_mut().expect("it has just been set")
+        }
+        let index = index as usize;
+        let directory = made(&mut self.directories[index / PAGE / DIRECTORY]);
+        &mut made(&mut directory[index / PAGE % DIRECTORY])[index % PAGE]
     }
 }
 

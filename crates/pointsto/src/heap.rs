@@ -6,10 +6,13 @@ use dashmap::DashMap;
 use parking_lot::RwLock;
 use rustc_hash::FxBuildHasher;
 use wala_callgraph::{Literal, Semantics, Sighting, TypeFilter};
-use wala_ir::{IdCounter, MethodId, Program, Shape, Subtype, Table, TypeId, id};
+use wala_ir::{IdCounter, MethodId, Program, Shape, Table, TypeId, id};
 
 use crate::Options;
 use crate::id_set::{Batch, IdSet, Ids};
+
+/// Larger sets are intersected with the instances of the type, which takes a lock.
+const TESTED_ONE_BY_ONE: u32 = 16;
 
 id! {
     pub(crate) ObjectId
@@ -54,7 +57,7 @@ pub(crate) struct Entry {
 
 /// What all the objects of one type have in common.
 struct Layout {
-    /// Every type that it is known to be, but for `Object`.
+    /// Every type that it is known to be, but for `Object`, sorted.
     supertypes: Box<[TypeId]>,
     /// A missing class may make it more than that.
     is_open: bool,
@@ -73,7 +76,8 @@ pub(crate) struct Heap<'a> {
     /// By type: the objects that are known to be instances. A type test is an intersection.
     instances: Table<RwLock<IdSet>>,
     /// The objects whose layout is open.
-    open: RwLock<IdSet>,
+    open_classes: RwLock<IdSet>,
+    open_arrays: RwLock<IdSet>,
 }
 
 impl<'a> Heap<'a> {
@@ -87,7 +91,8 @@ impl<'a> Heap<'a> {
             slots: IdCounter::default(),
             layouts: Table::default(),
             instances: Table::default(),
-            open: RwLock::default(),
+            open_classes: RwLock::default(),
+            open_arrays: RwLock::default(),
         }
     }
 
@@ -131,64 +136,72 @@ impl<'a> Heap<'a> {
             let first_slot = has_slots.then(|| self.slots.take(layout.slots as usize));
             self.entries[id].get_or_init(|| Entry { object, first_slot });
             let sets = layout.supertypes.iter().map(|ty| &self.instances[ty.0]);
-            for set in sets.chain(layout.is_open.then_some(&self.open)) {
+            let is_array = self.semantics.program.element_type(object.ty).is_some();
+            let open = if is_array { &self.open_arrays } else { &self.open_classes };
+            for set in sets.chain(layout.is_open.then_some(open)) {
                 set.write().insert(id);
             }
             ObjectId(id)
         })
     }
 
-    /// The objects that are known to be instances of a type, which may be all of `objects`.
+    /// Whether an object is known to be an instance of a type.
     #[inline]
-    pub fn instances<'b>(&self, objects: Ids<'b>, ty: TypeId, buffer: &'b mut Batch) -> Ids<'b> {
-        if ty == TypeId::OBJECT {
-            return objects;
-        }
-        if let Some(only) = objects.only() {
-            let is_instance = self.layout(self.entry(only).object.ty).supertypes.contains(&ty);
-            return if is_instance { objects } else { Ids::Sparse(&[]) };
-        }
-        buffer.set_to_intersection(objects, self.instances[ty.0].read().ids());
-        buffer.ids()
+    pub fn is_instance(&self, object: &Entry, ty: TypeId) -> bool {
+        object.object.ty == ty
+            || ty == TypeId::OBJECT
+            || self.layout(object.object.ty).supertypes.binary_search(&ty).is_ok()
     }
 
     #[inline]
-    pub fn filter<'b>(
-        &self,
-        objects: Ids<'b>,
-        filter: TypeFilter,
-        buffer: &'b mut Batch,
-    ) -> Ids<'b> {
-        match filter {
-            TypeFilter::IsNot(TypeId::OBJECT) => Ids::Sparse(&[]),
-            TypeFilter::IsNot(ty) => {
-                buffer.set_to_difference(objects, self.instances[ty.0].read().ids());
-                buffer.ids()
-            }
-            TypeFilter::Is(ty) => {
-                let maybe = self.open_instances(objects, ty, buffer);
-                if maybe.is_empty() {
-                    return self.instances(objects, ty, buffer);
-                }
-                let mut all = self.instances(objects, ty, buffer).to_vec();
-                all.extend(maybe);
-                all.sort_unstable();
-                buffer.clear();
-                all.into_iter().for_each(|id| buffer.push(id));
-                buffer.ids()
-            }
-        }
+    fn may_be_instance(&self, object: &Entry, ty: TypeId) -> bool {
+        let own = object.object.ty;
+        self.is_instance(object, ty)
+            || self.layout(own).is_open && self.semantics.program.subtype(own, ty).is_possible()
     }
 
-    /// The objects that only a missing class could make instances of a type.
+    /// Sets `passed` to the objects that pass a filter.
     #[inline]
-    fn open_instances(&self, objects: Ids, ty: TypeId, buffer: &mut Batch) -> Vec<u32> {
-        buffer.set_to_intersection(objects, self.open.read().ids());
-        let mut maybe = buffer.ids().to_vec();
-        maybe.retain(|id| {
-            self.semantics.program.subtype(self.entry(*id).object.ty, ty) == Subtype::Maybe
+    pub fn filter(&self, objects: Ids, filter: TypeFilter, passed: &mut Batch) {
+        if objects.exceeds(TESTED_ONE_BY_ONE)
+            && !matches!(filter, TypeFilter::Is(TypeId::OBJECT) | TypeFilter::IsNot(TypeId::OBJECT))
+        {
+            return self.filter_many(objects, filter, passed);
+        }
+        passed.clear();
+        objects.for_each(|id| {
+            let passes = match filter {
+                TypeFilter::Is(ty) => self.may_be_instance(self.entry(id), ty),
+                TypeFilter::IsNot(ty) => !self.is_instance(self.entry(id), ty),
+            };
+            if passes {
+                passed.push(id);
+            }
         });
-        maybe
+    }
+
+    fn filter_many(&self, objects: Ids, filter: TypeFilter, passed: &mut Batch) {
+        let ty = match filter {
+            TypeFilter::IsNot(ty) => {
+                return passed.set_to_difference(objects, self.instances[ty.0].read().ids());
+            }
+            TypeFilter::Is(ty) => ty,
+        };
+        let open = if self.semantics.program.element_type(ty).is_some() {
+            &self.open_arrays
+        } else {
+            &self.open_classes
+        };
+        passed.set_to_intersection(objects, open.read().ids());
+        let mut maybe = IdSet::default();
+        passed
+            .ids()
+            .for_each(|id| _ = self.may_be_instance(self.entry(id), ty) && maybe.insert(id));
+        passed.set_to_intersection(objects, self.instances[ty.0].read().ids());
+        if !maybe.is_empty() {
+            maybe.union(passed.ids());
+            passed.set_to_difference(maybe.ids(), Ids::EMPTY);
+        }
     }
 
     #[inline]
@@ -202,15 +215,16 @@ impl<'a> Heap<'a> {
             let innermost = program.innermost_type(ty);
             // Objects that hold no references differ in nothing that a call graph depends on.
             let is_plain = slots == 0 && !self.options.keeps_variables;
+            let mut supertypes = supertypes(program, ty);
+            supertypes.retain(|ty| *ty != TypeId::OBJECT);
+            supertypes.sort_unstable();
+            let has_hole = innermost.is_reference()
+                && program
+                    .class(innermost)
+                    .is_none_or(|class| !class.missing_supertypes().is_empty());
             Layout {
-                supertypes: supertypes(program, ty)
-                    .into_iter()
-                    .filter(|ty| *ty != TypeId::OBJECT)
-                    .collect(),
-                is_open: innermost.is_reference()
-                    && program
-                        .class(innermost)
-                        .is_none_or(|class| !class.missing_supertypes().is_empty()),
+                supertypes: supertypes.into(),
+                is_open: has_hole || ty == TypeId::UNKNOWN_ARRAY,
                 slots,
                 is_merged: !self.options.by_site || is_plain || self.semantics.merges(ty),
             }

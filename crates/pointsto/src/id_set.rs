@@ -11,7 +11,7 @@ use crate::few::Few;
 const BLOCK: usize = 16;
 /// A set turns dense once it uses this many words, and one in `DENSE_SHARE` of those it spans.
 const DENSE_WORDS: usize = 24;
-const DENSE_SHARE: usize = 8;
+const DENSE_SHARE: usize = 6;
 
 /// The members from `32 * index` on. Lists of words are sorted, and hold no empty one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -75,19 +75,59 @@ impl Batch {
 
     /// Becomes the members of `a` that are in `b`.
     pub fn set_to_intersection(&mut self, a: Ids, b: Ids) {
-        self.clear();
         let (short, long) = if a.word_count() <= b.word_count() { (a, b) } else { (b, a) };
-        let mut other = long.cursor();
-        short.for_each_word(|word| {
-            self.push_word(word.index, word.bits & other.bits_at(word.index))
-        });
+        self.set_to(short, long, |a, b| a & b);
     }
 
     /// Becomes the members of `a` that are not in `b`.
+    #[inline]
     pub fn set_to_difference(&mut self, a: Ids, b: Ids) {
+        self.set_to(a, b, |a, b| a & !b);
+    }
+
+    /// `combine` picks some of the bits of its first word.
+    #[inline]
+    fn set_to(&mut self, a: Ids, b: Ids, combine: impl Fn(u32, u32) -> u32) {
         self.clear();
-        let mut other = b.cursor();
-        a.for_each_word(|word| self.push_word(word.index, word.bits & !other.bits_at(word.index)));
+        let (Ids::Dense(a), Ids::Dense(b)) = (a, b) else {
+            let mut other = b.cursor();
+            return a.for_each_word(|word| {
+                self.push_word(word.index, combine(word.bits, other.bits_at(word.index)))
+            });
+        };
+        for (block, (a, b)) in paired_blocks(a, b).enumerate() {
+            let picked: [u32; BLOCK] = std::array::from_fn(|lane| combine(a[lane], b[lane]));
+            if picked.iter().fold(0, |any, bits| any | bits) != 0 {
+                (0..BLOCK)
+                    .for_each(|lane| self.push_word((block * BLOCK + lane) as u32, picked[lane]));
+            }
+        }
+    }
+}
+
+/// Each block of `a`, with the block of `b` in the same place.
+#[inline]
+fn paired_blocks<'a>(
+    a: &'a [u32],
+    b: &'a [u32],
+) -> impl Iterator<Item = (&'a [u32; BLOCK], &'a [u32; BLOCK])> {
+    let b = b.as_chunks().0;
+    a.as_chunks().0.iter().enumerate().map(|(block, a)| (a, b.get(block).unwrap_or(&[0; BLOCK])))
+}
+
+/// A set's size and hash. That of a union of disjoint sets is the sum of theirs.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Digest {
+    hash: u64,
+    pub len: u32,
+}
+
+impl std::ops::Add for Digest {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self { hash: self.hash.wrapping_add(other.hash), len: self.len + other.len }
     }
 }
 
@@ -118,6 +158,52 @@ fn skip_below(words: &[Word], index: u32) -> usize {
 }
 
 impl<'a> Ids<'a> {
+    pub const EMPTY: Self = Ids::Sparse(&[]);
+
+    pub fn digest(self) -> Digest {
+        let mut digest = Digest::default();
+        self.for_each_word(|Word { index, bits }| {
+            let spread = u64::from(index + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            let weight = (spread ^ spread >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9) | 1;
+            digest =
+                digest + Digest { hash: weight.wrapping_mul(bits.into()), len: bits.count_ones() };
+        });
+        digest
+    }
+
+    pub fn is_subset(self, other: Ids) -> bool {
+        let mut outside = 0;
+        if let (Ids::Dense(own), Ids::Dense(other)) = (self, other) {
+            let (common, beyond) = own.split_at(own.len().min(other.len()));
+            outside =
+                common.iter().zip(other).fold(0, |outside, (own, other)| outside | own & !other);
+            return beyond.iter().fold(outside, |outside, own| outside | own) == 0;
+        }
+        let mut other = other.cursor();
+        self.for_each_word(|word| outside |= word.bits & !other.bits_at(word.index));
+        outside == 0
+    }
+
+    /// Whether it has more members than this.
+    #[inline]
+    pub fn exceeds(self, count: u32) -> bool {
+        match self {
+            Ids::Sparse(words) if words.len() <= count as usize => {
+                words.iter().map(|word| word.bits.count_ones()).sum::<u32>() > count
+            }
+            Ids::Sparse(_) => true,
+            Ids::Dense(_) => count < DENSE_WORDS as u32 || self.digest().len > count,
+        }
+    }
+
+    /// One more than the index of the last word.
+    fn span(self) -> usize {
+        match self {
+            Ids::Sparse(words) => words.last().map_or(0, |last| last.index as usize + 1),
+            Ids::Dense(words) => words.len(),
+        }
+    }
+
     #[inline]
     pub fn is_empty(self) -> bool {
         matches!(self, Ids::Sparse([]))
@@ -196,6 +282,33 @@ impl From<Ids<'_>> for IdSet {
 }
 
 impl IdSet {
+    /// The union, with no room to spare.
+    pub fn union_of(a: Ids, b: Ids) -> Self {
+        let span = a.span().max(b.span());
+        let mut union = match a {
+            Ids::Dense(words) => {
+                let mut dense = ThinVec::with_capacity(span.next_multiple_of(BLOCK));
+                dense.extend_from_slice(words);
+                IdSet::Dense(dense)
+            }
+            Ids::Sparse(words) => {
+                let mut sparse = ThinVec::with_capacity(words.len() + b.word_count());
+                sparse.extend_from_slice(words);
+                IdSet::Sparse(Few::Many(sparse))
+            }
+        };
+        union.union(b);
+        union.densify_if_full();
+        union
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        match self.ids() {
+            Ids::Sparse(words) => size_of_val(words),
+            Ids::Dense(words) => size_of_val(words),
+        }
+    }
+
     #[inline]
     pub fn ids(&self) -> Ids<'_> {
         match self {
@@ -238,21 +351,11 @@ impl IdSet {
     #[inline]
     pub fn union_noting(&mut self, other: Ids, fresh: &mut Batch) {
         fresh.clear();
-        let words = match other {
-            Ids::Sparse(words) => {
-                return self.add_words(words, |index, bits| fresh.push_word(index, bits));
-            }
-            Ids::Dense(words) => words,
-        };
-        let own = self.dense(words.len()).as_chunks_mut::<BLOCK>().0;
-        for (block, (own, other)) in own.iter_mut().zip(words.as_chunks::<BLOCK>().0).enumerate() {
-            let new: [u32; BLOCK] = std::array::from_fn(|lane| other[lane] & !own[lane]);
-            if new.iter().fold(0, |any, bits| any | bits) != 0 {
-                *own = std::array::from_fn(|lane| own[lane] | new[lane]);
-                (0..BLOCK)
-                    .for_each(|lane| fresh.push_word((block * BLOCK + lane) as u32, new[lane]));
-            }
+        if let Ids::Sparse(words) = other {
+            return self.add_words(words, |index, bits| fresh.push_word(index, bits));
         }
+        fresh.set_to_difference(other, self.ids());
+        self.union(other);
     }
 
     /// Tells `note` the new bits of each word, in ascending order.
@@ -320,14 +423,7 @@ impl IdSet {
     fn grow(&mut self, length: usize) {
         match self {
             IdSet::Dense(words) => {
-                let length = length.next_multiple_of(BLOCK);
-                if length > words.capacity() {
-                    // Doubling would waste too much, since many sets grow at once.
-                    let mut grown = ThinVec::with_capacity(length + length / 4);
-                    grown.extend_from_slice(words);
-                    *words = grown;
-                }
-                words.resize(length, 0);
+                words.resize(length.next_multiple_of(BLOCK), 0);
             }
             IdSet::Sparse(words) => {
                 let spanned = words.last().map_or(0, |last| last.index as usize + 1);
@@ -399,6 +495,11 @@ mod tests {
             union.union_noting(other.ids(), &mut batch);
             prop_assert_eq!(batch.ids().to_vec(), listed(b.difference(&a)));
             prop_assert_eq!(union.ids().to_vec(), listed(a.union(&b)));
+            prop_assert_eq!(IdSet::union_of(set(&a).ids(), other.ids()).ids().to_vec(), listed(a.union(&b)));
+            prop_assert_eq!(union.ids().digest(), set(&a).ids().digest() + batch.ids().digest());
+            prop_assert!(other.ids().is_subset(union.ids()));
+            prop_assert_eq!(union.ids().is_subset(other.ids()), a.is_subset(&b));
+            prop_assert_eq!([2, 20].map(|count| other.ids().exceeds(count)), [b.len() > 2, b.len() > 20]);
             prop_assert_eq!(other.ids().only(), b.first().copied().filter(|_| b.len() == 1));
         }
 

@@ -3,12 +3,15 @@
 //!
 //! This crate is internal to wala-rs and promises nothing. Depend on `wala` instead.
 
+mod calls;
 mod few;
+mod fields;
 mod heap;
 mod id_set;
 mod options;
 mod pointer_graph;
 mod schedule;
+mod shared_sets;
 mod solution;
 mod solver;
 mod template;

@@ -12,6 +12,7 @@ use wala_ir::{IdCounter, Table, TypeId, id};
 
 use crate::few::Few;
 use crate::id_set::IdSet;
+use crate::shared_sets::SetId;
 use crate::solver::InstanceId;
 
 id! {
@@ -32,25 +33,77 @@ impl Edge {
     }
 }
 
+/// The part of a node that is under its lock.
+///
+/// Its objects are those of `own` and of its [`Tag::shared`].
 #[derive(Debug, Default)]
 pub(crate) struct Node {
-    pub objects: IdSet,
-    /// The objects that have not been passed on yet. The node is queued while there are any.
+    /// A node with few objects keeps them here. For any other, these are only the latest arrivals.
+    pub own: IdSet,
+    /// Those of `own` that have not been passed on.
     pub pending: IdSet,
+    /// What its shared set was when it was last passed on.
+    pub passed: SetId,
+    pub is_queued: bool,
     pub edges: Few<Edge>,
-    pub role: NodeRole,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) enum NodeRole {
-    /// Objects only leave it along its edges.
-    #[default]
-    Plain,
-    /// A variable that its template has uses for.
-    Used(InstanceId),
-    /// As `Plain`, for exceptions on their way up the call graph.
-    Exceptions,
-    UsedForExceptions(InstanceId),
+/// The part of a node that is read without its lock. Most of what is sent to a node is already in
+/// its shared set, and the tags are small enough to stay in the processor's cache.
+#[derive(Default)]
+pub(crate) struct Tag {
+    shared: AtomicU32,
+    role: AtomicU32,
+}
+
+impl Tag {
+    /// It only grows, so an old value is still a part of the node's objects.
+    #[inline]
+    pub fn shared(&self) -> SetId {
+        SetId(self.shared.load(Ordering::Acquire))
+    }
+
+    /// The node's lock must be held.
+    #[inline]
+    pub fn set_shared(&self, set: SetId) {
+        self.shared.store(set.0, Ordering::Release);
+    }
+
+    #[inline]
+    pub fn role(&self) -> NodeRole {
+        NodeRole(self.role.load(Ordering::Relaxed))
+    }
+
+    /// To be called before any other thread knows of the node.
+    pub fn set_role(&self, role: NodeRole) {
+        self.role.store(role.0, Ordering::Relaxed);
+    }
+}
+
+/// What a node is to its instance, packed into one word.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct NodeRole(u32);
+
+impl NodeRole {
+    const EXCEPTIONS: u32 = 1 << 31;
+
+    pub fn new(user: Option<InstanceId>, carries_exceptions: bool) -> Self {
+        Self(
+            user.map_or(0, |user| user.0 + 1)
+                | if carries_exceptions { Self::EXCEPTIONS } else { 0 },
+        )
+    }
+
+    /// The instance whose template has uses for the node, if any.
+    #[inline]
+    pub fn user(self) -> Option<InstanceId> {
+        (self.0 & !Self::EXCEPTIONS).checked_sub(1).map(InstanceId)
+    }
+
+    #[inline]
+    pub fn carries_exceptions(self) -> bool {
+        self.0 & Self::EXCEPTIONS != 0
+    }
 }
 
 #[derive(Default)]
@@ -62,6 +115,7 @@ const _: () = assert!(size_of::<Line>() == 64);
 #[derive(Default)]
 pub(crate) struct PointerGraph {
     nodes: Table<Line>,
+    tags: Table<Tag>,
     count: IdCounter,
     /// The node of each slot of each object, plus one; zero until it is needed.
     slots: Table<AtomicU32>,
@@ -81,6 +135,22 @@ impl PointerGraph {
     #[inline]
     pub fn lock(&self, node: NodeId) -> MutexGuard<'_, Node> {
         self.nodes[node.0].0.lock()
+    }
+
+    #[inline]
+    pub fn is_locked(&self, node: NodeId) -> bool {
+        self.nodes[node.0].0.is_locked()
+    }
+
+    #[inline]
+    pub fn tag(&self, node: NodeId) -> &Tag {
+        &self.tags[node.0]
+    }
+
+    /// The shared sets that a node holds.
+    pub fn held_sets(&self, node: NodeId) -> impl Iterator<Item = SetId> {
+        let shared = Some(self.tag(node).shared()).filter(|shared| *shared != SetId::EMPTY);
+        shared.into_iter().flat_map(move |shared| [shared, self.lock(node).passed])
     }
 
     #[inline]

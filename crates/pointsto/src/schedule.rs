@@ -19,14 +19,22 @@ pub(crate) enum Task {
     Propagate(NodeId),
 }
 
+/// A queue's number. The lowest goes first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Urgency {
-    Now,
-    LargeSet,
-    Exceptions,
+pub(crate) struct Urgency(usize);
+
+impl Urgency {
+    pub const NOW: Self = Self(0);
+    pub const EXCEPTIONS: Self = Self(LEVELS - 1);
+
+    /// Smaller sets go first, since they tend to flow into larger ones.
+    #[inline]
+    pub fn of_set(len: u32) -> Self {
+        Self((len.max(1).ilog2() as usize).saturating_sub(3).min(LEVELS - 2))
+    }
 }
 
-const LEVELS: usize = 3;
+const LEVELS: usize = 14;
 /// The most tasks that a thread takes from the shared queues at once.
 const BATCH: usize = 64;
 /// How often an idle thread looks for work before it sleeps.
@@ -64,7 +72,14 @@ pub(crate) struct Agenda<'a> {
 
 impl Schedule {
     pub fn add(&self, task: Task) {
-        self.pool.lock().queues[Urgency::Now as usize].push_back(task);
+        self.pool.lock().queues[Urgency::NOW.0].push_back(task);
+    }
+
+    /// Makes ready for threads to join again, and says whether there is work left for them.
+    pub fn resume(&mut self) -> bool {
+        let pool = self.pool.get_mut();
+        (pool.is_finished, pool.busy) = (false, 0);
+        pool.queues.iter().any(|queue| !queue.is_empty())
     }
 
     pub fn join(&self, shuffle: Option<u64>) -> Agenda<'_> {
@@ -77,7 +92,7 @@ impl Agenda<'_> {
     #[inline]
     pub fn push(&mut self, task: Task, urgency: Urgency) {
         let Some(state) = &mut self.shuffle else {
-            return self.made[urgency as usize].push_back(task);
+            return self.made[urgency.0].push_back(task);
         };
         *state =
             state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
@@ -87,11 +102,13 @@ impl Agenda<'_> {
         queue.swap(random / LEVELS % queue.len(), queue.len() - 1);
     }
 
-    /// `None` once no thread has anything left to do.
+    /// `None` once no thread has anything left to do. `preview` sees tasks that are coming soon.
     #[inline]
-    pub fn next(&mut self) -> Option<Task> {
-        let task = self.made[Urgency::Now as usize].pop_front().or_else(|| self.taken.pop_front());
-        let task = task.or_else(|| self.refill());
+    pub fn next(&mut self, preview: impl Fn(Task)) -> Option<Task> {
+        let task = self.made[Urgency::NOW.0].pop_front().or_else(|| self.taken.pop_front());
+        let task = task.or_else(|| {
+            self.refill().inspect(|_| self.taken.iter().take(BATCH).copied().for_each(preview))
+        });
         self.feed_the_hungry();
         task
     }
@@ -110,10 +127,10 @@ impl Agenda<'_> {
             return;
         }
         let mut pool = self.schedule.pool.lock();
-        let urgent = &mut self.made[Urgency::Now as usize];
+        let urgent = &mut self.made[Urgency::NOW.0];
         let spare =
             urgent.drain(urgent.len() / 2..).chain(self.taken.drain(self.taken.len() / 2..));
-        pool.queues[Urgency::Now as usize].extend(spare);
+        pool.queues[Urgency::NOW.0].extend(spare);
         self.hand_in(&mut pool);
         self.schedule.is_hungry.0.store(false, Ordering::Relaxed);
         self.schedule.wake.notify_all();
@@ -135,7 +152,7 @@ impl Agenda<'_> {
         while !pool.is_finished {
             if let Some(level) = pool.queues.iter().position(|queue| !queue.is_empty()) {
                 let queue = &mut pool.queues[level];
-                let count = if level == Urgency::Now as usize {
+                let count = if level == Urgency::NOW.0 {
                     queue.len()
                 } else {
                     queue.len().div_ceil(2).min(BATCH)
@@ -145,9 +162,6 @@ impl Agenda<'_> {
                 return self.taken.pop_front();
             }
             if pool.busy == 0 {
-                pool.is_finished = true;
-                is_hungry.0.store(false, Ordering::Relaxed);
-                wake.notify_all();
                 break;
             }
             is_hungry.0.store(true, Ordering::Relaxed);
@@ -167,9 +181,13 @@ impl Agenda<'_> {
 }
 
 impl Drop for Agenda<'_> {
-    /// Lets the other threads go if this one panics, so that the panic is seen.
+    /// When one thread leaves, all do: the work is done, or a pause is due, or it has panicked.
     fn drop(&mut self) {
-        self.schedule.pool.lock().is_finished = true;
+        let mut pool = self.schedule.pool.lock();
+        self.made[Urgency::NOW.0].append(&mut self.taken);
+        pool.queues.iter_mut().zip(&mut self.made).for_each(|(shared, own)| shared.append(own));
+        pool.is_finished = true;
+        self.schedule.is_hungry.0.store(false, Ordering::Relaxed);
         self.schedule.wake.notify_all();
     }
 }

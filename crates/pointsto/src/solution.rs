@@ -1,11 +1,13 @@
 //! What the solver found.
 
 use rayon::prelude::*;
-use wala_callgraph::{Findings, FoundCall, Reached, Targets};
+use wala_callgraph::{Findings, FoundCall, Reached, Targets, TypeFilter};
 use wala_ir::ssa::Value;
 use wala_ir::{MethodId, TypeId};
 
-use crate::id_set::Batch;
+use crate::id_set::{Batch, Ids};
+use crate::pointer_graph::NodeId;
+use crate::shared_sets::SetId;
 use crate::solver::{Instance, InstanceId, Solver};
 use crate::{Object, Origin};
 
@@ -47,9 +49,17 @@ impl<'a> Solution<'a> {
         let Some(&Some(local)) = instance.template.locals.get(value.index()) else {
             return Vec::new();
         };
-        let ids = self.solver.graph.lock(instance.node(local)).objects.ids().to_vec();
+        let ids = self.objects(instance.node(local), |ids| ids.to_vec());
         let objects = ids.into_iter().map(|id| self.solver.heap.entry(id).object);
         objects.filter(|object| object.origin != Origin::LiteralFields).collect()
+    }
+
+    fn objects<T>(&self, node: NodeId, read: impl FnOnce(Ids) -> T) -> T {
+        // With nothing left to pass on, a node has its objects in only one of the two places.
+        match self.solver.graph.tag(node).shared() {
+            SetId::EMPTY => read(self.solver.graph.lock(node).own.ids()),
+            shared => read(self.solver.sets.get(shared).ids()),
+        }
     }
 
     fn reached(&self, instance: &Instance) -> Reached {
@@ -76,12 +86,10 @@ impl<'a> Solution<'a> {
     fn failing_casts(&self, instance: &Instance) -> impl Iterator<Item = (Option<MethodId>, u32)> {
         let mut buffer = Batch::default();
         let may_fail = move |&&(_, operand, ty): &&(u32, _, TypeId)| {
-            let node = self.solver.graph.lock(instance.node(operand));
-            !self
-                .solver
-                .heap
-                .filter(node.objects.ids(), wala_callgraph::TypeFilter::IsNot(ty), &mut buffer)
-                .is_empty()
+            self.objects(instance.node(operand), |ids| {
+                self.solver.heap.filter(ids, TypeFilter::IsNot(ty), &mut buffer)
+            });
+            !buffer.ids().is_empty()
         };
         instance
             .template

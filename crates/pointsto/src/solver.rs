@@ -5,20 +5,27 @@
 
 use std::sync::{Arc, OnceLock};
 
-use dashmap::DashSet;
+use dashmap::{DashMap, DashSet};
 use parking_lot::Mutex;
+use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
-use wala_callgraph::{Semantics, Sighting};
+use wala_callgraph::{Selector, Semantics, Sighting};
 use wala_ir::{IdCounter, Table, id};
 
+use crate::fields::Direction;
 use crate::heap::Heap;
 use crate::id_set::IdSet;
 use crate::pointer_graph::{NodeId, NodeRole, PointerGraph};
 use crate::schedule::{Schedule, Task};
-use crate::template::Template;
+use crate::shared_sets::{SetId, SharedSets};
+use crate::template::{Place, Template};
 use crate::variables::Local;
 use crate::worker::Worker;
 use crate::{Options, Solution};
+
+/// A sweep visits every node, so it waits for this many bytes of new sets, and more on a large graph.
+const MIN_GARBAGE: usize = 8 << 20;
+const GARBAGE_PER_NODE: usize = 48;
 
 id! {
     pub(crate) InstanceId
@@ -48,6 +55,13 @@ pub(crate) struct Solver<'a> {
     pub options: Options,
     pub heap: Heap<'a>,
     pub graph: PointerGraph,
+    pub sets: SharedSets,
+    /// The size of the shared sets at which the threads pause to free the unused ones.
+    pub sweep_at: usize,
+    /// The node that stands for one slot of all the objects of a shared set.
+    pub hubs: DashMap<(SetId, Place, Direction), NodeId, FxBuildHasher>,
+    /// The instances that a shared set of receivers selects, and has been sent to.
+    pub dispatched: DashMap<(SetId, Selector), IdSet, FxBuildHasher>,
     pub schedule: Schedule,
     /// By method.
     pub method_instances: Table<OnceLock<InstanceId>>,
@@ -63,11 +77,15 @@ pub(crate) struct Solver<'a> {
 /// Solves on the threads of the current rayon pool.
 pub fn solve<'a>(semantics: &'a Semantics<'a>, options: &Options) -> Solution<'a> {
     let _span = tracing::debug_span!("solve", ?options).entered();
-    let solver = Solver {
+    let mut solver = Solver {
         semantics,
         options: *options,
         heap: Heap::new(semantics, *options),
         graph: PointerGraph::default(),
+        sets: SharedSets::default(),
+        sweep_at: MIN_GARBAGE,
+        hubs: DashMap::default(),
+        dispatched: DashMap::default(),
         schedule: Schedule::default(),
         method_instances: Table::default(),
         sighted: DashSet::default(),
@@ -78,11 +96,17 @@ pub fn solve<'a>(semantics: &'a Semantics<'a>, options: &Options) -> Solution<'a
     };
     let start = solver.instantiate(Arc::new(Template::compile(&solver, None, semantics.start())));
     solver.schedule.add(Task::Start(start));
-    rayon::scope(|scope| {
-        for _ in 0..rayon::current_num_threads() {
-            scope.spawn(|_| Worker::new(&solver).run());
+    loop {
+        rayon::scope(|scope| {
+            for _ in 0..rayon::current_num_threads() {
+                scope.spawn(|_| Worker::new(&solver).run());
+            }
+        });
+        if !solver.schedule.resume() {
+            break;
         }
-    });
+        solver.free_unused_sets();
+    }
     tracing::debug!(
         instances = solver.instance_count(),
         nodes = solver.graph.len(),
@@ -92,6 +116,25 @@ pub fn solve<'a>(semantics: &'a Semantics<'a>, options: &Options) -> Solution<'a
 }
 
 impl Solver<'_> {
+    fn free_unused_sets(&mut self) {
+        let marks = (0..self.graph.len())
+            .into_par_iter()
+            .with_min_len(1 << 14)
+            .fold(
+                || self.sets.marks(),
+                |mut marks, node| {
+                    self.graph.held_sets(NodeId(node)).for_each(|set| marks.insert(set.index()));
+                    marks
+                },
+            )
+            .reduce(|| self.sets.marks(), |a, b| &a | &b);
+        self.hubs.retain(|key, _| marks.contains(key.0.index()));
+        self.dispatched.retain(|key, _| marks.contains(key.0.index()));
+        self.sets.sweep(marks);
+        let garbage = (self.graph.len() as usize * GARBAGE_PER_NODE).max(self.sets.bytes() / 2);
+        self.sweep_at = self.sets.bytes() + garbage.max(MIN_GARBAGE);
+    }
+
     /// Objects can flow into the instance at once. The caller schedules its start.
     pub fn instantiate(&self, template: Arc<Template>) -> InstanceId {
         let id = InstanceId(self.instance_count.take(1));
@@ -100,14 +143,12 @@ impl Solver<'_> {
         let instance =
             self.instances[id.0].get_or_init(|| Instance { template, first_node, first_site });
         let template = &instance.template;
-        let is_used = |local: &Local| !template.uses(*local).is_empty();
-        for local in (0..template.node_count()).map(Local::at).filter(is_used) {
-            self.graph.lock(instance.node(local)).role = NodeRole::Used(id);
+        let user = |local| (!template.uses(local).is_empty()).then_some(id);
+        for local in (0..template.node_count()).map(Local::at) {
+            self.graph.tag(instance.node(local)).set_role(NodeRole::new(user(local), false));
         }
-        for local in &template.exception_nodes {
-            let role =
-                if is_used(local) { NodeRole::UsedForExceptions(id) } else { NodeRole::Exceptions };
-            self.graph.lock(instance.node(*local)).role = role;
+        for &local in &template.exception_nodes {
+            self.graph.tag(instance.node(local)).set_role(NodeRole::new(user(local), true));
         }
         id
     }

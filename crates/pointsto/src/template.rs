@@ -57,7 +57,7 @@ pub(crate) enum Use {
 }
 
 /// A slot of the objects that are instances of `holder`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Place {
     pub holder: TypeId,
     pub slot: u32,

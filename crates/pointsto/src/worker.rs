@@ -1,27 +1,43 @@
-//! The solver's rules, as one thread applies them. Only new objects are passed on.
-
-use std::sync::Arc;
+//! One thread of the solver: how objects move along the pointer graph.
+//!
+//! A node with few objects passes on only the new ones. A node with many passes on the id of its
+//! whole set, which costs less than any difference would. The rules for fields are in `fields`, and
+//! those for calls in `calls`.
 
 use rustc_hash::FxHashMap;
-use wala_callgraph::{Callee, Dispatch, Literal, Selector, TypeFilter};
-use wala_ir::{MethodId, TypeId};
+use wala_callgraph::{Callee, Literal, Selector, TypeFilter};
+use wala_ir::TypeId;
 
 use crate::heap::{Object, Origin};
 use crate::id_set::{Batch, IdSet, Ids, Word};
-use crate::pointer_graph::{Edge, NodeId, NodeRole};
+use crate::pointer_graph::{Edge, Node, NodeId, Tag};
 use crate::schedule::{Agenda, Task, Urgency};
-use crate::solver::{Instance, InstanceId, Solver};
-use crate::template::{Linkage, Place, Seed, Template, Use};
+use crate::shared_sets::{SetAlgebra, SetId};
+use crate::solver::{InstanceId, Solver};
+use crate::template::{Seed, Use};
+
+/// A set with more objects than this is shared.
+const FEW: u32 = 16;
+
+/// Objects on their way somewhere.
+#[derive(Clone, Copy)]
+pub(crate) enum Objects<'a> {
+    Few(Ids<'a>),
+    Many(SetId),
+}
 
 pub(crate) struct Worker<'a> {
-    solver: &'a Solver<'a>,
-    agenda: Agenda<'a>,
-    /// What the last union added.
-    fresh: Batch,
+    pub solver: &'a Solver<'a>,
+    pub agenda: Agenda<'a>,
+    /// The instance that each selector picks for each type of receiver.
+    pub selected: FxHashMap<(Selector, TypeId), Option<InstanceId>>,
+    algebra: SetAlgebra<'a>,
+    /// For use within one `send`.
+    scratch: [Batch; 2],
     /// Buffers that are not in use.
     spare: Vec<Batch>,
-    selected: FxHashMap<(Selector, TypeId), Option<InstanceId>>,
     class_objects: FxHashMap<TypeId, u32>,
+    classes_of: FxHashMap<SetId, SetId>,
 }
 
 impl<'a> Worker<'a> {
@@ -29,19 +45,26 @@ impl<'a> Worker<'a> {
         Self {
             solver,
             agenda: solver.schedule.join(solver.options.shuffle),
-            fresh: Batch::default(),
-            spare: Vec::new(),
             selected: FxHashMap::default(),
+            algebra: SetAlgebra::new(&solver.sets),
+            scratch: Default::default(),
+            spare: Vec::new(),
             class_objects: FxHashMap::default(),
+            classes_of: FxHashMap::default(),
         }
     }
 
+    /// Works until nothing is left, or until it is time to free sets.
     pub fn run(mut self) {
         let mut edges = Vec::new();
-        while let Some(task) = self.agenda.next() {
-            match task {
-                Task::Start(instance) => self.start(instance),
-                Task::Propagate(node) => self.propagate(node, &mut edges),
+        for done in 1u64.. {
+            match self.agenda.next(|task| prefetch(self.solver, task)) {
+                Some(Task::Start(instance)) => self.start(instance),
+                Some(Task::Propagate(node)) => self.propagate(node, &mut edges),
+                None => break,
+            }
+            if done % 256 == 0 && self.solver.sets.bytes() > self.solver.sweep_at {
+                break;
             }
         }
     }
@@ -52,30 +75,48 @@ impl<'a> Worker<'a> {
             match seed {
                 Seed::Object(object) => {
                     let object = self.solver.heap.intern(object);
-                    self.send(instance.node(local), Ids::Sparse(&[Word::of(object.0)]));
+                    self.send_few(instance.node(local), Ids::Sparse(&[Word::of(object.0)]));
                 }
-                Seed::Global(global) => self.connect(global, Edge::to(instance.node(local))),
+                Seed::Global(global) => self.connect(global, &[Edge::to(instance.node(local))]),
             }
         }
         for (position, call) in (0..).zip(&instance.template.calls) {
             if let Callee::Static(method) = call.callee {
-                let callee = self.instance_of(method);
-                self.link_call(instance, position, callee);
+                self.call_static(instance, position, method);
             }
         }
     }
 
     fn propagate(&mut self, id: NodeId, edges: &mut Vec<Edge>) {
-        let (pending, role) = {
-            let mut node = self.solver.graph.lock(id);
-            edges.clear();
-            edges.extend_from_slice(&node.edges);
-            (std::mem::take(&mut node.pending), node.role)
+        let tag = self.solver.graph.tag(id);
+        let mut node = self.solver.graph.lock(id);
+        node.is_queued = false;
+        edges.clear();
+        edges.extend_from_slice(&node.edges);
+        let (pending, passed, mut shared) =
+            (std::mem::take(&mut node.pending), node.passed, tag.shared());
+        if !node.own.is_empty() && (shared != SetId::EMPTY || node.own.ids().exceeds(FEW)) {
+            shared = self.algebra.with(shared, std::mem::take(&mut node.own).ids());
+            tag.set_shared(shared);
+        }
+        node.passed = shared;
+        drop(node);
+
+        let objects = if shared == SetId::EMPTY {
+            Objects::Few(pending.ids())
+        } else {
+            Objects::Many(shared)
         };
-        let objects = pending.ids();
         edges.iter().for_each(|edge| self.send_along(*edge, objects));
-        let (NodeRole::Used(owner) | NodeRole::UsedForExceptions(owner)) = role else { return };
-        let instance = self.solver.instance(owner);
+        let Some(user) = tag.role().user() else { return };
+        let instance = self.solver.instance(user);
+        let new = |worker: &mut Self| match objects {
+            Objects::Few(_) => objects,
+            Objects::Many(all) => {
+                let new = worker.algebra.difference(all, passed);
+                worker.objects(new)
+            }
+        };
         for action in instance.template.uses(instance.local(id)) {
             match *action {
                 Use::Copy(target) => self.send(instance.node(target), objects),
@@ -84,125 +125,169 @@ impl<'a> Worker<'a> {
                 }
                 Use::CopyToGlobal(global) => self.send(global, objects),
                 Use::ClassOf(target) => self.send_classes(instance.node(target), objects),
-                Use::Load(place, target) => self.load(objects, place, instance.node(target)),
-                Use::Store(place, source) => self.store(objects, place, instance.node(source)),
-                Use::Call(position) => self.call(instance, position, objects),
-                Use::Watch(position) => self.watch(owner, position, objects),
+                action => match (action, new(self)) {
+                    (Use::Load(place, target), new) => self.load(new, place, instance.node(target)),
+                    (Use::Store(place, source), new) => {
+                        self.store(new, place, instance.node(source))
+                    }
+                    (Use::Call(position), new) => self.call(instance, position, new),
+                    (Use::Watch(position), new) => self.watch(user, position, new),
+                    _ => unreachable!("the other uses take all the objects"),
+                },
             }
         }
     }
 
-    /// Adds objects to a node, and queues it if that gives it something to pass on.
+    /// A shared set, in the form that suits its size.
     #[inline]
-    fn send(&mut self, target: NodeId, objects: Ids) {
-        if objects.is_empty() {
-            return;
-        }
-        let mut guard = self.solver.graph.lock(target);
-        let node = &mut *guard;
-        let fresh = if node.objects.is_empty() {
-            node.objects = objects.into();
-            objects
-        } else {
-            node.objects.union_noting(objects, &mut self.fresh);
-            self.fresh.ids()
-        };
-        // An edge that is added later takes all the objects then.
-        let is_dead_end =
-            node.edges.is_empty() && matches!(node.role, NodeRole::Plain | NodeRole::Exceptions);
-        if fresh.is_empty() || is_dead_end {
-            return;
-        }
-        let is_queued = !node.pending.is_empty();
-        node.pending.union(fresh);
-        if !is_queued {
-            let urgency = match node.role {
-                NodeRole::Exceptions | NodeRole::UsedForExceptions(_) => Urgency::Exceptions,
-                _ if node.objects.ids().word_count() > 8 => Urgency::LargeSet,
-                _ => Urgency::Now,
-            };
-            drop(guard);
-            self.agenda.push(Task::Propagate(target), urgency);
+    fn objects(&self, id: SetId) -> Objects<'a> {
+        let set = self.solver.sets.get(id);
+        if set.len() > FEW { Objects::Many(id) } else { Objects::Few(set.ids()) }
+    }
+
+    #[inline]
+    pub fn ids<'b>(&self, objects: Objects<'b>) -> Ids<'b>
+    where
+        'a: 'b,
+    {
+        match objects {
+            Objects::Few(ids) => ids,
+            Objects::Many(id) => self.solver.sets.get(id).ids(),
         }
     }
 
     #[inline]
-    fn send_along(&mut self, edge: Edge, objects: Ids) {
+    pub fn send(&mut self, target: NodeId, objects: Objects) {
+        match objects {
+            Objects::Few(ids) => self.send_few(target, ids),
+            Objects::Many(set) => self.send_many(target, set),
+        }
+    }
+
+    fn send_few(&mut self, target: NodeId, objects: Ids) {
+        if objects.is_empty() {
+            return;
+        }
+        let [unshared, fresh] = &mut self.scratch;
+        let (mut objects, tag) = (objects, self.solver.graph.tag(target));
+        let shared = tag.shared();
+        if shared != SetId::EMPTY {
+            unshared.set_to_difference(objects, self.solver.sets.get(shared).ids());
+            objects = unshared.ids();
+            if objects.is_empty() {
+                return;
+            }
+        }
+        let mut node = self.solver.graph.lock(target);
+        node.own.union_noting(objects, fresh);
+        if !fresh.ids().is_empty() {
+            node.pending.union(fresh.ids());
+            self.queue(target, &mut node, tag);
+        }
+    }
+
+    #[inline]
+    fn send_many(&mut self, target: NodeId, objects: SetId) {
+        let tag = self.solver.graph.tag(target);
+        loop {
+            let shared = tag.shared();
+            let union = self.algebra.union(shared, objects);
+            if union == shared {
+                return;
+            }
+            let mut node = self.solver.graph.lock(target);
+            if tag.shared() == shared {
+                tag.set_shared(union);
+                return self.queue(target, &mut node, tag);
+            }
+        }
+    }
+
+    #[inline]
+    fn queue(&mut self, id: NodeId, node: &mut Node, tag: &Tag) {
+        if std::mem::replace(&mut node.is_queued, true) {
+            return;
+        }
+        let urgency = match tag.shared() {
+            _ if tag.role().carries_exceptions() => Urgency::EXCEPTIONS,
+            SetId::EMPTY => Urgency::NOW,
+            shared => Urgency::of_set(self.solver.sets.get(shared).len()),
+        };
+        self.agenda.push(Task::Propagate(id), urgency);
+    }
+
+    #[inline]
+    fn send_along(&mut self, edge: Edge, objects: Objects) {
         match edge.filter {
             TypeId::OBJECT => self.send(edge.target, objects),
             ty => self.send_filtered(edge.target, TypeFilter::Is(ty), objects),
         }
     }
 
-    fn send_filtered(&mut self, target: NodeId, filter: TypeFilter, objects: Ids) {
-        self.with_buffer(|worker, buffer| {
-            worker.send(target, worker.solver.heap.filter(objects, filter, buffer))
-        });
+    fn send_filtered(&mut self, target: NodeId, filter: TypeFilter, objects: Objects) {
+        self.with_filtered(objects, filter, |worker, passed| worker.send(target, passed));
     }
 
+    /// Does `work` with the objects that pass a filter, if there are any.
     #[inline]
-    fn with_buffer(&mut self, work: impl FnOnce(&mut Self, &mut Batch)) {
-        let mut buffer = self.spare.pop().unwrap_or_default();
-        work(self, &mut buffer);
-        self.spare.push(buffer);
+    pub fn with_filtered(
+        &mut self,
+        objects: Objects,
+        filter: TypeFilter,
+        work: impl FnOnce(&mut Self, Objects),
+    ) {
+        let mut buffer = None;
+        let passed = match objects {
+            _ if filter == TypeFilter::Is(TypeId::OBJECT) => objects,
+            Objects::Many(set) => {
+                let passed = self.algebra.filter(set, filter, &self.solver.heap);
+                self.objects(passed)
+            }
+            Objects::Few(ids) => {
+                let buffer = buffer.insert(self.spare.pop().unwrap_or_default());
+                self.solver.heap.filter(ids, filter, buffer);
+                Objects::Few(buffer.ids())
+            }
+        };
+        if !matches!(passed, Objects::Few(ids) if ids.is_empty()) {
+            work(self, passed);
+        }
+        self.spare.extend(buffer);
     }
 
-    /// Adds an edge, and sends along it what its source has so far.
-    fn connect(&mut self, source: NodeId, edge: Edge) {
+    /// Adds edges, and sends along them what their source has passed on so far.
+    #[inline]
+    pub fn connect(&mut self, source: NodeId, edges: &[Edge]) {
         let mut node = self.solver.graph.lock(source);
-        if node.edges.last() == Some(&edge) {
+        if node.edges.ends_with(edges) {
             return;
         }
-        node.edges.push(edge);
-        let objects = node.objects.clone();
-        drop(node);
-        self.send_along(edge, objects.ids());
-    }
-
-    fn load(&mut self, bases: Ids, place: Place, target: NodeId) {
-        let solver = self.solver;
-        let mut loaded = IdSet::default();
-        self.with_buffer(|_, buffer| {
-            solver.heap.instances(bases, place.holder, buffer).for_each(|base| {
-                if let Some(first_slot) = solver.heap.entry(base).first_slot {
-                    let mut slot = solver.graph.lock(solver.graph.slot(first_slot + place.slot));
-                    slot.edges.push(Edge::to(target));
-                    loaded.union(slot.objects.ids());
-                }
-            });
-        });
-        self.send(target, loaded.ids());
-    }
-
-    fn store(&mut self, bases: Ids, place: Place, source: NodeId) {
-        let solver = self.solver;
-        let mut edges = smallvec::SmallVec::<[Edge; 8]>::new();
-        self.with_buffer(|_, buffer| {
-            solver.heap.instances(bases, place.holder, buffer).for_each(|base| {
-                let entry = solver.heap.entry(base);
-                let Some(first_slot) = entry.first_slot else { return };
-                let element = (place.holder == TypeId::OBJECT_ARRAY)
-                    .then(|| solver.semantics.program.element_type(entry.object.ty));
-                let filter = element.flatten().unwrap_or(TypeId::OBJECT);
-                edges.push(Edge { target: solver.graph.slot(first_slot + place.slot), filter });
-            });
-        });
-        if edges.is_empty() {
-            return;
-        }
-        let mut node = solver.graph.lock(source);
         edges.iter().for_each(|edge| node.edges.push(*edge));
-        let objects = node.objects.clone();
+        let mut words = smallvec::SmallVec::<[Word; FEW as usize]>::new();
+        let objects = match (node.passed, node.own.ids()) {
+            (SetId::EMPTY, Ids::Sparse(own)) if !Ids::Sparse(own).exceeds(FEW) => {
+                words.extend_from_slice(own);
+                Objects::Few(Ids::Sparse(&words))
+            }
+            // It has outgrown `own`, so it is queued, and will pass on everything.
+            (SetId::EMPTY, _) => return,
+            (passed, _) => Objects::Many(passed),
+        };
         drop(node);
-        edges.into_iter().for_each(|edge| self.send_along(edge, objects.ids()));
+        edges.iter().for_each(|edge| self.send_along(*edge, objects));
     }
 
-    fn send_classes(&mut self, target: NodeId, objects: Ids) {
+    fn send_classes(&mut self, target: NodeId, objects: Objects) {
+        if let Objects::Many(set) = objects
+            && let Some(&known) = self.classes_of.get(&set)
+        {
+            return self.send(target, self.objects(known));
+        }
         let heap = &self.solver.heap;
         let class = |origin| heap.intern(Object { ty: TypeId::CLASS, origin }).0;
         let mut classes = IdSet::default();
         classes.insert(class(Origin::LiteralFields));
-        objects.for_each(|object| {
+        self.ids(objects).for_each(|object| {
             let ty = heap.entry(object).object.ty;
             classes.insert(
                 *self
@@ -211,129 +296,21 @@ impl<'a> Worker<'a> {
                     .or_insert_with(|| class(Origin::Literal(Literal::Class(ty)))),
             );
         });
-        self.send(target, classes.ids());
+        let Objects::Many(set) = objects else { return self.send_few(target, classes.ids()) };
+        let classes = self.solver.sets.intern(classes.ids());
+        self.classes_of.insert(set, classes);
+        self.send(target, self.objects(classes));
     }
+}
 
-    fn call(&mut self, caller: &Instance, position: u32, receivers: Ids) {
-        let solver = self.solver;
-        let Callee::Instance(dispatch) = caller.template.calls[position as usize].callee else {
-            unreachable!("only instance calls have a receiver")
-        };
-        self.with_buffer(|worker, buffer| {
-            let receivers = solver.heap.filter(receivers, TypeFilter::Is(dispatch.bound), buffer);
-            if receivers.is_empty() {
-                return;
-            }
-            if let Selector::Fixed(method) = dispatch.selector {
-                let callee = worker.instance_of(method);
-                return worker.enter(caller, position, callee, receivers);
-            }
-            let mut selected = smallvec::SmallVec::<[(InstanceId, u32); 8]>::new();
-            receivers.for_each(|receiver| {
-                let callee = worker.select(dispatch, solver.heap.entry(receiver).object.ty);
-                selected.extend(callee.map(|callee| (callee, receiver)));
-            });
-            selected.sort_unstable();
-            worker.with_buffer(|worker, group| {
-                for alike in selected.chunk_by(|a, b| a.0 == b.0) {
-                    group.clear();
-                    alike.iter().for_each(|(_, receiver)| group.push(*receiver));
-                    worker.enter(caller, position, alike[0].0, group.ids());
-                }
-            });
-        });
-    }
-
-    #[inline]
-    fn select(&mut self, dispatch: Dispatch, ty: TypeId) -> Option<InstanceId> {
-        if let Some(known) = self.selected.get(&(dispatch.selector, ty)) {
-            return *known;
-        }
-        let callee = dispatch
-            .select(self.solver.semantics.program, ty)
-            .map(|method| self.instance_of(method));
-        self.selected.insert((dispatch.selector, ty), callee);
-        callee
-    }
-
-    /// Calls an instance on these receivers.
-    fn enter(&mut self, caller: &Instance, position: u32, callee: InstanceId, receivers: Ids) {
-        self.link_call(caller, position, callee);
-        let callee = self.solver.instance(callee);
-        if let Some(&Some(this)) = callee.template.parameters.first() {
-            self.send(callee.node(this), receivers);
-        }
-    }
-
-    #[inline]
-    fn instance_of(&mut self, method: MethodId) -> InstanceId {
-        let solver = self.solver;
-        let mut is_new = false;
-        let id = *solver.method_instances[method.0].get_or_init(|| {
-            is_new = true;
-            solver.instantiate(Arc::new(Template::compile(
-                solver,
-                Some(method),
-                solver.semantics.summarise(method),
-            )))
-        });
-        if is_new {
-            self.agenda.push(Task::Start(id), Urgency::Now);
-            self.agenda.feed_the_hungry();
-        }
-        id
-    }
-
-    fn link_call(&mut self, caller: &Instance, position: u32, callee: InstanceId) {
-        let is_new = self.solver.callees(caller, position).lock().insert(callee.0);
-        if is_new {
-            self.link(
-                caller,
-                &caller.template.calls[position as usize].linkage,
-                self.solver.instance(callee),
-            );
-        }
-    }
-
-    fn link(&mut self, caller: &Instance, linkage: &Linkage, callee: &Instance) {
-        let template = &callee.template;
-        for (argument, parameter) in linkage.arguments.iter().zip(&template.parameters) {
-            if let Some((argument, parameter)) = argument.zip(*parameter) {
-                self.connect(caller.node(argument), Edge::to(callee.node(parameter)));
-            }
-        }
-        for (inner, outer) in
-            [template.returned.zip(linkage.result), template.thrown.zip(linkage.thrown)]
-                .into_iter()
-                .flatten()
-        {
-            self.connect(callee.node(inner), Edge::to(caller.node(outer)));
-        }
-    }
-
-    fn watch(&mut self, owner: InstanceId, position: u32, objects: Ids) {
-        let solver = self.solver;
-        let instance = solver.instance(owner);
-        let (method, watch) =
-            (instance.template.method, &instance.template.watches[position as usize]);
-        self.with_buffer(|worker, buffer| {
-            solver.heap.filter(objects, TypeFilter::Is(watch.watch.bound), buffer).for_each(
-                |object| {
-                    let Some(sighting) = solver.heap.entry(object).object.sighting() else {
-                        return;
-                    };
-                    if !solver.sighted.insert((owner, position, sighting)) {
-                        return;
-                    }
-                    let summary = solver.semantics.react(method, &watch.watch, sighting);
-                    if !summary.is_empty() {
-                        let reaction = solver
-                            .instantiate(Arc::new(Template::compile(solver, method, summary)));
-                        worker.agenda.push(Task::Start(reaction), Urgency::Now);
-                        worker.link(instance, &watch.linkage, solver.instance(reaction));
-                    }
-                },
-            );
-        });
-    }
+/// Reads what a task will need. A task starts with a chain of cache misses, and in a loop over
+/// many tasks the processor waits for all their chains at once.
+#[inline]
+fn prefetch(solver: &Solver, task: Task) {
+    let Task::Propagate(node) = task else { return };
+    let first_use = solver.graph.tag(node).role().user().map(|user| {
+        let instance = solver.instance(user);
+        instance.template.uses(instance.local(node)).first().copied()
+    });
+    std::hint::black_box((solver.graph.is_locked(node), first_use));
 }

@@ -1,0 +1,193 @@
+//! Large points-to sets, each stored once and never changed.
+//!
+//! In a real program tens of thousands of nodes hold one of a few hundred large sets. So a node
+//! names its set by an id, and an operation on two ids is done once and then remembered (Barbar
+//! and Sui, "Hash Consed Points-To Sets", SAS 2021). Sets that no node holds any more are freed
+//! while the threads pause.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use dashmap::DashMap;
+use fixedbitset::FixedBitSet;
+use parking_lot::Mutex;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use wala_callgraph::TypeFilter;
+use wala_ir::{IdCounter, Table, id};
+
+use crate::heap::Heap;
+use crate::id_set::{Batch, Digest, IdSet, Ids};
+
+id! {
+    /// Two ids seldom stand for equal sets, and nothing but speed depends on it.
+    pub(crate) SetId
+}
+
+impl SetId {
+    pub const EMPTY: Self = Self(0);
+}
+
+impl Default for SetId {
+    fn default() -> Self {
+        Self::EMPTY
+    }
+}
+
+pub(crate) struct SharedSet {
+    members: IdSet,
+    digest: Digest,
+}
+
+impl SharedSet {
+    #[inline]
+    pub fn ids(&self) -> Ids<'_> {
+        self.members.ids()
+    }
+
+    #[inline]
+    pub fn len(&self) -> u32 {
+        self.digest.len
+    }
+
+    fn bytes(&self) -> usize {
+        128 + self.members.heap_bytes()
+    }
+}
+
+pub(crate) struct SharedSets {
+    sets: Table<OnceLock<SharedSet>>,
+    by_digest: DashMap<Digest, SetId, FxBuildHasher>,
+    count: IdCounter,
+    free: Mutex<Vec<SetId>>,
+    bytes: AtomicUsize,
+}
+
+impl Default for SharedSets {
+    fn default() -> Self {
+        let sets = Self {
+            sets: Table::default(),
+            by_digest: DashMap::with_hasher_and_shard_amount(FxBuildHasher, 64),
+            count: IdCounter::default(),
+            free: Mutex::default(),
+            bytes: AtomicUsize::new(0),
+        };
+        sets.intern(Ids::EMPTY);
+        sets
+    }
+}
+
+impl SharedSets {
+    #[inline]
+    pub fn get(&self, id: SetId) -> &SharedSet {
+        self.sets[id.0].get().expect("a set that something holds is not freed")
+    }
+
+    /// About how much memory the sets take.
+    pub fn bytes(&self) -> usize {
+        self.bytes.load(Ordering::Relaxed)
+    }
+
+    pub fn intern(&self, ids: Ids) -> SetId {
+        self.find_or_add(ids.digest(), [ids, Ids::EMPTY])
+    }
+
+    /// `base` with `more`, of which it holds none.
+    fn extend(&self, base: SetId, more: Ids) -> SetId {
+        if more.is_empty() {
+            return base;
+        }
+        let base = self.get(base);
+        self.find_or_add(base.digest + more.digest(), [base.ids(), more])
+    }
+
+    /// The union of two disjoint parts, whose digest is known.
+    fn find_or_add(&self, digest: Digest, parts: [Ids; 2]) -> SetId {
+        let holds_parts = |id: &SetId| parts.iter().all(|part| part.is_subset(self.get(*id).ids()));
+        if let Some(known) = self.by_digest.get(&digest).map(|id| *id).filter(holds_parts) {
+            return known;
+        }
+        let set = SharedSet { members: IdSet::union_of(parts[0], parts[1]), digest };
+        self.bytes.fetch_add(set.bytes(), Ordering::Relaxed);
+        let id = self.free.lock().pop().unwrap_or_else(|| SetId(self.count.take(1)));
+        self.sets[id.0].get_or_init(|| set);
+        // Another thread may have added it meanwhile.
+        let first = *self.by_digest.entry(digest).or_insert(id);
+        if first == id || holds_parts(&first) { first } else { id }
+    }
+
+    /// An empty set of marks, with room for every id.
+    pub fn marks(&self) -> FixedBitSet {
+        FixedBitSet::with_capacity(self.count.taken() as usize)
+    }
+
+    /// Frees every set that is not marked, and lets its id be used again.
+    pub fn sweep(&mut self, mut marks: FixedBitSet) {
+        marks.insert(SetId::EMPTY.index());
+        self.by_digest.retain(|_, id| marks.contains(id.index()));
+        for id in marks.zeroes().map(SetId::at) {
+            if let Some(set) = self.sets[id.0].take() {
+                *self.bytes.get_mut() -= set.bytes();
+                self.free.get_mut().push(id);
+            }
+        }
+    }
+}
+
+/// One thread's operations on shared sets, with the results that it has seen since the last sweep.
+pub(crate) struct SetAlgebra<'a> {
+    sets: &'a SharedSets,
+    unions: FxHashMap<(SetId, SetId), SetId>,
+    differences: FxHashMap<(SetId, SetId), SetId>,
+    filtered: FxHashMap<(SetId, TypeFilter), SetId>,
+    buffer: Batch,
+}
+
+impl<'a> SetAlgebra<'a> {
+    pub fn new(sets: &'a SharedSets) -> Self {
+        let (unions, differences, filtered) = Default::default();
+        Self { sets, unions, differences, filtered, buffer: Batch::default() }
+    }
+
+    /// It is `own` itself if `other` adds nothing.
+    #[inline]
+    pub fn union(&mut self, own: SetId, other: SetId) -> SetId {
+        if own == other || own == SetId::EMPTY {
+            return other;
+        }
+        let (sets, buffer) = (self.sets, &mut self.buffer);
+        *self.unions.entry((own, other)).or_insert_with(|| {
+            let (large, small) = if sets.get(own).len() < sets.get(other).len() {
+                (other, own)
+            } else {
+                (own, other)
+            };
+            buffer.set_to_difference(sets.get(small).ids(), sets.get(large).ids());
+            sets.extend(large, buffer.ids())
+        })
+    }
+
+    pub fn with(&mut self, base: SetId, more: Ids) -> SetId {
+        self.buffer.set_to_difference(more, self.sets.get(base).ids());
+        self.sets.extend(base, self.buffer.ids())
+    }
+
+    pub fn difference(&mut self, all: SetId, taken: SetId) -> SetId {
+        if taken == SetId::EMPTY {
+            return all;
+        }
+        let (sets, buffer) = (self.sets, &mut self.buffer);
+        *self.differences.entry((all, taken)).or_insert_with(|| {
+            buffer.set_to_difference(sets.get(all).ids(), sets.get(taken).ids());
+            sets.intern(buffer.ids())
+        })
+    }
+
+    #[inline]
+    pub fn filter(&mut self, id: SetId, filter: TypeFilter, heap: &Heap) -> SetId {
+        let (sets, buffer) = (self.sets, &mut self.buffer);
+        *self.filtered.entry((id, filter)).or_insert_with(|| {
+            heap.filter(sets.get(id).ids(), filter, buffer);
+            sets.intern(buffer.ids())
+        })
+    }
+}
