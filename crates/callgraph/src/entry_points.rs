@@ -1,7 +1,9 @@
 //! Starts a program at given methods, with arguments that a caller could pass.
 
 use rustc_hash::FxHashMap;
-use wala_ir::{Class, Descriptor, InvokeKind, MethodId, MethodRef, Role, Shape, Symbol, TypeId};
+use wala_ir::{
+    Class, Descriptor, InvokeKind, MethodId, MethodRef, Role, Shape, Subtype, Symbol, TypeId,
+};
 
 use crate::{Call, Callee, Dispatch, EdgeKind, Effects, GapKind, Plugin, Selector, Slot, Var};
 
@@ -9,17 +11,18 @@ use crate::{Call, Callee, Dispatch, EdgeKind, Effects, GapKind, Plugin, Selector
 /// each concrete subtype in the application; there is one such object for each class.
 pub struct EntryPoints {
     methods: Vec<MethodId>,
-    receivers: Vec<TypeId>,
+    launched: Vec<TypeId>,
 }
 
 impl EntryPoints {
     pub fn new(methods: Vec<MethodId>) -> Self {
-        Self { methods, receivers: Vec::new() }
+        Self { methods, launched: Vec::new() }
     }
 
-    /// Also makes objects of these classes, for an instance method that one of them inherits.
-    pub fn with_receivers(self, receivers: Vec<TypeId>) -> Self {
-        Self { receivers, ..self }
+    /// Names the classes that the `java` launcher starts. It initialises each, even if its `main`
+    /// is inherited, and calls an instance `main` on an object of exactly that class.
+    pub fn with_launched(self, launched: Vec<TypeId>) -> Self {
+        Self { launched, ..self }
     }
 }
 
@@ -27,15 +30,25 @@ impl Plugin for EntryPoints {
     fn start(&self, effects: &mut Effects) {
         let program = effects.program();
         let mut arguments = Arguments::default();
-        self.receivers.iter().for_each(|ty| effects.initialise(*ty));
+        self.launched.iter().for_each(|ty| effects.initialise(*ty));
         for &id in &self.methods {
             let method = program.method(id);
-            let mut passed: Vec<_> =
-                program.parameter_types(id).map(|ty| arguments.of_type(ty, effects)).collect();
+            let mut passed: Vec<_> = program
+                .signature(method.descriptor)
+                .parameters
+                .iter()
+                .map(|ty| arguments.of_type(*ty, effects))
+                .collect();
             let callee = if method.is_static() {
                 Callee::Static(id)
             } else {
-                passed[0] = Some(arguments.receivers(program.class_of(id), effects));
+                let launches = |ty: &&TypeId| {
+                    program.select_method(**ty, id) == Some(id)
+                        && program.subtype(**ty, method.class) == Subtype::Yes
+                };
+                let launched: Vec<_> = self.launched.iter().filter(launches).copied().collect();
+                passed
+                    .insert(0, Some(arguments.receivers(program.class_of(id), &launched, effects)));
                 Callee::Instance(Dispatch { bound: method.class, selector: Selector::Fixed(id) })
             };
             let arguments = passed.into();
@@ -91,11 +104,20 @@ impl Arguments {
     }
 
     /// With no concrete class at hand, an object of the abstract one stands for a caller's subclass.
-    fn receivers(&mut self, class: &Class, effects: &mut Effects) -> Var {
-        if self.concrete_classes(class.id, effects).is_empty() {
-            return self.object(class.id, effects);
+    fn receivers(&mut self, class: &Class, launched: &[TypeId], effects: &mut Effects) -> Var {
+        let mut classes = launched.to_vec();
+        if classes.is_empty() {
+            if !self.concrete_classes(class.id, effects).is_empty() {
+                return self.of_type(class.id, effects).expect("a class is a reference type");
+            }
+            classes.push(class.id);
         }
-        self.of_type(class.id, effects).expect("a class is a reference type")
+        let all = effects.variable();
+        for class in classes {
+            let object = self.object(class, effects);
+            effects.copy(all, object);
+        }
+        all
     }
 
     fn object(&mut self, class: TypeId, effects: &mut Effects) -> Var {

@@ -94,13 +94,7 @@ impl<'a> Reader<'a> {
                 self.effects.add(Statement::New { target, ty, offset, is_empty: false });
             }
             (Op::NewArray { ty, lengths }, Some(target)) => self.new_array(target, *ty, lengths),
-            (&Op::ArrayLoad { array, .. }, Some(target)) => {
-                self.effects.add(Statement::Load {
-                    target,
-                    base: array.into(),
-                    slot: Slot::Elements,
-                });
-            }
+            (&Op::ArrayLoad { array, .. }, Some(target)) => self.load_element(target, array),
             (&Op::ArrayStore { element: None, array, value, .. }, _) => {
                 self.effects.store(array.into(), Slot::Elements, value.into());
             }
@@ -190,6 +184,22 @@ impl<'a> Reader<'a> {
                 offset,
                 is_empty: self.zeros.contains(length),
             });
+        }
+    }
+
+    /// An array of unknown type holds anything, but code gets from it only what it cast it to hold.
+    fn load_element(&mut self, target: Var, array: Value) {
+        let (base, slot) = (array.into(), Slot::Elements);
+        match self.code.static_type(array).and_then(|ty| self.code.program.element_type(ty)) {
+            None | Some(TypeId::OBJECT) => self.effects.add(Statement::Load { target, base, slot }),
+            Some(element) => {
+                let source = self.effects.load(base, slot);
+                self.effects.add(Statement::Filter {
+                    target,
+                    source,
+                    filter: TypeFilter::Is(element),
+                });
+            }
         }
     }
 

@@ -157,9 +157,7 @@ impl Digest {
         };
         for statement in summary.statements {
             match statement {
-                Statement::New { ty, .. } if program.element_type(ty).is_none() => {
-                    digest.instantiated.push(ty)
-                }
+                Statement::New { ty, .. } => digest.instantiated.push(ty),
                 Statement::Literal { literal, .. } => digest.literals.push(literal),
                 Statement::ClassOf { .. } => digest.takes_classes = true,
                 _ => {}
@@ -265,6 +263,12 @@ impl Solver<'_> {
             return;
         }
         let program = self.program;
+        if self.takes_classes {
+            self.add_literal(Literal::Class(ty));
+        }
+        if ty != TypeId::OBJECT_ARRAY && program.element_type(ty).is_some() {
+            return;
+        }
         let class = program.class(ty);
         let mut fitting: Vec<_> = match class {
             Some(class) => program.supertypes(class).collect(),
@@ -280,9 +284,6 @@ impl Solver<'_> {
         }
         fitting.into_iter().for_each(|bound| self.unsettle(bound).types.push(ty));
         self.index_by_name(ty);
-        if self.takes_classes {
-            self.add_literal(Literal::Class(ty));
-        }
     }
 
     fn index_by_name(&mut self, ty: TypeId) {

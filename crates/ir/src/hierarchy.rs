@@ -35,6 +35,11 @@ impl Program {
                 (Shape::Array(_), Shape::Class) => {
                     Subtype::from(matches!(sup, TypeId::CLONEABLE | TypeId::SERIALIZABLE))
                 }
+                (_, Shape::Array(_))
+                    if sub == TypeId::UNKNOWN_ARRAY && sup != TypeId::OBJECT_ARRAY =>
+                {
+                    Subtype::Maybe
+                }
                 (Shape::Array(sub_element), Shape::Array(sup_element)) => {
                     (sub, sup) = (sub_element, sup_element);
                     continue;

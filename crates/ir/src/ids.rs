@@ -85,6 +85,8 @@ predefined! { TypeId from 8:
     METHOD_HANDLE = "java/lang/invoke/MethodHandle",
     VAR_HANDLE = "java/lang/invoke/VarHandle",
     OBJECT_ARRAY = "[Ljava/lang/Object;",
+    // An array whose type is only known at run time. It holds objects, and may pass any array cast.
+    UNKNOWN_ARRAY = "[?",
 }
 
 impl TypeId {

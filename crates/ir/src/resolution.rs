@@ -95,20 +95,20 @@ impl Program {
     fn select_package_private(&self, receiver: &Class, resolved: MethodId) -> Option<MethodId> {
         let method = self.method(resolved);
         let home = self.class_of(resolved);
-        let candidates: SmallVec<[MethodId; 8]> = self
+        let mut candidates = self
             .superclasses(receiver)
             .take_while(|class| class.id != home.id)
             .filter_map(|class| class.declared_method(method.name, method.descriptor))
-            .filter(|id| self.can_override(*id))
-            .collect();
-        let (mut selected, mut widened) = (resolved, false);
-        for candidate in candidates.into_iter().rev() {
-            if widened || self.same_package(self.class_of(candidate), home) {
-                selected = candidate;
-                widened |= self.method(candidate).access.intersects(VISIBLE_OUTSIDE_PACKAGE);
-            }
+            .filter(|id| self.can_override(*id));
+        let Some(nearest) = candidates.next() else { return Some(resolved) };
+        let is_at_home = |id: &MethodId| self.same_package(self.class_of(*id), home);
+        if is_at_home(&nearest) {
+            return Some(nearest);
         }
-        Some(selected)
+        let mut at_home = candidates.filter(is_at_home).peekable();
+        let otherwise = at_home.peek().copied().unwrap_or(resolved);
+        let widens = |id: MethodId| self.method(id).access.intersects(VISIBLE_OUTSIDE_PACKAGE);
+        Some(if at_home.any(widens) { nearest } else { otherwise })
     }
 
     /// The method that `invokespecial` of `method` runs in the code of class `caller`.

@@ -39,6 +39,9 @@ impl Program {
     /// The class or array type with this internal name: `java/lang/String` or `[I`.
     pub fn type_named(&self, name: &str) -> TypeId {
         TypeId(self.shared.loaded.types.intern(name, || {
+            if name == "[?" {
+                return TypeEntry::new(Shape::Array(TypeId::OBJECT));
+            }
             let element = name.strip_prefix('[').filter(|_| FieldType::parse(name).is_ok());
             let element = element.and_then(|element| self.type_described(element).ok());
             TypeEntry::new(element.map_or(Shape::Class, Shape::Array))

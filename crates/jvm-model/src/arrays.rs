@@ -1,22 +1,18 @@
 //! Copies and reflective arrays: `clone`, `System.arraycopy`, `Arrays.copyOf` and `reflect.Array`.
 //!
 //! Each is modelled at the call, so that one caller's elements do not reach another's array.
+//!
+//! A reflective array has an exact type where the code beside the call shows it: a class literal,
+//! or the class of another array. Any other is an array of unknown type, which passes every array
+//! cast. Following `Class` objects instead would make an array of each of thousands of classes.
 
 use wala_callgraph::{
-    Effects, GapKind, Handling, Interest, Invocation, Literal, Plugin, Purpose, Sighting, Slot, Var,
+    Code, Effects, Handling, Interest, Invocation, Literal, Plugin, Purpose, Sighting, Slot, Var,
 };
+use wala_ir::ssa::{Op, Value};
 use wala_ir::{Program, TypeId};
 
 use crate::method_table::MethodTable;
-
-/// Code can make an array of its own result's class for ever. Deeper ones are taken as `Object[]`.
-const MAX_DIMENSIONS: usize = 4;
-
-/// The watches' tags.
-const LIKE_THIS_ARRAY: u32 = 0;
-const OF_THIS_CLASS: u32 = 1;
-const OF_THIS_ELEMENT: u32 = 2;
-const NESTED_OF_THIS_ELEMENT: u32 = 3;
 
 #[derive(Clone, Copy)]
 enum Operation {
@@ -52,20 +48,68 @@ fn copy_elements(from: Var, to: Var, effects: &mut Effects) {
     effects.store(to, Slot::Elements, elements);
 }
 
+/// The receiver of the call that computes `value`, if it is of a JDK method with this name.
+fn receiver_of(code: &Code, value: Value, names: &[&str]) -> Option<Value> {
+    let Op::Invoke { method, arguments, .. } = code.definition(value)? else { return None };
+    let method = code.program.method(code.program.resolve_method(*method)?);
+    let is_named = matches!(method.class, TypeId::OBJECT | TypeId::CLASS)
+        && names.contains(&code.program.text(method.name));
+    arguments.first().copied().filter(|_| is_named)
+}
+
+/// Gives `result` an array of the type of each array in `model`.
+fn make_like(model: Value, result: Var, effects: &mut Effects) {
+    let interest = Interest {
+        tag: 0,
+        bound: TypeId::OBJECT_ARRAY,
+        purpose: Purpose::Flows,
+        inputs: &[],
+        output: Some(result),
+    };
+    effects.watch(model.into(), interest);
+}
+
+fn make(ty: TypeId, result: Var, effects: &mut Effects) {
+    let array = effects.existing(ty);
+    effects.copy(result, array);
+}
+
+/// Gives `result` an array whose class is `class`.
+fn make_of_class(code: &Code, class: Value, result: Var, effects: &mut Effects) {
+    match (code.literal(class), receiver_of(code, class, &["getClass"])) {
+        (Some(Literal::Class(ty)), _) if code.program.element_type(ty).is_some() => {
+            make(ty, result, effects)
+        }
+        (_, Some(model)) => make_like(model, result, effects),
+        _ => make(TypeId::UNKNOWN_ARRAY, result, effects),
+    }
+}
+
+/// Gives `result` an array whose elements' class is `element`.
+fn make_of_element(code: &Code, element: Value, result: Var, effects: &mut Effects) {
+    let program = code.program;
+    let holds_references = |array: &Value| {
+        code.static_type(*array)
+            .and_then(|ty| program.element_type(ty))
+            .is_some_and(TypeId::is_reference)
+    };
+    let class = receiver_of(code, element, &["getComponentType", "componentType"]);
+    let model =
+        class.and_then(|class| receiver_of(code, class, &["getClass"])).filter(holds_references);
+    match (code.literal(element), model) {
+        (Some(Literal::Class(ty)), _) => make(program.array_of(ty), result, effects),
+        (_, Some(model)) => make_like(model, result, effects),
+        _ => make(TypeId::UNKNOWN_ARRAY, result, effects),
+    }
+}
+
 impl Plugin for Arrays {
     fn call(&self, call: &Invocation, effects: &mut Effects) -> Handling {
-        let (code, program) = (call.code, call.code.program);
-        let Some(operation) = self.operations.get(program, call.method) else {
+        let code = call.code;
+        let Some(operation) = self.operations.get(code.program, call.method) else {
             return Handling::Normal;
         };
-        let interest = |tag, bound| Interest {
-            tag,
-            bound,
-            purpose: Purpose::Flows,
-            inputs: &[],
-            output: call.result,
-        };
-        let types = &*program.signature(call.reference.descriptor).parameters;
+        let first_type = code.program.signature(call.reference.descriptor).parameters.first();
         match (operation, call.arguments, call.result) {
             // One abstract object stands for the original and its copy. An override may run too.
             (Operation::Clone, &[original], Some(copy)) => {
@@ -77,24 +121,23 @@ impl Plugin for Arrays {
                 copy_elements(from.into(), to.into(), effects)
             }
             (Operation::CopyOf, &[original, .., last], Some(copy))
-                if types[0] == TypeId::OBJECT_ARRAY =>
+                if first_type == Some(&TypeId::OBJECT_ARRAY) =>
             {
                 match code.var(last) {
-                    Some(_) => {
-                        effects.watch_value(code, last, interest(OF_THIS_CLASS, TypeId::CLASS))
-                    }
-                    None => effects
-                        .watch(original.into(), interest(LIKE_THIS_ARRAY, TypeId::OBJECT_ARRAY)),
+                    Some(_) => make_of_class(code, last, copy, effects),
+                    None => make_like(original, copy, effects),
                 }
                 copy_elements(original.into(), copy, effects);
             }
-            (Operation::NewInstance, &[element, lengths], Some(_)) => {
-                let tag = if code.var(lengths).is_some() {
-                    NESTED_OF_THIS_ELEMENT
-                } else {
-                    OF_THIS_ELEMENT
-                };
-                effects.watch_value(code, element, interest(tag, TypeId::CLASS));
+            (Operation::NewInstance, &[element, length], Some(array))
+                if code.var(length).is_none() =>
+            {
+                make_of_element(code, element, array, effects);
+            }
+            // The number of lengths is not known, so one array stands for every level.
+            (Operation::NewInstance, _, Some(array)) => {
+                make(TypeId::UNKNOWN_ARRAY, array, effects);
+                effects.store(array, Slot::Elements, array);
             }
             (Operation::Get, &[array, _], Some(result)) => {
                 let element = effects.load(array.into(), Slot::Elements);
@@ -108,43 +151,10 @@ impl Plugin for Arrays {
         Handling::Modelled
     }
 
-    fn sighted(&self, tag: u32, sighting: Sighting, effects: &mut Effects) {
-        let program = effects.program();
-        let array_of = |element: TypeId| {
-            let depth =
-                std::iter::successors(Some(element), |ty| program.element_type(*ty)).count();
-            if depth > MAX_DIMENSIONS { TypeId::OBJECT_ARRAY } else { program.array_of(element) }
-        };
-        let types = match (tag, sighting) {
-            (LIKE_THIS_ARRAY, Sighting::Instance(ty)) => vec![ty],
-            (OF_THIS_CLASS, Sighting::Literal(Literal::Class(ty))) => {
-                Vec::from_iter(program.element_type(ty).map(|_| ty))
-            }
-            (OF_THIS_ELEMENT, Sighting::Literal(Literal::Class(ty))) => vec![array_of(ty)],
-            // The number of lengths is not known, so any level may be the outermost.
-            (NESTED_OF_THIS_ELEMENT, Sighting::Literal(Literal::Class(ty))) => {
-                std::iter::successors(Some(array_of(ty)), |ty| Some(array_of(*ty)))
-                    .take(MAX_DIMENSIONS)
-                    .collect()
-            }
-            _ => {
-                let cause = "the class of the array that it makes is not known, and is taken to be Object[]";
-                effects.gap(
-                    GapKind::Reflection,
-                    "java.lang.reflect.Array.newInstance".to_owned(),
-                    cause,
-                );
-                vec![TypeId::OBJECT_ARRAY]
-            }
-        };
-        let mut inner = None;
-        for ty in types {
+    fn sighted(&self, _: u32, sighting: Sighting, effects: &mut Effects) {
+        if let Sighting::Instance(ty) = sighting {
             let array = effects.existing(ty);
             effects.give_back(array);
-            inner
-                .replace(array)
-                .into_iter()
-                .for_each(|inner| effects.store(array, Slot::Elements, inner));
         }
     }
 }

@@ -34,9 +34,8 @@ impl ClassObjects {
 
     /// Answers for the whole method, rather than at each call.
     fn answer(&self, method: MethodId, effects: &mut Effects) -> bool {
-        let Some(&question @ (Question::Superclass | Question::EnumConstants)) =
-            self.questions.get(effects.program(), method)
-        else {
+        let question = self.questions.get(effects.program(), method).copied();
+        let Some(question) = question.filter(|question| *question != Question::ClassOf) else {
             return false;
         };
         let output = effects.variable();
@@ -60,16 +59,6 @@ impl Plugin for ClassObjects {
                 let class = effects.class_of(object.into());
                 effects.copy(result, class);
             }
-            (Some(&question @ Question::ComponentType), &[class], output) => {
-                let interest = Interest {
-                    tag: question as u32,
-                    bound: TypeId::CLASS,
-                    purpose: Purpose::Flows,
-                    inputs: &[],
-                    output,
-                };
-                effects.watch(class.into(), interest);
-            }
             _ => return Handling::Normal,
         }
         Handling::ResultModelled
@@ -85,7 +74,9 @@ impl Plugin for ClassObjects {
 
     fn sighted(&self, tag: u32, sighting: Sighting, effects: &mut Effects) {
         let program = effects.program();
-        let Sighting::Literal(Literal::Class(ty)) = sighting else {
+        let is_vague = sighting == Sighting::Literal(Literal::Class(TypeId::UNKNOWN_ARRAY))
+            && tag == Question::ComponentType as u32;
+        let (Sighting::Literal(Literal::Class(ty)), false) = (sighting, is_vague) else {
             if tag == Question::EnumConstants as u32 {
                 let cause = "the enum whose constants it lists is not known";
                 return effects.gap(

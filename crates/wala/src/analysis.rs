@@ -86,7 +86,7 @@ impl Program {
     ) -> Result<Analysis, Error> {
         let Entries { rule, methods, launched, damaged } =
             self.in_pool(|| entry::choose(self.catalogue(), &config.entry))?;
-        let entry_points = EntryPoints::new(methods).with_receivers(launched);
+        let entry_points = EntryPoints::new(methods).with_launched(launched);
         let settings = Settings::new(self, config, rule);
         let mut progress = Progress { phase: Phase::Solving, methods: 0 };
         report(&progress);
