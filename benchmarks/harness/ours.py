@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-from .machine import REPOSITORY, BenchmarkError, Command, call, folder, jdk, note
+from .jars import standing_alone
+from .machine import REPOSITORY, BenchmarkError, Command, call, jdk, note
 from .process import timed
 from .results import Files, Result, Trial
 from .workloads import Workload
@@ -79,8 +80,7 @@ class Ours:
         return files.path("tsv"), files.methods()
 
     def _command(self, workload: Workload, algorithm: str, setup: Setup) -> Command:
-        application, *libraries = workload.classpath
-        # Without --lib, wala-rs follows the manifest's Class-Path, which the peers do not.
-        lib = ":".join(libraries) or folder("no-libraries")
-        inputs: Command = [application, "--lib", lib, "--jdk", jdk(), "--entry", workload.main]
+        application, *libraries = (standing_alone(Path(jar)) for jar in workload.classpath)
+        lib: Command = ["--lib", ":".join(map(str, libraries))] if libraries else []
+        inputs: Command = [application, *lib, "--jdk", jdk(), "--entry", workload.main]
         return [self.binary, "cg", *inputs, "--algo", algorithm, *setup.flags]
