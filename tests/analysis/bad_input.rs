@@ -296,3 +296,12 @@ fn impostors(
     files.push(main(&calls).file());
     files
 }
+
+#[test]
+fn a_class_in_the_place_of_an_interface_or_the_reverse() {
+    for headers in [["A implements B", "B"], ["A extends B", "interface B"]] {
+        let [a, b] = headers.map(|header| Assembler::new(header).constructor().file());
+        let files = [main(&format!("{} pop", new("A"))).file(), a, b];
+        assert_gap(&files, (GapKind::BadClass, "A", "takes B for a class where"), &[]);
+    }
+}

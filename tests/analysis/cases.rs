@@ -12,9 +12,10 @@ use wala_testkit::{TempDir, compile_with, files_under, repository_root};
 use crate::fixture;
 
 /// They use a later language or library.
-const NOT_FOR_JDK_8: [&str; 7] = [
+const NOT_FOR_JDK_8: [&str; 8] = [
     "atomics-var-handles",
     "dynamic-proxy",
+    "forced-initialisation",
     "interface-methods",
     "records",
     "sealed-enum-switch",

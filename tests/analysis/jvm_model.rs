@@ -11,7 +11,7 @@ use wala_jvm_model::{Options, Reflection};
 use wala_testkit::run_java;
 
 use crate::cases::{Case, Cases};
-use crate::fixture::{Algorithm, MODEL, reaches};
+use crate::fixture::{self, Algorithm, MODEL, reaches};
 
 /// The cases that need more than the model has, each with the gaps that must explain the loss.
 const BEYOND_THE_MODEL: [(&str, &[&str]); 7] = [
@@ -134,4 +134,46 @@ fn for_name_of_a_literal_is_a_gap_only_with_reflection_off() {
     // It cannot tell which strings reach the call that takes a parameter.
     assert_eq!(analyse(Algorithm::Rta, Reflection::Constants), (1, true));
     assert_eq!(analyse(Algorithm::Rta, Reflection::Off), (5, false));
+}
+
+/// The JVM sets these fields itself, and a call on what they hold must still have its edge.
+#[test]
+fn what_the_jvm_fills_in_can_be_called() {
+    let source = r#"
+        public class Main {
+            static class Fault extends RuntimeException {
+                @Override public String getMessage() { return "shown by the JVM"; }
+            }
+            static void loader() { Main.class.getClassLoader().getParent(); }
+            static void context() { Thread.currentThread().getContextClassLoader().getParent(); }
+            static void frame() { new Throwable().getStackTrace()[0].getMethodName().length(); }
+            static void member() { Main.class.getMethods()[0].getName().length(); }
+            public static void main(String[] args) {
+                loader(); context(); frame(); member();
+                Thread.setDefaultUncaughtExceptionHandler((thread, thrown) -> ((Fault) thrown).getMessage());
+                throw new Fault();
+            }
+        }"#;
+    for version in [8, 17] {
+        let classes = wala_testkit::compile(version, &[("Main.java", source)]);
+        let program = fixture::open(classes.path(), Some(version));
+        let main = fixture::method(&program, "Main", "main");
+        let graph =
+            Algorithm::ZeroOneCfa.run(&program, &[main], Options { startup: false, ..MODEL });
+        let calls = |caller: &str, callee: &str| {
+            let name = |index| &*graph.method(index).name;
+            graph.edges().any(|edge| {
+                name(edge.caller).starts_with(caller) && name(edge.callee).starts_with(callee)
+            })
+        };
+        for (caller, callee) in [
+            ("Main.loader(", "java.lang.ClassLoader.getParent("),
+            ("Main.context(", "java.lang.ClassLoader.getParent("),
+            ("Main.frame(", "java.lang.String.length("),
+            ("Main.member(", "java.lang.String.length("),
+            ("Main.lambda$main$", "Main$Fault.getMessage("),
+        ] {
+            assert!(calls(caller, callee), "on JDK {version}, {caller} does not call {callee}");
+        }
+    }
 }

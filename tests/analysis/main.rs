@@ -3,6 +3,7 @@
 mod bad_input;
 mod cases;
 mod datalog;
+mod entry_points;
 mod facts;
 mod fixture;
 mod generator;

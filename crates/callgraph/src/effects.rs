@@ -89,9 +89,9 @@ impl<'a> Effects<'a> {
         plugin: usize,
         hook: impl FnOnce(&dyn Plugin, &mut Self) -> T,
     ) -> T {
-        let outer = std::mem::replace(&mut self.plugin, plugin);
+        let outer = (std::mem::replace(&mut self.plugin, plugin), self.offset);
         let answer = hook(&*self.semantics.plugins[plugin], self);
-        self.plugin = outer;
+        (self.plugin, self.offset) = outer;
         answer
     }
 
@@ -108,7 +108,7 @@ impl<'a> Effects<'a> {
         self.offset.unwrap_or(0)
     }
 
-    /// Puts what follows at another instruction of the same method.
+    /// Puts the rest of what this hook adds at another instruction of the same method.
     pub fn move_to(&mut self, offset: u32) {
         self.offset = Some(offset);
     }
@@ -130,6 +130,11 @@ impl<'a> Effects<'a> {
         let target =
             self.inlined.as_ref().map_or(Some(self.summary.returned), |(_, output)| *output);
         target.into_iter().for_each(|target| self.copy(target, source));
+    }
+
+    /// The exceptions that leave the method; at the start, those that leave the entry points.
+    pub fn thrown(&self) -> Var {
+        self.summary.thrown
     }
 
     pub fn throw(&mut self, source: Var) {

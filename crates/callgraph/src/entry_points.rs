@@ -1,14 +1,13 @@
 //! Starts a program at given methods, with arguments that a caller could pass.
 
 use rustc_hash::FxHashMap;
-use wala_ir::{
-    Class, Descriptor, InvokeKind, MethodId, MethodRef, Role, Shape, Subtype, Symbol, TypeId,
-};
+use wala_ir::{Class, Descriptor, InvokeKind, MethodId, Role, Shape, Subtype, Symbol, TypeId};
 
 use crate::{Call, Callee, Dispatch, EdgeKind, Effects, GapKind, Plugin, Selector, Slot, Var};
 
 /// Calls each method. A parameter gets an object of its own class if that is concrete, and one of
-/// each concrete subtype in the application; there is one such object for each class.
+/// each concrete subtype in the application; there is one such object for each class. Its
+/// constructor without parameters runs on it, or else every one.
 pub struct EntryPoints {
     methods: Vec<MethodId>,
     launched: Vec<TypeId>,
@@ -58,9 +57,10 @@ impl Plugin for EntryPoints {
                 callee,
                 arguments,
                 result: None,
-                thrown: None,
+                thrown: Some(effects.thrown()),
             });
         }
+        arguments.construct_all(effects);
     }
 }
 
@@ -68,6 +68,7 @@ impl Plugin for EntryPoints {
 struct Arguments {
     by_type: FxHashMap<TypeId, Var>,
     objects: FxHashMap<TypeId, Var>,
+    unconstructed: Vec<TypeId>,
     /// The application's concrete classes under each of their supertypes, found on first need.
     subtypes: Option<FxHashMap<TypeId, Vec<TypeId>>>,
 }
@@ -122,19 +123,39 @@ impl Arguments {
 
     fn object(&mut self, class: TypeId, effects: &mut Effects) -> Var {
         *self.objects.entry(class).or_insert_with(|| {
-            if effects.program().class(class).is_some_and(|class| class.role == Role::Jdk) {
-                return effects.existing(class);
-            }
-            // The launcher of an instance `main`, and most frameworks, use this constructor.
-            let (name, descriptor) = (Symbol::CONSTRUCTOR, Descriptor::NOTHING_TO_VOID);
-            let object = effects.allocate(class);
-            effects.call(
-                InvokeKind::Special,
-                MethodRef { class, name, descriptor },
-                &[Some(object)],
-            );
-            object
+            self.unconstructed.push(class);
+            effects.allocate(class)
         })
+    }
+
+    /// Runs constructors on the objects, and on those that the constructors take in turn.
+    fn construct_all(&mut self, effects: &mut Effects) {
+        let program = effects.program();
+        while let Some(ty) = self.unconstructed.pop() {
+            let Some(class) = program.class(ty) else { continue };
+            if class.role == Role::Jdk {
+                if class.reference_slots() > 0 && ty != TypeId::STRING {
+                    let cause =
+                        "an entry point takes one, and what a caller has put in it is not known";
+                    effects.gap(GapKind::EntryArgument, program.type_name(ty), cause);
+                }
+                continue;
+            }
+            // The launcher of an instance `main`, and most frameworks, use the plain one.
+            let plain = class.declared_method(Symbol::CONSTRUCTOR, Descriptor::NOTHING_TO_VOID);
+            let constructors =
+                class.methods().filter(|id| program.method(*id).name == Symbol::CONSTRUCTOR);
+            for constructor in constructors.filter(|id| plain.is_none_or(|plain| plain == *id)) {
+                let mut passed = vec![Some(self.objects[&ty])];
+                passed.extend(
+                    program
+                        .parameter_types(constructor)
+                        .skip(1)
+                        .map(|ty| self.of_type(ty, effects)),
+                );
+                effects.call(InvokeKind::Special, program.method(constructor).reference(), &passed);
+            }
+        }
     }
 
     fn concrete_classes(&mut self, ty: TypeId, effects: &Effects) -> Vec<TypeId> {

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use wala_bytecode::Access;
 use wala_classpath::{ArchiveId, Role};
 
-use crate::linking::Ancestry;
+use crate::linking::{Ancestry, Unlinkable};
 use crate::loading::LoadedFile;
 use crate::program::SYNTHETIC;
 use crate::ssa::Body;
@@ -29,8 +29,7 @@ pub struct Class {
     field_names: Box<[(Symbol, TypeId, FieldId)]>,
     pub(crate) reference_fields: u32,
     pub(crate) source: Source,
-    /// `None` once it is known to inherit from itself.
-    pub(crate) ancestry: OnceLock<Option<Ancestry>>,
+    pub(crate) ancestry: OnceLock<Result<Ancestry, Unlinkable>>,
 }
 
 pub(crate) enum Source {

@@ -1,6 +1,7 @@
 //! Connects a class to its supertypes (JVMS 5.3.5), and lays out its objects' reference fields.
 //!
-//! A missing supertype does not stop a class from loading; a cycle does, as on the JVM.
+//! A missing supertype does not stop a class from loading; a cycle does, as on the JVM, and so does
+//! a class in the place of an interface, or the reverse.
 
 use std::sync::Arc;
 
@@ -9,6 +10,14 @@ use smallvec::SmallVec;
 
 use crate::interface_set::InterfaceSet;
 use crate::{Class, FieldId, Program, TypeId};
+
+/// Why the JVM would refuse a class whose file is in order.
+#[derive(Clone, Copy)]
+pub(crate) enum Unlinkable {
+    Circular,
+    /// This supertype, or one further up, is an interface where a class must be, or the reverse.
+    WrongKind(TypeId),
+}
 
 /// What a class inherits.
 pub(crate) struct Ancestry {
@@ -29,7 +38,10 @@ pub(crate) struct Ancestry {
 impl Class {
     #[inline]
     pub(crate) fn ancestry(&self) -> &Ancestry {
-        self.ancestry.get().and_then(Option::as_ref).expect("only linked classes are handed out")
+        self.ancestry
+            .get()
+            .and_then(|linked| linked.as_ref().ok())
+            .expect("only linked classes are handed out")
     }
 
     fn declared_supertypes(&self) -> impl Iterator<Item = TypeId> {
@@ -62,7 +74,7 @@ impl Program {
         if class.ancestry.get().is_none() {
             self.link(class);
         }
-        class.ancestry.get()?.as_ref().map(|_| class)
+        class.ancestry.get()?.is_ok().then_some(class)
     }
 
     /// Where a reference field lies among the [`Class::reference_slots`] of every subclass.
@@ -79,24 +91,41 @@ impl Program {
         let mut on_path = FxHashSet::from_iter([class.id]);
         while let Some((class, supertypes)) = path.last_mut() {
             let Some(next) = supertypes.next() else {
-                class.ancestry.get_or_init(|| Some(self.inherit(class)));
+                class
+                    .ancestry
+                    .get_or_init(|| self.check_supertypes(class).map(|()| self.inherit(class)));
                 on_path.remove(&class.id);
                 path.pop();
                 continue;
             };
             let Ok(supertype) = self.declaration(next) else { continue };
             match supertype.ancestry.get() {
-                Some(Some(_)) => {}
+                Some(Ok(_) | Err(Unlinkable::WrongKind(_))) => {}
                 None if on_path.insert(next) => {
                     path.push((supertype, supertype.declared_supertypes()));
                 }
                 _ => {
                     for (class, _) in path.drain(..) {
-                        class.ancestry.get_or_init(|| None);
+                        class.ancestry.get_or_init(|| Err(Unlinkable::Circular));
                     }
                 }
             }
         }
+    }
+
+    /// Every supertype that loads has been linked, or has failed to link.
+    fn check_supertypes(&self, class: &Class) -> Result<(), Unlinkable> {
+        let interfaces = 1..=class.interfaces.len();
+        for (position, ty) in class.declared_supertypes().enumerate() {
+            let Ok(supertype) = self.declaration(ty) else { continue };
+            if let Some(Err(reason)) = supertype.ancestry.get() {
+                return Err(*reason);
+            }
+            if supertype.is_interface() != interfaces.contains(&position) {
+                return Err(Unlinkable::WrongKind(ty));
+            }
+        }
+        Ok(())
     }
 
     fn inherit(&self, class: &Class) -> Ancestry {

@@ -7,6 +7,7 @@ use wala_bytecode::{Access, BootstrapMethod, ClassFile, FormatError, Member, Poo
 use wala_classpath::Entry;
 
 use crate::class::{Declaration, Source};
+use crate::linking::Unlinkable;
 use crate::{Class, Program, Shape, TypeId};
 
 /// Why a class is not in the program.
@@ -22,6 +23,8 @@ pub enum LoadError {
     WrongName { location: String, found: String },
     #[error("{location} has a cycle among its supertypes")]
     Circular { location: String },
+    #[error("{location} takes {supertype} for a class where it is an interface, or the reverse")]
+    WrongSupertype { location: String, supertype: String },
 }
 
 /// A class's file, kept for lifting its methods.
@@ -48,11 +51,18 @@ impl Program {
 
     /// Why [`Program::class`] finds no class of this name.
     pub fn load_error(&self, ty: TypeId) -> Option<LoadError> {
-        match self.declaration(ty) {
-            Err(error) => Some(error.clone()),
-            Ok(_) if self.class(ty).is_some() => None,
-            Ok(class) => Some(LoadError::Circular { location: self.location(class) }),
-        }
+        let class = match self.declaration(ty) {
+            Err(error) => return Some(error.clone()),
+            Ok(_) if self.class(ty).is_some() => return None,
+            Ok(class) => class,
+        };
+        let location = self.location(class);
+        Some(match class.ancestry.get()?.as_ref().err()? {
+            Unlinkable::Circular => LoadError::Circular { location },
+            Unlinkable::WrongKind(ty) => {
+                LoadError::WrongSupertype { location, supertype: self.type_name(*ty) }
+            }
+        })
     }
 
     /// The file that a class came from, for messages.

@@ -12,6 +12,7 @@ use wala_callgraph::{
 use wala_ir::ssa::{Op, Value};
 use wala_ir::{Program, TypeId};
 
+use crate::lambdas::BOXES;
 use crate::method_table::MethodTable;
 
 #[derive(Clone, Copy)]
@@ -142,6 +143,9 @@ impl Plugin for Arrays {
             (Operation::Get, &[array, _], Some(result)) => {
                 let element = effects.load(array.into(), Slot::Elements);
                 effects.copy(result, element);
+                BOXES
+                    .iter()
+                    .for_each(|class| make(code.program.type_named(class), result, effects));
             }
             (Operation::Set, &[array, _, value], _) => {
                 effects.store(array.into(), Slot::Elements, value.into())

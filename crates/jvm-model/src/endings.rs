@@ -1,9 +1,11 @@
 //! What the JVM runs at the end of a life: an object's `finalize` (JLS 12.6), and the program's
-//! shutdown hooks.
+//! shutdown hooks and signal handlers.
 
 use wala_callgraph::{Code, Effects, Plugin};
 use wala_ir::ssa::Op;
 use wala_ir::{Descriptor, InvokeKind, MethodRef, Program, Symbol};
+
+use crate::method_table::MethodTable;
 
 const SHUTDOWN: &str = "java/lang/Shutdown";
 
@@ -11,6 +13,7 @@ pub(crate) struct Endings {
     finalize: Symbol,
     add_hook: MethodRef,
     shut_down: MethodRef,
+    handle_signal: MethodTable<()>,
 }
 
 impl Endings {
@@ -19,6 +22,11 @@ impl Endings {
             finalize: program.symbol("finalize"),
             add_hook: program.method_ref(SHUTDOWN, "add", "(IZLjava/lang/Runnable;)V"),
             shut_down: program.method_ref(SHUTDOWN, "shutdown", "()V"),
+            handle_signal: MethodTable::new(
+                program,
+                ["jdk/internal/misc/Signal.handle", "sun/misc/Signal.handle"]
+                    .map(|method| (method, ())),
+            ),
         }
     }
 
@@ -43,6 +51,13 @@ impl Plugin for Endings {
             effects.call(InvokeKind::Virtual, finalizer, &[Some(effects.parameter(0))]);
         } else if method.reference() == self.add_hook {
             effects.call(InvokeKind::Static, self.shut_down, &[]);
+        } else if self.handle_signal.get(code.program, code.method).is_some() {
+            let dispatch = code.program.method_ref(
+                code.program.internal_name(method.class),
+                "dispatch",
+                "(I)V",
+            );
+            effects.call(InvokeKind::Static, dispatch, &[]);
         }
     }
 }

@@ -1,11 +1,11 @@
 //! The exceptions that the JVM raises by itself.
 //!
 //! Nearly any code can raise them, so they are not tracked along the call graph: a handler that
-//! would catch one has it.
+//! would catch one has it. The same goes for the failures of class initialisers.
 
 use rustc_hash::FxHashSet;
-use wala_callgraph::{Code, Effects, Plugin};
-use wala_ir::{Program, Subtype, TypeId};
+use wala_callgraph::{Code, Effects, Global, Plugin, Var};
+use wala_ir::{MethodRef, Program, Subtype, Symbol, TypeId};
 
 const RAISED_BY_THE_JVM: [&str; 22] = [
     "java/lang/AbstractMethodError",
@@ -34,17 +34,58 @@ const RAISED_BY_THE_JVM: [&str; 22] = [
 
 pub(crate) struct Exceptions {
     raised: Vec<TypeId>,
+    error: TypeId,
+    wrap_failure: MethodRef,
+    /// What class initialisers throw.
+    failures: Global,
 }
 
 impl Exceptions {
     pub fn new(program: &Program) -> Self {
         let types = RAISED_BY_THE_JVM.iter().map(|name| program.type_named(name));
-        Self { raised: types.filter(|ty| program.class(*ty).is_some()).collect() }
+        Self {
+            raised: types.filter(|ty| program.class(*ty).is_some()).collect(),
+            error: program.type_named("java/lang/Error"),
+            wrap_failure: program.method_ref(
+                "java/lang/ExceptionInInitializerError",
+                "<init>",
+                "(Ljava/lang/Throwable;)V",
+            ),
+            failures: Global::Named(program.symbol("failures of class initialisers")),
+        }
+    }
+
+    /// What a handler for `class` catches of these.
+    fn raise(&self, class: TypeId, caught: Var, effects: &mut Effects) {
+        let program = effects.program();
+        for &ty in self.raised.iter().filter(|ty| program.subtype(**ty, class) == Subtype::Yes) {
+            let exception = effects.existing(ty);
+            effects.copy(caught, exception);
+        }
+        // An initialiser's `Error` is not wrapped.
+        if class == TypeId::THROWABLE || program.subtype(class, self.error) == Subtype::Yes {
+            let failures = effects.load_global(self.failures);
+            let errors = effects
+                .filter(failures, if class == TypeId::THROWABLE { self.error } else { class });
+            effects.copy(caught, errors);
+        }
     }
 }
 
 impl Plugin for Exceptions {
+    fn start(&self, effects: &mut Effects) {
+        self.raise(TypeId::THROWABLE, effects.thrown(), effects);
+        // Exceptions are merged by class, so this is the object that handlers get.
+        let failures = effects.load_global(self.failures);
+        if self.raised.contains(&self.wrap_failure.class) {
+            effects.construct(self.wrap_failure, &[Some(failures)]);
+        }
+    }
+
     fn method(&self, code: &Code, effects: &mut Effects) {
+        if code.program.method(code.method).name == Symbol::INITIALISER {
+            effects.store_global(self.failures, effects.thrown());
+        }
         let body = code.body;
         let mut seen = FxHashSet::default();
         for handler in body.handler_lists().iter().flatten() {
@@ -56,13 +97,7 @@ impl Plugin for Exceptions {
             let catch = &body.instructions_of(body.block(handler.block))[0];
             let Some(caught) = catch.result else { continue };
             effects.move_to(catch.offset);
-            for &ty in
-                self.raised.iter().filter(|ty| code.program.subtype(**ty, class) == Subtype::Yes)
-            {
-                let exception = effects.existing(ty);
-                effects.copy(caught.into(), exception);
-            }
+            self.raise(class, caught.into(), effects);
         }
-        effects.move_to(0);
     }
 }

@@ -4,7 +4,7 @@ use wala_callgraph::{
     Effects, GapKind, Handling, Interest, Invocation, Literal, Plugin, Purpose, Sighting,
 };
 use wala_ir::ssa::{Constant, Op};
-use wala_ir::{Program, TypeId};
+use wala_ir::{InvokeKind, Program, TypeId};
 
 use crate::Reflection;
 use crate::method_table::MethodTable;
@@ -54,6 +54,16 @@ impl Plugin for ForName {
             },
             [] => return Handling::Normal,
         };
+        if let [_, _, loader, ..] = *call.arguments {
+            let load = code.program.method_ref(
+                "java/lang/ClassLoader",
+                "loadClass",
+                "(Ljava/lang/String;)Ljava/lang/Class;",
+            );
+            // The literal itself would get into the loader's tables, and from there everywhere.
+            let some_name = effects.existing(TypeId::STRING);
+            effects.call(InvokeKind::Virtual, load, &[code.var(loader), Some(some_name)]);
+        }
         if self.reflection == Reflection::Off {
             let class = unknown_class("reflection is off", effects);
             effects.copy(result, class);

@@ -15,7 +15,7 @@ const MARKERS: i32 = 2;
 const BRIDGES: i32 = 4;
 
 /// In the order of [`Primitive::ALL`].
-const BOXES: [&str; 8] = [
+pub(crate) const BOXES: [&str; 8] = [
     "java/lang/Boolean",
     "java/lang/Character",
     "java/lang/Float",

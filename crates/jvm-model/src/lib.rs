@@ -5,6 +5,7 @@
 
 mod arrays;
 mod class_initialisers;
+mod class_loaders;
 mod class_objects;
 mod concatenation;
 mod endings;
@@ -17,6 +18,7 @@ mod natives;
 mod privileged;
 mod raw_access;
 mod records;
+mod references;
 mod startup;
 mod threads;
 mod unmodelled;
@@ -42,16 +44,18 @@ pub struct Options {
 /// The whole model, for one analysis of `program`.
 pub fn plugins(program: &Program, options: Options) -> Vec<Box<dyn Plugin>> {
     vec![
-        Box::new(class_initialisers::ClassInitialisers),
+        Box::new(class_initialisers::ClassInitialisers::new(program)),
         Box::new(exceptions::Exceptions::new(program)),
         Box::new(lambdas::Lambdas::new(program)),
         Box::new(concatenation::Concatenation::new(program)),
         Box::new(records::Records::new(program)),
         Box::new(threads::Threads::new(program)),
         Box::new(endings::Endings::new(program)),
+        Box::new(references::References::new(program)),
         Box::new(privileged::Privileged::new(program)),
         Box::new(arrays::Arrays::new(program)),
         Box::new(class_objects::ClassObjects::new(program)),
+        Box::new(class_loaders::ClassLoaders::new(program)),
         Box::new(for_name::ForName::new(program, options.reflection)),
         Box::new(unmodelled::Unmodelled::new(program)),
         Box::new(raw_access::RawAccess::new(program)),

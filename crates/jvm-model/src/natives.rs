@@ -14,14 +14,16 @@ struct File {
     complete: Vec<String>,
     modelled_at_calls: Vec<String>,
     return_receiver: Vec<String>,
+    fill_first_argument: Vec<String>,
     set_static: BTreeMap<String, String>,
 }
 
 #[derive(Clone)]
 enum Behaviour {
     Complete,
-    Nothing,
+    Throw,
     ReturnReceiver,
+    FillFirstArgument,
     SetStatic(String),
 }
 
@@ -35,8 +37,9 @@ impl Natives {
             .expect("the built-in list is valid");
         let lists = [
             (file.complete, Behaviour::Complete),
-            (file.modelled_at_calls, Behaviour::Nothing),
+            (file.modelled_at_calls, Behaviour::Throw),
             (file.return_receiver, Behaviour::ReturnReceiver),
+            (file.fill_first_argument, Behaviour::FillFirstArgument),
         ];
         let listed = lists.into_iter().flat_map(|(methods, behaviour)| {
             methods.into_iter().map(move |method| (method, behaviour.clone()))
@@ -54,8 +57,19 @@ impl Plugin for Natives {
         let program = effects.program();
         let class = program.class_of(method);
         match self.behaviours.get(program, method) {
-            Some(Behaviour::Nothing) => {}
+            Some(Behaviour::Throw) => throw_declared(method, effects),
             Some(Behaviour::ReturnReceiver) => effects.give_back(effects.parameter(0)),
+            Some(Behaviour::FillFirstArgument) => {
+                if let Some(ty) = program.parameter_types(method).next() {
+                    let elements = effects.load(effects.parameter(0), Slot::Elements);
+                    let objects = if program.element_type(ty).is_some() {
+                        elements
+                    } else {
+                        effects.parameter(0)
+                    };
+                    fill_fields(objects, program.innermost_type(ty), effects);
+                }
+            }
             Some(Behaviour::SetStatic(name)) => {
                 for field in
                     class.fields().filter(|field| program.text(program.field(*field).name) == name)
@@ -96,7 +110,11 @@ fn follow_declaration(method: MethodId, effects: &mut Effects) {
     {
         effects.give_back(result);
     }
-    for exception in program.declared_exceptions(method) {
+    throw_declared(method, effects);
+}
+
+fn throw_declared(method: MethodId, effects: &mut Effects) {
+    for exception in effects.program().declared_exceptions(method) {
         some_object(exception, effects).into_iter().for_each(|exception| effects.throw(exception));
     }
 }
@@ -105,14 +123,30 @@ fn follow_declaration(method: MethodId, effects: &mut Effects) {
 fn some_object(ty: TypeId, effects: &mut Effects) -> Option<Var> {
     let program = effects.program();
     let Some(element) = program.element_type(ty) else {
-        return program
-            .class(ty)
-            .is_some_and(|class| class.is_concrete())
-            .then(|| effects.allocate(ty));
+        program.class(ty).filter(|class| class.is_concrete())?;
+        let object = effects.allocate(ty);
+        fill_fields(object, ty, effects);
+        return Some(object);
     };
     let array = effects.existing(ty);
     some_object(element, effects)
         .into_iter()
         .for_each(|element| effects.store(array, Slot::Elements, element));
     Some(array)
+}
+
+/// Gives an object what native code sets without a constructor: its names and its classes.
+fn fill_fields(object: Var, ty: TypeId, effects: &mut Effects) {
+    let program = effects.program();
+    let is_plain = |ty| matches!(program.innermost_type(ty), TypeId::STRING | TypeId::CLASS);
+    let Some(class) = program.class(ty).filter(|_| !is_plain(ty)) else { return };
+    for id in program.superclasses(class).flat_map(|class| class.fields()) {
+        let field = program.field(id);
+        if !field.is_static()
+            && is_plain(field.ty)
+            && let Some(value) = some_object(field.ty, effects)
+        {
+            effects.store(object, Slot::Field(id), value);
+        }
+    }
 }

@@ -86,8 +86,6 @@ impl Plugin for Startup {
                     &[],
                 );
             }
-        } else {
-            effects.initialise(self.system);
         }
     }
 

@@ -28,6 +28,18 @@ impl Threads {
 }
 
 impl Plugin for Threads {
+    /// An exception that leaves `main` goes to the main thread's handler.
+    fn start(&self, effects: &mut Effects) {
+        let program = effects.program();
+        let dispatch =
+            program.method_ref(THREAD, "dispatchUncaughtException", "(Ljava/lang/Throwable;)V");
+        if program.resolve_method(dispatch).is_some() {
+            let current = program.method_ref(THREAD, "currentThread", "()Ljava/lang/Thread;");
+            let thread = effects.call(InvokeKind::Static, current, &[]);
+            effects.call(InvokeKind::Virtual, dispatch, &[Some(thread), Some(effects.thrown())]);
+        }
+    }
+
     /// `try { run(); } catch (Throwable e) { dispatchUncaughtException(e); } exit();`
     fn body(&self, program: &Program, method: MethodId) -> Option<Body> {
         let declared = program.method(method);

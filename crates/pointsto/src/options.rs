@@ -13,7 +13,7 @@ impl Options {
         Self { by_site: false, keeps_variables: false, shuffle: None }
     }
 
-    /// One abstract object for each allocation site: `0-1cfa`.
+    /// One abstract object for each allocation site, unless a plug-in merges its type: `0-1cfa`.
     pub fn by_site() -> Self {
         Self { by_site: true, ..Self::by_class() }
     }
@@ -24,7 +24,7 @@ impl Options {
         Self { keeps_variables: true, ..self }
     }
 
-    /// Works in a random order, which must not change the result.
+    /// Works in a random order and frees sets very often, neither of which may change the result.
     pub fn shuffled(self, seed: u64) -> Self {
         Self { shuffle: Some(seed), ..self }
     }

@@ -3,6 +3,7 @@
 //! Every rule only adds, so there is one least solution, and any order of work on any number of
 //! threads arrives at it.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use dashmap::{DashMap, DashSet};
@@ -83,7 +84,7 @@ pub fn solve<'a>(semantics: &'a Semantics<'a>, options: &Options) -> Solution<'a
         heap: Heap::new(semantics, *options),
         graph: PointerGraph::default(),
         sets: SharedSets::default(),
-        sweep_at: MIN_GARBAGE,
+        sweep_at: 0,
         hubs: DashMap::default(),
         dispatched: DashMap::default(),
         schedule: Schedule::default(),
@@ -94,12 +95,21 @@ pub fn solve<'a>(semantics: &'a Semantics<'a>, options: &Options) -> Solution<'a
         sites: Table::default(),
         site_count: IdCounter::default(),
     };
+    solver.plan_sweep();
     let start = solver.instantiate(Arc::new(Template::compile(&solver, None, semantics.start())));
     solver.schedule.add(Task::Start(start));
     loop {
+        // A plug-in that waits on rayon may be handed a worker's job, which must not wait for it.
+        let threads =
+            Vec::from_iter((0..rayon::current_num_threads()).map(|_| AtomicBool::new(false)));
         rayon::scope(|scope| {
-            for _ in 0..rayon::current_num_threads() {
-                scope.spawn(|_| Worker::new(&solver).run());
+            for _ in &threads {
+                scope.spawn(|_| {
+                    let thread = rayon::current_thread_index().expect("jobs run in the pool");
+                    if !threads[thread].swap(true, Ordering::Relaxed) {
+                        Worker::new(&solver).run();
+                    }
+                });
             }
         });
         if !solver.schedule.resume() {
@@ -131,8 +141,16 @@ impl Solver<'_> {
         self.hubs.retain(|key, _| marks.contains(key.0.index()));
         self.dispatched.retain(|key, _| marks.contains(key.0.index()));
         self.sets.sweep(marks);
-        let garbage = (self.graph.len() as usize * GARBAGE_PER_NODE).max(self.sets.bytes() / 2);
-        self.sweep_at = self.sets.bytes() + garbage.max(MIN_GARBAGE);
+        self.plan_sweep();
+    }
+
+    fn plan_sweep(&mut self) {
+        let (live, nodes) = (self.sets.bytes(), self.graph.len() as usize);
+        let garbage = match self.options.shuffle {
+            Some(_) => nodes,
+            None => (nodes * GARBAGE_PER_NODE).max(live / 2).max(MIN_GARBAGE),
+        };
+        self.sweep_at = live + garbage;
     }
 
     /// Objects can flow into the instance at once. The caller schedules its start.

@@ -98,7 +98,8 @@ pub enum Algorithm {
     Rta,
     /// `0cfa`: points-to, with one object for each class.
     ZeroCfa,
-    /// `0-1cfa`: points-to, with one object for each allocation site.
+    /// `0-1cfa`: points-to, with one object for each allocation site. Strings, string builders and
+    /// exceptions have one for each class.
     #[default]
     ZeroOneCfa,
 }

@@ -2,7 +2,7 @@
 //! `VarHandle` or an `AtomicReferenceFieldUpdater`. Each access is modelled at its call.
 //!
 //! The field is found by tracing the offset or handle back to where it was made. Failing that, the
-//! access may be to any reference field that the holder's static type has.
+//! access may be to any reference field of the holder; in the JDK, of its static type.
 
 mod origin;
 
@@ -145,6 +145,11 @@ impl Plugin for RawAccess {
     fn call(&self, call: &Invocation, effects: &mut Effects) -> Handling {
         let (code, program) = (call.code, call.code.program);
         let Some(&tool) = self.tools.get(program, call.method) else { return Handling::Normal };
+        if let (Tool::Unsafe, &[_, thrown]) = (tool, call.arguments)
+            && program.text(call.reference.name) == "throwException"
+        {
+            effects.throw(thrown.into());
+        }
         let Some(access) = Access::of(tool, call) else { return Handling::Normal };
         // These only pass an access on, which has been modelled where it began.
         let caller = program.class_of(code.method);
@@ -168,7 +173,7 @@ impl Plugin for RawAccess {
                 access.apply_to_static(field, effects)
             }
             (Some(field), Some(holder)) => access.apply(holder, Slot::Field(field), effects),
-            (None, Some(holder)) if is_array || !by_type.is_empty() => {
+            (None, Some(holder)) if is_array || caller.role == Role::Jdk && !by_type.is_empty() => {
                 by_type.into_iter().for_each(|slot| access.apply(holder, slot, effects));
             }
             // In the JDK this is reflection and serialization, which would join every field of
