@@ -1,19 +1,18 @@
-//! What `0cfa` and `0-1cfa` mean, as Datalog rules in the manner of Doop (Bravenboer and
-//! Smaragdakis 2009).
-//!
-//! To add contexts, pair one with each variable, stage, site and object: only the rules for `new`
-//! and for the two kinds of call choose one.
+//! What the points-to algorithms mean, as Datalog rules in the manner of Doop (Bravenboer and
+//! Smaragdakis 2009). Only the rules for `new` and for the two kinds of call choose a context.
 
 // The lint concerns the code that `ascent_run!` expands to.
 #![allow(clippy::just_underscores_and_digits)]
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::hash::Hash;
 
 use ascent::ascent_run;
 use wala_ir::ssa::Value;
 use wala_ir::{FieldId, MethodId, Program, TypeId};
-use wala_pointsto::{Object, Origin};
+use wala_pointsto::{Limited, Object, Origin};
 
+use crate::chooser::{Chooser, Context};
 use crate::facts::{Allocation, AllocationId, Facts, Message, Site, Stage, Variable};
 
 /// Which allocations one abstract object stands for.
@@ -25,6 +24,8 @@ pub enum Heap {
 
 /// A position in [`Answer::objects`].
 pub type ObjectId = usize;
+/// An object in a context.
+type Thing = (ObjectId, Context);
 
 pub struct Answer {
     pub objects: Vec<Object>,
@@ -34,27 +35,42 @@ pub struct Answer {
     pub may_fail_casts: usize,
 }
 
-pub fn solve(program: &Program, facts: &Facts, entry: MethodId, heap: Heap) -> Answer {
+/// The answer has no contexts: it is the union over them.
+pub fn solve(
+    program: &Program,
+    facts: &Facts,
+    entry: MethodId,
+    heap: Heap,
+    policy: Option<Limited>,
+) -> Answer {
     let (objects, object_of) = abstract_objects(facts, heap);
-    let is = |object: &ObjectId, ty| program.subtype(objects[*object].ty, ty).is_possible();
-    let may_hold = |array: &ObjectId, element: &ObjectId| {
-        !matches!(objects[*array].origin, Origin::Site { is_empty: true, .. })
-            && program.element_type(objects[*array].ty).is_some_and(|ty| is(element, ty))
+    let choose = Chooser::new(program, policy);
+    let is = |thing: &Thing, ty| program.subtype(objects[thing.0].ty, ty).is_possible();
+    let may_hold = |array: &Thing, element: &Thing| {
+        !matches!(objects[array.0].origin, Origin::Site { is_empty: true, .. })
+            && program.element_type(objects[array.0].ty).is_some_and(|ty| is(element, ty))
     };
-    let catches = |class: &Option<TypeId>, object| class.is_none_or(|class| is(&object, class));
+    let catches = |class: &Option<TypeId>, thing| class.is_none_or(|class| is(&thing, class));
+    let made = |allocation: &AllocationId, context: &Context| {
+        (object_of[*allocation], choose.of_object(*context))
+    };
 
     let fixpoint = ascent_run! {
-        relation new(Variable, AllocationId) = facts.new.clone();
-        relation nested(AllocationId, AllocationId) = facts.nested.clone();
-        relation flows(Variable, Variable) = facts.phi.clone();
+        relation new(MethodId, Variable, AllocationId) =
+            by_method(&facts.new, |row| (row.0.0, row.0, row.1));
+        relation nested(MethodId, AllocationId, AllocationId) =
+            by_method(&facts.nested, |row| (facts.allocations[row.0].site.0, row.0, row.1));
+        relation phi(Variable, Variable) = facts.phi.clone();
         relation cast(Variable, Variable, TypeId, Site) = facts.cast.clone();
         relation get_field(Variable, Variable, FieldId) = facts.get_field.clone();
         relation put_field(Variable, FieldId, Variable) = facts.put_field.clone();
-        relation get_static(Variable, FieldId) = facts.get_static.clone();
+        relation get_static(MethodId, Variable, FieldId) =
+            by_method(&facts.get_static, |row| (row.0.0, row.0, row.1));
         relation put_static(FieldId, Variable) = facts.put_static.clone();
         relation get_element(Variable, Variable) = facts.get_element.clone();
         relation put_element(Variable, Variable) = facts.put_element.clone();
-        relation static_call(Site, MethodId) = facts.static_call.clone();
+        relation static_call(MethodId, Site, MethodId) =
+            by_method(&facts.static_call, |row| (row.0.0, row.0, row.1));
         relation instance_call(Site, Variable, Message) = facts.instance_call.clone();
         relation argument(Site, Value, Variable) = facts.argument.clone();
         relation result(Variable, Site) = facts.result.clone();
@@ -63,68 +79,86 @@ pub fn solve(program: &Program, facts: &Facts, entry: MethodId, heap: Heap) -> A
         relation call_stage(Stage, Site) = facts.call_stage.clone();
         relation handler(Stage, Option<TypeId>, Variable, Stage) = facts.handler.clone();
 
-        relation reachable(MethodId) = vec![(entry,)];
-        relation edge(Site, MethodId);
-        relation points_to(Variable, ObjectId);
-        relation field(ObjectId, FieldId, ObjectId);
-        relation global(FieldId, ObjectId);
-        relation element(ObjectId, ObjectId);
-        relation raised(Stage, ObjectId);
+        relation reachable(MethodId, Context) =
+            vec![(entry, choose.at_call(None, 0, Context::EMPTY))];
+        relation edge(Site, Context, MethodId, Context);
+        relation points_to(Variable, Context, Thing);
+        relation flows(Variable, Context, Variable, Context);
+        relation field(Thing, FieldId, Thing);
+        relation global(FieldId, Thing);
+        relation element(Thing, Thing);
+        relation raised(Stage, Context, Thing);
         relation may_fail(Site);
-        relation reads_field(Variable, ObjectId, FieldId);
-        relation writes_field(ObjectId, FieldId, Variable);
-        relation reads_element(Variable, ObjectId);
-        relation writes_element(ObjectId, Variable);
-        relation rethrows(Stage, Stage);
+        relation reads_global(Variable, Context, FieldId);
+        relation reads_field(Variable, Context, Thing, FieldId);
+        relation writes_field(Thing, FieldId, Variable, Context);
+        relation reads_element(Variable, Context, Thing);
+        relation writes_element(Thing, Variable, Context);
+        relation rethrows(Stage, Context, Stage, Context);
 
-        points_to(*to, object_of[*made]) <-- new(to, made), reachable(to.0);
-        element(object_of[*outer], object_of[*inner]) <--
-            nested(outer, inner),
-            reachable(facts.allocations[*outer].site.0),
-            if may_hold(&object_of[*outer], &object_of[*inner]);
-        points_to(*to, *object) <-- flows(to, from), points_to(from, object);
+        points_to(*to, *c, made(site, c)) <-- new(method, to, site), reachable(method, c);
+        element(made(outer, c), made(inner, c)) <--
+            nested(method, outer, inner),
+            reachable(method, c),
+            if may_hold(&made(outer, c), &made(inner, c));
+        points_to(*to, *c, *it) <-- phi(to, from), points_to(from, c, it);
+        points_to(*to, *c, *it) <-- flows(to, c, from, d), points_to(from, d, it);
 
-        points_to(*to, *object) <-- cast(to, from, ty, _), points_to(from, object), if is(object, *ty);
-        may_fail(*site) <-- cast(_, from, ty, site), points_to(from, object), if !is(object, *ty);
+        points_to(*to, *c, *it) <-- cast(to, from, ty, _), points_to(from, c, it), if is(it, *ty);
+        may_fail(*site) <-- cast(_, from, ty, site), points_to(from, _, it), if !is(it, *ty);
 
-        reads_field(*to, *base, *name) <-- get_field(to, from, name), points_to(from, base);
-        writes_field(*base, *name, *from) <-- put_field(to, name, from), points_to(to, base);
-        points_to(*to, *object) <-- reads_field(to, base, name), field(base, name, object);
-        field(*base, *name, *object) <-- writes_field(base, name, from), points_to(from, object);
+        reads_field(*to, *c, *base, *name) <-- get_field(to, from, name), points_to(from, c, base);
+        writes_field(*base, *name, *from, *c) <-- put_field(to, name, from), points_to(to, c, base);
+        points_to(*to, *c, *it) <-- reads_field(to, c, base, name), field(base, name, it);
+        field(*base, *name, *it) <-- writes_field(base, name, from, c), points_to(from, c, it);
 
-        points_to(*to, *object) <-- get_static(to, name), global(name, object), reachable(to.0);
-        global(*name, *object) <-- put_static(name, from), points_to(from, object);
+        reads_global(*to, *c, *name) <-- get_static(method, to, name), reachable(method, c);
+        points_to(*to, *c, *it) <-- reads_global(to, c, name), global(name, it);
+        global(*name, *it) <-- put_static(name, from), points_to(from, _, it);
 
-        reads_element(*to, *array) <-- get_element(to, from), points_to(from, array);
-        writes_element(*array, *from) <-- put_element(to, from), points_to(to, array);
-        points_to(*to, *object) <-- reads_element(to, array), element(array, object);
-        element(*array, *object) <--
-            writes_element(array, from), points_to(from, object), if may_hold(array, object);
+        reads_element(*to, *c, *array) <-- get_element(to, from), points_to(from, c, array);
+        writes_element(*array, *from, *c) <-- put_element(to, from), points_to(to, c, array);
+        points_to(*to, *c, *it) <-- reads_element(to, c, array), element(array, it);
+        element(*array, *it) <--
+            writes_element(array, from, c), points_to(from, c, it), if may_hold(array, it);
 
-        edge(*site, *callee) <-- static_call(site, callee), reachable(site.0);
-        edge(*site, callee), points_to((callee, Value(0)), *object) <--
+        edge(*site, *c, *callee, choose.at_call(Some(site.0), site.1, *c)) <--
+            static_call(method, site, callee), reachable(method, c);
+        edge(*site, *c, callee, d), points_to((callee, Value(0)), d, *it) <--
             instance_call(site, receiver, message),
-            points_to(receiver, object),
-            if let Some(callee) = message.target(program, objects[*object].ty);
-        reachable(*callee) <-- edge(_, callee);
-        flows((*callee, *parameter), *from) <-- edge(site, callee), argument(site, parameter, from);
-        flows(*to, *from) <-- edge(site, callee), result(to, site), returns(callee, from);
+            points_to(receiver, c, it),
+            if let Some(callee) = message.target(program, objects[it.0].ty),
+            let d = choose.on_receiver(*site, *c, objects[it.0], it.1);
+        reachable(*callee, *d) <-- edge(_, _, callee, d);
+        flows((*callee, *parameter), *d, *from, *c) <--
+            edge(site, c, callee, d), argument(site, parameter, from);
+        flows(*to, *c, *from, *d) <--
+            edge(site, c, callee, d), result(to, site), returns(callee, from);
 
-        raised(*stage, *object) <-- throws(stage, from), points_to(from, object);
-        rethrows(*stage, (*callee, None)) <-- edge(site, callee), call_stage(stage, site);
-        raised(*stage, *object) <-- rethrows(stage, exit), raised(exit, object);
-        points_to(*to, *object) <--
-            handler(stage, class, to, _), raised(stage, object), if catches(class, *object);
-        raised(*next, *object) <--
-            handler(stage, class, _, next), raised(stage, object), if !catches(class, *object);
+        raised(*stage, *c, *it) <-- throws(stage, from), points_to(from, c, it);
+        rethrows(*stage, *c, (*callee, None), *d) <-- edge(site, c, callee, d), call_stage(stage, site);
+        raised(*stage, *c, *it) <-- rethrows(stage, c, exit, d), raised(exit, d, it);
+        points_to(*to, *c, *it) <--
+            handler(stage, class, to, _), raised(stage, c, it), if catches(class, *it);
+        raised(*next, *c, *it) <--
+            handler(stage, class, _, next), raised(stage, c, it), if !catches(class, *it);
     };
     Answer {
-        reachable: fixpoint.reachable.iter().map(|row| row.0).collect(),
-        edges: fixpoint.edge,
-        points_to: fixpoint.points_to,
+        reachable: distinct(fixpoint.reachable.iter().map(|row| row.0)),
+        edges: distinct(fixpoint.edge.iter().map(|row| (row.0, row.2))),
+        points_to: distinct(fixpoint.points_to.iter().map(|row| (row.0, row.2.0))),
         may_fail_casts: fixpoint.may_fail.len(),
         objects,
     }
+}
+
+/// A relation with its method as a column of its own, which a rule can join on.
+fn by_method<A, B>(rows: &[A], widen: impl Fn(&A) -> B) -> Vec<B> {
+    rows.iter().map(widen).collect()
+}
+
+fn distinct<T: Eq + Hash>(rows: impl Iterator<Item = T>) -> Vec<T> {
+    rows.collect::<HashSet<_>>().into_iter().collect()
 }
 
 /// The distinct objects, and the one for each allocation.

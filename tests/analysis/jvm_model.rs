@@ -34,6 +34,10 @@ const BEYOND_THE_MODEL: [(&str, &[&str]); 7] = [
     ("service-loader", &["java.util.ServiceLoader.load"]),
 ];
 
+pub fn is_beyond_the_model(case: &Case) -> bool {
+    BEYOND_THE_MODEL.iter().any(|beyond| beyond.0 == case.name)
+}
+
 /// What is wrong with a graph, as far as one case goes.
 fn faults(cases: &Cases, case: &Case, algorithm: Algorithm, graph: &CallGraph) -> Vec<String> {
     let name = |method: &MethodId| cases.program.method_name(*method);

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod cases;
+mod chooser;
 mod datalog;
 mod entry_points;
 mod facts;
@@ -11,5 +12,6 @@ mod jvm_model;
 mod nesting;
 mod plugin;
 mod points_to;
+mod precision;
 mod size;
 mod type_based;

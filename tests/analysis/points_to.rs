@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use wala_callgraph::{CallGraph, Counts, EntryPoints, Progress, Semantics};
 use wala_ir::Program;
 use wala_ir::ssa::Value;
-use wala_pointsto::{Object, Options, Solution};
+use wala_pointsto::{Flavour, Limited, Object, Options, Solution};
 
 use crate::datalog::{self, Answer, Heap};
 use crate::facts::{Facts, Variable};
@@ -21,8 +21,9 @@ type Sets = HashMap<Variable, HashSet<Object>>;
 #[test]
 fn small_programs_match_the_datalog_rules() {
     let samples = CORPUS.samples.iter().filter(|sample| !sample.is_large);
-    let results: Vec<_> =
-        samples.map(|it| (compare(it, Heap::ByClass).0, compare(it, Heap::BySite).0)).collect();
+    let results: Vec<_> = samples
+        .map(|it| (compare(it, Heap::ByClass, None).0, compare(it, Heap::BySite, None).0))
+        .collect();
     let finer = results.iter().filter(|(coarse, fine)| fine.edges < coarse.edges).count();
     let polymorphic = results.iter().filter(|(_, fine)| fine.poly_calls > 0).count();
     assert!(finer * 2 > results.len(), "0-1cfa is seldom finer than 0cfa: {results:?}");
@@ -33,17 +34,44 @@ fn small_programs_match_the_datalog_rules() {
 fn programs_with_thousands_of_objects_match_the_datalog_rules() {
     let mut largest = 0;
     for sample in CORPUS.samples.iter().filter(|sample| sample.is_large) {
-        compare(sample, Heap::ByClass);
-        largest = largest.max(compare(sample, Heap::BySite).1);
+        compare(sample, Heap::ByClass, None);
+        largest = largest.max(compare(sample, Heap::BySite, None).1);
     }
     assert!(largest > 2_000, "the largest set has only {largest} objects");
 }
 
+#[test]
+fn contexts_match_the_datalog_rules() {
+    use Flavour::{CallSite, Object, Type};
+    let policies = [
+        (CallSite, 1, 0),
+        (CallSite, 1, 1),
+        (CallSite, 2, 1),
+        (Object, 1, 0),
+        (Object, 2, 1),
+        (Type, 2, 1),
+        (Type, 3, 2),
+    ];
+    let samples = CORPUS.samples.iter().filter(|sample| !sample.is_large);
+    let (mut finer, mut runs) = (0, 0);
+    for (sample, (flavour, depth, heap_depth)) in samples.zip(policies.into_iter().cycle()) {
+        let plain = compare(sample, Heap::BySite, None).0;
+        let counts = compare(sample, Heap::BySite, Some(Limited { flavour, depth, heap_depth })).0;
+        assert!(counts.edges <= plain.edges && counts.may_fail_casts <= plain.may_fail_casts);
+        finer += usize::from(counts != plain);
+        runs += 1;
+    }
+    assert!(
+        runs >= 3 * policies.len() && finer * 4 > runs,
+        "contexts mattered in {finer} of {runs}"
+    );
+}
+
 /// Returns the graph's counts, and the size of the largest points-to set.
-fn compare(sample: &Sample, heap: Heap) -> (Counts, usize) {
+fn compare(sample: &Sample, heap: Heap, policy: Option<Limited>) -> (Counts, usize) {
     let program = &CORPUS.program;
     let answer =
-        datalog::solve(program, &Facts::read(program, &sample.package), sample.entry, heap);
+        datalog::solve(program, &Facts::read(program, &sample.package), sample.entry, heap, policy);
     let mut sets = Sets::new();
     for (variable, object) in &answer.points_to {
         sets.entry(*variable).or_default().insert(answer.objects[*object]);
@@ -57,12 +85,16 @@ fn compare(sample: &Sample, heap: Heap) -> (Counts, usize) {
         for keeps_variables in [true, false] {
             let options = seed.map_or(plain, |seed| plain.shuffled(seed));
             let options = if keeps_variables { options.keeping_variables() } else { options };
-            let run = format!("{} on {threads} threads with {options:?}", sample.package);
+            let run =
+                format!("{} on {threads} threads with {options:?}, {policy:?}", sample.package);
             let graph = on_threads(threads, || {
                 let (program, progress) = (program.with_new_overlay(), Progress::default());
                 let entry = Box::new(EntryPoints::new(vec![sample.entry]));
                 let semantics = Semantics::new(&program, vec![entry], &progress);
-                let solution = wala_pointsto::solve(&semantics, &options);
+                let solution = match &policy {
+                    Some(policy) => wala_pointsto::solve_with(&semantics, &options, policy),
+                    None => wala_pointsto::solve(&semantics, &options),
+                };
                 if keeps_variables {
                     check_values(&program, &solution, &answer, &sets, &run);
                 }

@@ -22,11 +22,11 @@ pub enum Selector {
     Unresolved(Symbol, Descriptor),
 }
 
-impl Dispatch {
-    /// The method that runs on a receiver that is known to fit the bound.
+impl Selector {
+    /// The method that runs on a receiver that is known to fit the call.
     #[inline]
     pub fn select(self, program: &Program, receiver: TypeId) -> Option<MethodId> {
-        match self.selector {
+        match self {
             Selector::Fixed(method) => Some(method),
             Selector::Virtual(method) => program.select_method(receiver, method),
             Selector::Unresolved(name, descriptor) => {
@@ -34,9 +34,7 @@ impl Dispatch {
             }
         }
     }
-}
 
-impl Selector {
     pub(crate) fn name(self, program: &Program) -> (Symbol, Descriptor) {
         match self {
             Selector::Fixed(method) | Selector::Virtual(method) => {

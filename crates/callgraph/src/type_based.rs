@@ -372,7 +372,7 @@ impl Solver<'_> {
         }
         let select = |(dispatch, position, types): (Dispatch, u32, &[TypeId])| {
             let mut targets: Vec<_> =
-                types.iter().filter_map(|ty| dispatch.select(self.program, *ty)).collect();
+                types.iter().filter_map(|ty| dispatch.selector.select(self.program, *ty)).collect();
             targets.sort_unstable();
             targets.dedup();
             (position, targets)

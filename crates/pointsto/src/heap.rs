@@ -9,6 +9,7 @@ use wala_callgraph::{Literal, Semantics, Sighting, TypeFilter};
 use wala_ir::{IdCounter, MethodId, Program, Shape, Table, TypeId, id};
 
 use crate::Options;
+use crate::context::ContextId;
 use crate::id_set::{Batch, IdSet, Ids};
 
 /// Larger sets are intersected with the instances of the type, which takes a lock.
@@ -51,6 +52,7 @@ impl Object {
 
 pub(crate) struct Entry {
     pub object: Object,
+    pub context: ContextId,
     /// Where its run of slots starts, if it can hold references.
     pub first_slot: Option<u32>,
 }
@@ -68,7 +70,7 @@ struct Layout {
 pub(crate) struct Heap<'a> {
     semantics: &'a Semantics<'a>,
     options: Options,
-    ids: DashMap<Object, ObjectId, FxBuildHasher>,
+    ids: DashMap<(Object, ContextId), ObjectId, FxBuildHasher>,
     entries: Table<OnceLock<Entry>>,
     count: IdCounter,
     slots: IdCounter,
@@ -121,12 +123,12 @@ impl<'a> Heap<'a> {
         Object { ty, origin }
     }
 
-    pub fn intern(&self, object: Object) -> ObjectId {
-        if let Some(id) = self.ids.get(&object) {
+    pub fn intern(&self, object: Object, context: ContextId) -> ObjectId {
+        if let Some(id) = self.ids.get(&(object, context)) {
             return *id;
         }
         let layout = self.layout(object.ty);
-        *self.ids.entry(object).or_insert_with(|| {
+        *self.ids.entry((object, context)).or_insert_with(|| {
             let id = self.count.take(1);
             let has_slots = layout.slots > 0
                 && !matches!(
@@ -134,7 +136,7 @@ impl<'a> Heap<'a> {
                     Origin::Literal(_) | Origin::Site { is_empty: true, .. }
                 );
             let first_slot = has_slots.then(|| self.slots.take(layout.slots as usize));
-            self.entries[id].get_or_init(|| Entry { object, first_slot });
+            self.entries[id].get_or_init(|| Entry { object, context, first_slot });
             let sets = layout.supertypes.iter().map(|ty| &self.instances[ty.0]);
             let is_array = self.semantics.program.element_type(object.ty).is_some();
             let open = if is_array { &self.open_arrays } else { &self.open_classes };
@@ -213,8 +215,10 @@ impl<'a> Heap<'a> {
                 _ => program.class(ty).map_or(0, |class| class.reference_slots()),
             };
             let innermost = program.innermost_type(ty);
-            // Objects that hold no references differ in nothing that a call graph depends on.
-            let is_plain = slots == 0 && !self.options.keeps_variables;
+            // Objects that hold no references differ in nothing that a call graph depends on, but
+            // for the contexts that they give their methods.
+            let gives_contexts = self.options.has_contexts && program.element_type(ty).is_none();
+            let is_plain = slots == 0 && !self.options.keeps_variables && !gives_contexts;
             let mut supertypes = supertypes(program, ty);
             supertypes.retain(|ty| *ty != TypeId::OBJECT);
             supertypes.sort_unstable();

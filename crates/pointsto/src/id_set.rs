@@ -209,17 +209,6 @@ impl<'a> Ids<'a> {
         matches!(self, Ids::Sparse([]))
     }
 
-    /// The member, if there is exactly one.
-    #[inline]
-    pub fn only(self) -> Option<u32> {
-        match self {
-            Ids::Sparse([word]) if word.bits.is_power_of_two() => {
-                Some(word.index * 32 + word.bits.trailing_zeros())
-            }
-            _ => None,
-        }
-    }
-
     #[inline]
     pub fn word_count(self) -> usize {
         match self {
@@ -239,7 +228,8 @@ impl<'a> Ids<'a> {
         });
     }
 
-    pub fn to_vec(self) -> Vec<u32> {
+    #[cfg(test)]
+    fn to_vec(self) -> Vec<u32> {
         let mut ids = Vec::new();
         self.for_each(|id| ids.push(id));
         ids
@@ -500,7 +490,6 @@ mod tests {
             prop_assert!(other.ids().is_subset(union.ids()));
             prop_assert_eq!(union.ids().is_subset(other.ids()), a.is_subset(&b));
             prop_assert_eq!([2, 20].map(|count| other.ids().exceeds(count)), [b.len() > 2, b.len() > 20]);
-            prop_assert_eq!(other.ids().only(), b.first().copied().filter(|_| b.len() == 1));
         }
 
         #[test]

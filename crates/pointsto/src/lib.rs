@@ -4,12 +4,16 @@
 //! This crate is internal to wala-rs and promises nothing. Depend on `wala` instead.
 
 mod calls;
+mod context;
 mod few;
 mod fields;
 mod heap;
 mod id_set;
+mod instances;
 mod options;
 mod pointer_graph;
+mod policies;
+mod reactions;
 mod schedule;
 mod shared_sets;
 mod solution;
@@ -18,7 +22,9 @@ mod template;
 mod variables;
 mod worker;
 
+pub use context::{Basis, Context, ContextPolicy, Element};
 pub use heap::{Object, Origin};
 pub use options::Options;
+pub use policies::{Flavour, Limited};
 pub use solution::Solution;
-pub use solver::solve;
+pub use solver::{solve, solve_with};

@@ -3,6 +3,7 @@
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Options {
     pub(crate) by_site: bool,
+    pub(crate) has_contexts: bool,
     pub(crate) keeps_variables: bool,
     pub(crate) shuffle: Option<u64>,
 }
@@ -10,7 +11,7 @@ pub struct Options {
 impl Options {
     /// One abstract object for each class: `0cfa`.
     pub fn by_class() -> Self {
-        Self { by_site: false, keeps_variables: false, shuffle: None }
+        Self { by_site: false, has_contexts: false, keeps_variables: false, shuffle: None }
     }
 
     /// One abstract object for each allocation site, unless a plug-in merges its type: `0-1cfa`.

@@ -12,8 +12,8 @@ use wala_ir::{IdCounter, Table, TypeId, id};
 
 use crate::few::Few;
 use crate::id_set::IdSet;
+use crate::instances::InstanceId;
 use crate::shared_sets::SetId;
-use crate::solver::InstanceId;
 
 id! {
     pub(crate) NodeId

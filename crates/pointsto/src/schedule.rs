@@ -8,8 +8,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use parking_lot::{Condvar, Mutex};
 
+use crate::instances::InstanceId;
 use crate::pointer_graph::NodeId;
-use crate::solver::InstanceId;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Task {

@@ -3,53 +3,30 @@
 //! Every rule only adds, so there is one least solution, and any order of work on any number of
 //! threads arrives at it.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
 
 use dashmap::{DashMap, DashSet};
-use parking_lot::Mutex;
 use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 use wala_callgraph::{Selector, Semantics, Sighting};
-use wala_ir::{IdCounter, Table, id};
 
+use crate::calls::Dispatched;
+use crate::context::{ContextId, Contexts};
 use crate::fields::Direction;
 use crate::heap::Heap;
-use crate::id_set::IdSet;
-use crate::pointer_graph::{NodeId, NodeRole, PointerGraph};
+use crate::instances::{InstanceId, Instances};
+use crate::pointer_graph::{NodeId, PointerGraph};
+use crate::policies::Insensitive;
 use crate::schedule::{Schedule, Task};
 use crate::shared_sets::{SetId, SharedSets};
 use crate::template::{Place, Template};
-use crate::variables::Local;
 use crate::worker::Worker;
-use crate::{Options, Solution};
+use crate::{ContextPolicy, Options, Solution};
 
 /// A sweep visits every node, so it waits for this many bytes of new sets, and more on a large graph.
 const MIN_GARBAGE: usize = 8 << 20;
 const GARBAGE_PER_NODE: usize = 48;
-
-id! {
-    pub(crate) InstanceId
-}
-
-/// A template with nodes and call sites of its own: one method in one context, or one reaction.
-pub(crate) struct Instance {
-    pub template: Arc<Template>,
-    first_node: NodeId,
-    first_site: u32,
-}
-
-impl Instance {
-    #[inline]
-    pub fn node(&self, local: Local) -> NodeId {
-        NodeId(self.first_node.0 + local.0)
-    }
-
-    #[inline]
-    pub fn local(&self, node: NodeId) -> Local {
-        Local(node.0 - self.first_node.0)
-    }
-}
 
 pub(crate) struct Solver<'a> {
     pub semantics: &'a Semantics<'a>,
@@ -61,22 +38,34 @@ pub(crate) struct Solver<'a> {
     pub sweep_at: usize,
     /// The node that stands for one slot of all the objects of a shared set.
     pub hubs: DashMap<(SetId, Place, Direction), NodeId, FxBuildHasher>,
-    /// The instances that a shared set of receivers selects, and has been sent to.
-    pub dispatched: DashMap<(SetId, Selector), IdSet, FxBuildHasher>,
+    pub dispatched: DashMap<(SetId, Selector), Arc<Dispatched>, FxBuildHasher>,
     pub schedule: Schedule,
-    /// By method.
-    pub method_instances: Table<OnceLock<InstanceId>>,
+    pub policy: &'a dyn ContextPolicy,
+    pub contexts: Contexts,
+    pub instances: Instances,
     /// What each instance's watches have already heard of.
     pub sighted: DashSet<(InstanceId, u32, Sighting), FxBuildHasher>,
-    instances: Table<OnceLock<Instance>>,
-    instance_count: IdCounter,
-    /// The instances that each call site of each instance has been linked to.
-    sites: Table<Mutex<IdSet>>,
-    site_count: IdCounter,
 }
 
-/// Solves on the threads of the current rayon pool.
+/// Solves without contexts, on the threads of the current rayon pool.
 pub fn solve<'a>(semantics: &'a Semantics<'a>, options: &Options) -> Solution<'a> {
+    run(semantics, options, &Insensitive)
+}
+
+/// Solves with the contexts that a policy chooses.
+pub fn solve_with<'a>(
+    semantics: &'a Semantics<'a>,
+    options: &Options,
+    policy: &'a dyn ContextPolicy,
+) -> Solution<'a> {
+    run(semantics, &Options { has_contexts: true, ..*options }, policy)
+}
+
+fn run<'a>(
+    semantics: &'a Semantics<'a>,
+    options: &Options,
+    policy: &'a dyn ContextPolicy,
+) -> Solution<'a> {
     let _span = tracing::debug_span!("solve", ?options).entered();
     let mut solver = Solver {
         semantics,
@@ -88,16 +77,14 @@ pub fn solve<'a>(semantics: &'a Semantics<'a>, options: &Options) -> Solution<'a
         hubs: DashMap::default(),
         dispatched: DashMap::default(),
         schedule: Schedule::default(),
-        method_instances: Table::default(),
+        policy,
+        contexts: Contexts::default(),
+        instances: Instances::default(),
         sighted: DashSet::default(),
-        instances: Table::default(),
-        instance_count: IdCounter::default(),
-        sites: Table::default(),
-        site_count: IdCounter::default(),
     };
     solver.plan_sweep();
-    let start = solver.instantiate(Arc::new(Template::compile(&solver, None, semantics.start())));
-    solver.schedule.add(Task::Start(start));
+    let start = Arc::new(Template::compile(&solver, None, semantics.start()));
+    solver.schedule.add(Task::Start(solver.instances.add(start, ContextId::EMPTY, &solver.graph)));
     loop {
         // A plug-in that waits on rayon may be handed a worker's job, which must not wait for it.
         let threads =
@@ -118,7 +105,7 @@ pub fn solve<'a>(semantics: &'a Semantics<'a>, options: &Options) -> Solution<'a
         solver.free_unused_sets();
     }
     tracing::debug!(
-        instances = solver.instance_count(),
+        instances = solver.instances.len(),
         nodes = solver.graph.len(),
         objects = solver.heap.len()
     );
@@ -139,7 +126,10 @@ impl Solver<'_> {
             )
             .reduce(|| self.sets.marks(), |a, b| &a | &b);
         self.hubs.retain(|key, _| marks.contains(key.0.index()));
-        self.dispatched.retain(|key, _| marks.contains(key.0.index()));
+        self.dispatched.retain(|key, dispatched| {
+            let mut sets = dispatched.by_call.iter().map(|group| group.1).chain([key.0]);
+            sets.all(|set| marks.contains(set.index()))
+        });
         self.sets.sweep(marks);
         self.plan_sweep();
     }
@@ -151,38 +141,5 @@ impl Solver<'_> {
             None => (nodes * GARBAGE_PER_NODE).max(live / 2).max(MIN_GARBAGE),
         };
         self.sweep_at = live + garbage;
-    }
-
-    /// Objects can flow into the instance at once. The caller schedules its start.
-    pub fn instantiate(&self, template: Arc<Template>) -> InstanceId {
-        let id = InstanceId(self.instance_count.take(1));
-        let first_node = self.graph.add(template.node_count());
-        let first_site = self.site_count.take(template.calls.len());
-        let instance =
-            self.instances[id.0].get_or_init(|| Instance { template, first_node, first_site });
-        let template = &instance.template;
-        let user = |local| (!template.uses(local).is_empty()).then_some(id);
-        for local in (0..template.node_count()).map(Local::at) {
-            self.graph.tag(instance.node(local)).set_role(NodeRole::new(user(local), false));
-        }
-        for &local in &template.exception_nodes {
-            self.graph.tag(instance.node(local)).set_role(NodeRole::new(user(local), true));
-        }
-        id
-    }
-
-    #[inline]
-    pub fn instance(&self, id: InstanceId) -> &Instance {
-        self.instances[id.0].get().expect("an instance is entered before its id is handed out")
-    }
-
-    pub fn instance_count(&self) -> u32 {
-        self.instance_count.taken()
-    }
-
-    /// The callees of the call at this position in an instance's template.
-    #[inline]
-    pub fn callees(&self, instance: &Instance, call: u32) -> &Mutex<IdSet> {
-        &self.sites[instance.first_site + call]
     }
 }

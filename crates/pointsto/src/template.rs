@@ -3,9 +3,13 @@
 //! A template numbers its nodes from zero, so an instance of it is only a base to add. That is
 //! what makes a method cheap to analyse in many contexts.
 
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use wala_callgraph::{
-    Callee, EdgeKind, Omission, Slot, Statement, Summary, TypeFilter, Var, Watch,
+    Call, Callee, EdgeKind, Omission, Sighting, Slot, Statement, Summary, TypeFilter, Var, Watch,
 };
 use wala_ir::{MethodId, TypeId};
 
@@ -17,6 +21,8 @@ use crate::variables::{Local, Variables};
 pub(crate) struct Template {
     /// `None` for the start of the program. A reaction has the method of its watch.
     pub method: Option<MethodId>,
+    /// It stands for the instances that its one call is linked to.
+    pub is_relay: bool,
     pub parameters: SmallVec<[Option<Local>; 3]>,
     pub returned: Option<Local>,
     pub thrown: Option<Local>,
@@ -80,6 +86,7 @@ pub(crate) struct CallTemplate {
 
 pub(crate) struct WatchTemplate {
     pub watch: Watch,
+    pub reactions: Mutex<FxHashMap<Sighting, Option<Arc<Template>>>>,
     pub linkage: Linkage,
 }
 
@@ -174,7 +181,7 @@ impl Template {
                 result: watch.output.and_then(local),
                 thrown: watch.thrown.and_then(local),
             };
-            watches.push(WatchTemplate { watch, linkage });
+            watches.push(WatchTemplate { watch, reactions: Mutex::default(), linkage });
         }
 
         uses.sort_unstable();
@@ -191,6 +198,7 @@ impl Template {
         }
         Self {
             method,
+            is_relay: false,
             parameters: locals[..summary.parameters as usize].into(),
             returned: local(summary.returned),
             thrown,
@@ -208,6 +216,39 @@ impl Template {
             first_use: first_use.into(),
             locals: if keep { locals.into() } else { Box::default() },
         }
+    }
+
+    /// Passes on its arguments, but for the receiver, in a call like one of `method`.
+    pub fn relay(solver: &Solver, method: MethodId) -> Self {
+        let parameters = solver.semantics.program.parameter_types(method).count() as u32;
+        let (returned, thrown) = (Var(parameters), Var(parameters + 1));
+        let call = Call {
+            offset: 0,
+            kind: EdgeKind::Modelled,
+            callee: Callee::Static(method),
+            arguments: (0..parameters).map(|index| (index > 0).then_some(Var(index))).collect(),
+            result: Some(returned),
+            thrown: Some(thrown),
+        };
+        let (statements, watches, casts, omissions) = Default::default();
+        let variables = parameters + 2;
+        let summary = Summary {
+            parameters,
+            variables,
+            returned,
+            thrown,
+            statements,
+            calls: vec![call],
+            watches,
+            casts,
+            omissions,
+        };
+        Self { is_relay: true, ..Self::compile(solver, None, summary) }
+    }
+
+    /// Whether all its instances would be the same.
+    pub fn is_inert(&self) -> bool {
+        self.node_count() == 0 && self.calls.is_empty()
     }
 
     pub fn node_count(&self) -> usize {

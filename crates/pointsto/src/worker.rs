@@ -2,18 +2,20 @@
 //!
 //! A node with few objects passes on only the new ones. A node with many passes on the id of its
 //! whole set, which costs less than any difference would. The rules for fields are in `fields`, and
-//! those for calls in `calls`.
+//! those for calls in `calls` and `reactions`.
 
 use rustc_hash::FxHashMap;
 use wala_callgraph::{Callee, Literal, Selector, TypeFilter};
 use wala_ir::TypeId;
 
+use crate::context::ContextId;
 use crate::heap::{Object, Origin};
 use crate::id_set::{Batch, IdSet, Ids, Word};
+use crate::instances::{Compiled, InstanceId};
 use crate::pointer_graph::{Edge, Node, NodeId, Tag};
 use crate::schedule::{Agenda, Task, Urgency};
 use crate::shared_sets::{SetAlgebra, SetId};
-use crate::solver::{InstanceId, Solver};
+use crate::solver::Solver;
 use crate::template::{Seed, Use};
 
 /// A set with more objects than this is shared.
@@ -29,8 +31,8 @@ pub(crate) enum Objects<'a> {
 pub(crate) struct Worker<'a> {
     pub solver: &'a Solver<'a>,
     pub agenda: Agenda<'a>,
-    /// The instance that each selector picks for each type of receiver.
-    pub selected: FxHashMap<(Selector, TypeId), Option<InstanceId>>,
+    /// The method that each selector picks for each type of receiver.
+    pub selected: FxHashMap<(Selector, TypeId), Option<&'a Compiled>>,
     algebra: SetAlgebra<'a>,
     /// For use within one `send`.
     scratch: [Batch; 2],
@@ -70,11 +72,17 @@ impl<'a> Worker<'a> {
     }
 
     fn start(&mut self, id: InstanceId) {
-        let instance = self.solver.instance(id);
+        let instance = self.solver.instances.get(id);
         for &(local, seed) in &instance.template.seeds {
             match seed {
                 Seed::Object(object) => {
-                    let object = self.solver.heap.intern(object);
+                    let Solver { heap, contexts, policy, .. } = self.solver;
+                    let context = match object.origin {
+                        Origin::Site { .. } => contexts
+                            .intern(policy.of_object(object, contexts.get(instance.context))),
+                        _ => ContextId::EMPTY,
+                    };
+                    let object = heap.intern(object, context);
                     self.send_few(instance.node(local), Ids::Sparse(&[Word::of(object.0)]));
                 }
                 Seed::Global(global) => self.connect(global, &[Edge::to(instance.node(local))]),
@@ -109,7 +117,7 @@ impl<'a> Worker<'a> {
         };
         edges.iter().for_each(|edge| self.send_along(*edge, objects));
         let Some(user) = tag.role().user() else { return };
-        let instance = self.solver.instance(user);
+        let instance = self.solver.instances.get(user);
         let new = |worker: &mut Self| match objects {
             Objects::Few(_) => objects,
             Objects::Many(all) => {
@@ -140,7 +148,7 @@ impl<'a> Worker<'a> {
 
     /// A shared set, in the form that suits its size.
     #[inline]
-    fn objects(&self, id: SetId) -> Objects<'a> {
+    pub fn objects(&self, id: SetId) -> Objects<'a> {
         let set = self.solver.sets.get(id);
         if set.len() > FEW { Objects::Many(id) } else { Objects::Few(set.ids()) }
     }
@@ -284,7 +292,7 @@ impl<'a> Worker<'a> {
             return self.send(target, self.objects(known));
         }
         let heap = &self.solver.heap;
-        let class = |origin| heap.intern(Object { ty: TypeId::CLASS, origin }).0;
+        let class = |origin| heap.intern(Object { ty: TypeId::CLASS, origin }, ContextId::EMPTY).0;
         let mut classes = IdSet::default();
         classes.insert(class(Origin::LiteralFields));
         self.ids(objects).for_each(|object| {
@@ -309,7 +317,7 @@ impl<'a> Worker<'a> {
 fn prefetch(solver: &Solver, task: Task) {
     let Task::Propagate(node) = task else { return };
     let first_use = solver.graph.tag(node).role().user().map(|user| {
-        let instance = solver.instance(user);
+        let instance = solver.instances.get(user);
         instance.template.uses(instance.local(node)).first().copied()
     });
     std::hint::black_box((solver.graph.is_locked(node), first_use));

@@ -6,6 +6,7 @@ use std::time::Duration;
 use std::{panic, thread};
 
 use wala_callgraph::{EntryPoints, GapKind, Semantics, TypeAlgorithm, solve_by_types};
+use wala_pointsto::{Flavour, Limited};
 
 use crate::catalogue::Damaged;
 use crate::config::Startup;
@@ -84,6 +85,10 @@ impl Program {
         config: &Config,
         mut report: impl FnMut(&Progress),
     ) -> Result<Analysis, Error> {
+        // Only code can ask for a depth of 0, which has no name on the command line.
+        if let Algorithm::CallSite(0) | Algorithm::Object(0) | Algorithm::Type(0) = config.algo {
+            return Err(Cause::NoDepth.into());
+        }
         let Entries { rule, methods, launched, damaged } =
             self.in_pool(|| entry::choose(self.catalogue(), &config.entry))?;
         let entry_points = EntryPoints::new(methods).with_launched(launched);
@@ -146,12 +151,22 @@ fn solve(
         let solution = opened.in_pool(|| wala_pointsto::solve(&semantics, &options));
         finish(opened.in_pool(|| solution.findings()));
     };
+    let in_contexts = |flavour, depth: u32| {
+        let depth = depth as usize;
+        let policy = Limited { flavour, depth, heap_depth: depth.saturating_sub(1) };
+        let options = wala_pointsto::Options::by_site();
+        let solution = opened.in_pool(|| wala_pointsto::solve_with(&semantics, &options, &policy));
+        finish(opened.in_pool(|| solution.findings()));
+    };
     match config.algo {
         Algorithm::Ra => by_types(TypeAlgorithm::Names),
         Algorithm::Cha => by_types(TypeAlgorithm::Hierarchy),
         Algorithm::Rta => by_types(TypeAlgorithm::Instantiated),
         Algorithm::ZeroCfa => by_points_to(wala_pointsto::Options::by_class()),
         Algorithm::ZeroOneCfa => by_points_to(wala_pointsto::Options::by_site()),
+        Algorithm::CallSite(depth) => in_contexts(Flavour::CallSite, depth),
+        Algorithm::Object(depth) => in_contexts(Flavour::Object, depth),
+        Algorithm::Type(depth) => in_contexts(Flavour::Type, depth),
     }
 }
 

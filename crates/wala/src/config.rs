@@ -102,6 +102,14 @@ pub enum Algorithm {
     /// exceptions have one for each class.
     #[default]
     ZeroOneCfa,
+    /// `Kcfa`: as `0-1cfa`, with a method analysed apart for each chain of its last K callers.
+    ///
+    /// Here and below, K is at least 1, and an object keeps K − 1 elements of its maker's context.
+    CallSite(u32),
+    /// `Kobj`: a method is analysed apart for each receiver, each maker of that, and so on to K.
+    Object(u32),
+    /// `Ktype`: as `Kobj`, with objects told apart by the class whose code makes them.
+    Type(u32),
 }
 
 /// How hard reflection is resolved. It prints and parses as the command line spells it.
@@ -122,14 +130,16 @@ pub(crate) enum Startup {
     Off,
 }
 
-/// Gives a setting's values their names, for printing, parsing and `serde`.
+/// Gives a setting's values their names, for printing, parsing and `serde`. Those after the
+/// semicolon are a positive number and an ending.
 macro_rules! spelled {
-    ($setting:ident, $what:literal: $($value:ident = $name:literal),*) => {
+    ($setting:ident, $what:literal: $($value:ident = $name:literal),* $(; $($counted:ident = $ending:literal),*)?) => {
         impl fmt::Display for $setting {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(match self {
-                    $(Self::$value => $name),*
-                })
+                match self {
+                    $(Self::$value => f.pad($name),)*
+                    $($(Self::$counted(count) => f.pad(&format!("{count}{}", $ending)),)*)?
+                }
             }
         }
 
@@ -137,12 +147,15 @@ macro_rules! spelled {
             type Err = Error;
 
             fn from_str(text: &str) -> Result<Self, Error> {
+                $($(if let Some(count) = text.strip_suffix($ending).and_then(positive) {
+                    return Ok(Self::$counted(count));
+                })*)?
                 match text {
                     $($name => Ok(Self::$value),)*
                     _ => Err(Cause::Setting {
                         what: $what,
                         value: text.to_owned(),
-                        choices: &[$($name),*],
+                        choices: &[$($name,)* $($(concat!("1", $ending), concat!("2", $ending, "…"),)*)?],
                     }
                     .into()),
                 }
@@ -163,8 +176,13 @@ macro_rules! spelled {
     };
 }
 
+fn positive(digits: &str) -> Option<u32> {
+    digits.parse().ok().filter(|_| digits.starts_with(|first| matches!(first, '1'..='9')))
+}
+
 spelled!(Algorithm, "algorithm":
-    Ra = "ra", Cha = "cha", Rta = "rta", ZeroCfa = "0cfa", ZeroOneCfa = "0-1cfa");
+    Ra = "ra", Cha = "cha", Rta = "rta", ZeroCfa = "0cfa", ZeroOneCfa = "0-1cfa";
+    CallSite = "cfa", Object = "obj", Type = "type");
 spelled!(Reflection, "level of reflection": Off = "off", Constants = "constants");
 spelled!(Startup, "setting of start-up": On = "on", Off = "off");
 
@@ -219,6 +237,6 @@ mod tests {
     fn a_wrong_key_or_value_is_refused() {
         let error = |value| from_value::<Config>(value).unwrap_err().to_string();
         assert!(error(json!({"algorithm": "rta"})).contains("unknown field"));
-        assert!(error(json!({"algo": "2cfa"})).contains("ra, cha, rta, 0cfa, 0-1cfa"));
+        assert!(error(json!({"algo": "0obj"})).contains("ra, cha, rta, 0cfa, 0-1cfa"));
     }
 }

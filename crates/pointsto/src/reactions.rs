@@ -1,0 +1,47 @@
+//! The solver's rule for watches: a plug-in's reaction to an object is linked like a callee, in
+//! the context of the watch.
+
+use std::sync::Arc;
+
+use wala_callgraph::{Sighting, TypeFilter};
+
+use crate::instances::InstanceId;
+use crate::schedule::{Task, Urgency};
+use crate::template::{Template, WatchTemplate};
+use crate::worker::{Objects, Worker};
+
+impl Worker<'_> {
+    pub fn watch(&mut self, owner: InstanceId, position: u32, objects: Objects) {
+        let solver = self.solver;
+        let instance = solver.instances.get(owner);
+        let watch = &instance.template.watches[position as usize];
+        self.with_filtered(objects, TypeFilter::Is(watch.watch.bound), |worker, objects| {
+            worker.ids(objects).for_each(|object| {
+                if let Some(sighting) = solver.heap.entry(object).object.sighting()
+                    && solver.sighted.insert((owner, position, sighting))
+                    && let Some(template) = worker.reaction(&instance.template, watch, sighting)
+                {
+                    let reaction = solver.instances.add(template, instance.context, &solver.graph);
+                    worker.agenda.push(Task::Start(reaction), Urgency::NOW);
+                    worker.link(instance, &watch.linkage, reaction);
+                }
+            });
+        });
+    }
+
+    /// `None` if the plug-in does nothing. Every instance of the watch shares the answer.
+    fn reaction(
+        &self,
+        owner: &Template,
+        watch: &WatchTemplate,
+        sighting: Sighting,
+    ) -> Option<Arc<Template>> {
+        if let Some(known) = watch.reactions.lock().get(&sighting) {
+            return known.clone();
+        }
+        let summary = self.solver.semantics.react(owner.method, &watch.watch, sighting);
+        let template = (!summary.is_empty())
+            .then(|| Arc::new(Template::compile(self.solver, owner.method, summary)));
+        watch.reactions.lock().entry(sighting).or_insert(template).clone()
+    }
+}

@@ -1,0 +1,110 @@
+//! Each step of context sensitivity separates something that the step below does not.
+
+use wala_callgraph::{CallGraph, EntryPoints, Progress, Semantics};
+use wala_ir::{MethodId, Program};
+use wala_jvm_model::Options;
+use wala_pointsto::{Flavour, Limited};
+
+use crate::cases::Cases;
+use crate::fixture::{self, MODEL, on_threads, reaches};
+
+fn analyse(program: &Program, entries: &[MethodId], flavour: Flavour, depth: usize) -> CallGraph {
+    let (program, progress) = (program.with_new_overlay(), Progress::default());
+    let mut plugins = wala_jvm_model::plugins(&program, Options { startup: false, ..MODEL });
+    plugins.push(Box::new(EntryPoints::new(entries.to_vec())));
+    let semantics = Semantics::new(&program, plugins, &progress);
+    let policy = Limited { flavour, depth, heap_depth: depth.saturating_sub(1) };
+    let solution =
+        wala_pointsto::solve_with(&semantics, &wala_pointsto::Options::by_site(), &policy);
+    CallGraph::assemble(&program, solution.findings())
+}
+
+/// The least depth at which `Hit.go` is called and `Miss.go` is not.
+fn depth_needed(flavour: Flavour, members: &str) -> Option<usize> {
+    let source = format!(
+        "public class Main {{
+            interface Step {{ void go(); }}
+            static class Hit implements Step {{ public void go() {{ }} }}
+            static class Miss implements Step {{ public void go() {{ }} }}
+            static class Cell {{ Step held; void set(Step step) {{ held = step; }} Step get() {{ return held; }} }}
+            static class Box {{ Cell cell = new Cell(); void set(Step step) {{ cell.set(step); }} Step get() {{ return cell.get(); }} }}
+            {members}
+        }}"
+    );
+    let classes = wala_testkit::compile(17, &[("Main.java", &source)]);
+    let program = fixture::open(classes.path(), None);
+    let main = fixture::method(&program, "Main", "main");
+    (0..=3).find(|depth| {
+        let graph = on_threads(2, || analyse(&program, &[main], flavour, *depth));
+        assert!(reaches(&graph, "Main$Hit.go"), "{flavour:?} at depth {depth} is unsound");
+        !reaches(&graph, "Main$Miss.go")
+    })
+}
+
+#[test]
+fn each_wrapping_call_needs_one_more_call_site() {
+    let through = |wrapper: &str| {
+        let members = format!(
+            "static Step one(Step step) {{ return step; }}
+            static Step two(Step step) {{ return one(step); }}
+            static Step three(Step step) {{ return two(step); }}
+            static void main() {{ {wrapper}(new Miss()); {wrapper}(new Hit()).go(); }}"
+        );
+        [Flavour::CallSite, Flavour::Object].map(|flavour| depth_needed(flavour, &members))
+    };
+    assert_eq!(
+        ["one", "two", "three"].map(through),
+        [[Some(1), None], [Some(2), None], [Some(3), None]]
+    );
+}
+
+#[test]
+fn each_wrapping_object_needs_one_more_receiver() {
+    let through = |holder: &str| {
+        let members = format!(
+            "static void main() {{
+                {holder} used = new {holder}(), other = new {holder}();
+                used.set(new Hit());
+                other.set(new Miss());
+                used.get().go();
+            }}"
+        );
+        [Flavour::Object, Flavour::Type].map(|flavour| depth_needed(flavour, &members))
+    };
+    assert_eq!(["Cell", "Box"].map(through), [[Some(1), None], [Some(2), None]]);
+}
+
+#[test]
+fn types_separate_objects_that_different_classes_make() {
+    let through = |holder: &str| {
+        let members = format!(
+            "static class Elsewhere {{ static void fill() {{ new {holder}().set(new Miss()); }} }}
+            static void main() {{
+                Elsewhere.fill();
+                {holder} used = new {holder}();
+                used.set(new Hit());
+                used.get().go();
+            }}"
+        );
+        depth_needed(Flavour::Type, &members)
+    };
+    assert_eq!(["Cell", "Box"].map(through), [Some(1), Some(2)]);
+}
+
+/// The JVM's model must not lean on what a context-insensitive analysis happens to merge.
+#[test]
+fn contexts_lose_nothing_that_runs() {
+    let cases = Cases::on_jdk(8);
+    let entries = cases.mains();
+    let coarse = on_threads(2, || analyse(&cases.program, &entries, Flavour::CallSite, 0));
+    let supported = cases.all.iter().filter(|case| !crate::jvm_model::is_beyond_the_model(case));
+    let hits: Vec<_> =
+        supported.flat_map(|case| &case.hits).map(|hit| cases.program.method_name(*hit)).collect();
+    for (flavour, depth) in [(Flavour::CallSite, 1), (Flavour::Type, 2), (Flavour::Object, 2)] {
+        let graph = on_threads(2, || analyse(&cases.program, &entries, flavour, depth));
+        let lost: Vec<_> = hits.iter().filter(|hit| graph.find(hit).is_none()).collect();
+        assert!(lost.is_empty(), "{flavour:?} at depth {depth} loses {lost:#?}");
+        assert!(graph.methods.iter().all(|method| coarse.find(&method.name).is_some()));
+        assert!(graph.counts().edges < coarse.counts().edges);
+    }
+}
