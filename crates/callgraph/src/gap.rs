@@ -6,6 +6,8 @@ use crate::MethodIndex;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum GapKind {
+    /// Time or memory ran out, so anything may be missing.
+    Budget,
     /// No JDK was given or found, so a small built-in library stands for it.
     NoJdk,
     /// Part of the class path was left out.
@@ -28,9 +30,10 @@ pub enum GapKind {
 }
 
 impl GapKind {
-    pub const ALL: [GapKind; 10] = {
+    pub const ALL: [GapKind; 11] = {
         use GapKind::*;
         [
+            Budget,
             NoJdk,
             ClassPath,
             BadClass,
@@ -47,6 +50,7 @@ impl GapKind {
     /// Its name in output for programs.
     pub fn name(self) -> &'static str {
         match self {
+            GapKind::Budget => "budget",
             GapKind::NoJdk => "no-jdk",
             GapKind::ClassPath => "class-path",
             GapKind::BadClass => "bad-class",

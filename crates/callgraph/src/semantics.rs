@@ -1,22 +1,34 @@
 //! [`Semantics`]: a program together with its plug-ins, as every algorithm sees it.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use wala_ir::{MethodId, Program, TypeId};
 
 use crate::{Code, EdgeKind, Effects, GapKind, Plugin, Sighting, Summary, Watch, summarise};
 
-/// How far a run has come. Another thread may read it meanwhile.
+/// How far a run has come. Another thread may read it meanwhile, and stop the run.
 #[derive(Debug, Default)]
 pub struct Progress {
     methods: AtomicU32,
+    is_to_stop: AtomicBool,
+    was_cut_short: AtomicBool,
 }
 
 impl Progress {
     /// The methods reached so far.
     pub fn methods(&self) -> u32 {
         self.methods.load(Ordering::Relaxed)
+    }
+
+    /// Asks the algorithm to end soon, with what it has found.
+    pub fn stop(&self) {
+        self.is_to_stop.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether the algorithm left work undone because it was asked to stop.
+    pub fn was_cut_short(&self) -> bool {
+        self.was_cut_short.load(Ordering::Relaxed)
     }
 }
 
@@ -36,6 +48,15 @@ impl<'a> Semantics<'a> {
         Self { program, plugins, progress }
     }
 
+    /// Whether to drop the work at hand. A `true` marks the run as cut short.
+    pub fn must_stop(&self) -> bool {
+        let must_stop = self.progress.is_to_stop.load(Ordering::Relaxed);
+        if must_stop {
+            self.progress.was_cut_short.store(true, Ordering::Relaxed);
+        }
+        must_stop
+    }
+
     /// What runs first.
     pub fn start(&self) -> Summary {
         let mut effects = Effects::new(self, None, 0, 0);
@@ -43,10 +64,18 @@ impl<'a> Semantics<'a> {
         effects.summary
     }
 
-    /// What a method does. An algorithm asks once for each method that it reaches.
+    /// What a method does. An algorithm asks once for each method that it reaches. Once the run
+    /// must stop, every method does nothing.
     pub fn summarise(&self, method: MethodId) -> Summary {
         self.progress.methods.fetch_add(1, Ordering::Relaxed);
         let program = self.program;
+        let without_code = || {
+            let parameters = program.parameter_types(method).count();
+            Effects::new(self, Some(method), parameters, parameters)
+        };
+        if self.must_stop() {
+            return without_code().summary;
+        }
         let stand_in = self.plugins.iter().find_map(|plugin| plugin.body(program, method));
         let is_modelled = stand_in.is_some() || program.method(method).class.is_synthetic();
         let body = stand_in.map_or_else(|| program.body(method), |body| Ok(Some(Arc::new(body))));
@@ -54,8 +83,7 @@ impl<'a> Semantics<'a> {
             let kind = if is_modelled { EdgeKind::Modelled } else { EdgeKind::Direct };
             return summarise::summarise(self, &Code::new(program, method, body), kind);
         }
-        let parameters = program.parameter_types(method).count();
-        let mut effects = Effects::new(self, Some(method), parameters, parameters);
+        let mut effects = without_code();
         if let Err(error) = body {
             let location = program.location(program.class_of(method));
             let cause = format!("its code in {location} does not verify: {error}");

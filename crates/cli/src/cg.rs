@@ -70,6 +70,6 @@ impl Cg {
             Format::Graphml => run.graph.write(GraphFormat::GraphMl, scope, out),
         })?;
         stats.iter().try_for_each(|file| file.write(|out| stats::write(&run, out)))?;
-        Ok(Outcome::Done)
+        Ok(if run.graph.is_complete() { Outcome::Done } else { Outcome::Incomplete })
     }
 }

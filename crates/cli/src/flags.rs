@@ -3,9 +3,10 @@
 use std::env;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use wala::{Algorithm, Config, Jdk, Reflection};
+use wala::{Algorithm, Config, Jdk, MemorySize, Reflection};
 
 use crate::shell::quote;
 
@@ -46,6 +47,17 @@ pub struct AnalysisFlags {
     /// Whether to analyse the JVM's own start-up code too [default: on]
     #[arg(long, value_name = "on|off", hide_possible_values = true)]
     pub startup: Option<Switch>,
+    /// Stop after this long, and write what was found [default: none]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Stop before taking more than this, such as 4g [default: most of what is free]
+    #[arg(long, value_name = "SIZE")]
+    pub max_memory: Option<MemorySize>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero()).ok_or("give a number of seconds above zero")
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -100,11 +112,15 @@ impl AnalysisFlags {
         words.extend(self.algo.map(|algo| format!("--algo {algo}")));
         words.extend(self.reflection.map(|reflection| format!("--reflection {reflection}")));
         words.extend((self.startup == Some(Switch::Off)).then(|| "--startup off".to_owned()));
+        words.extend(self.timeout.map(|time| format!("--timeout {}", time.as_secs_f64())));
+        words.extend(self.max_memory.map(|size| format!("--max-memory {size}")));
         words
     }
 
     pub fn apply(&self, config: Config) -> Config {
         let config = self.entry.iter().fold(config, Config::entry);
+        let config = self.timeout.into_iter().fold(config, Config::timeout);
+        let config = self.max_memory.into_iter().fold(config, Config::max_memory);
         config
             .algo(self.algo.unwrap_or_default())
             .reflection(self.reflection.unwrap_or_default())

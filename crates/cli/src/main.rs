@@ -49,6 +49,8 @@ enum Outcome {
     Done = 0,
     /// `why` reached nothing, or `compare` found a difference.
     Negative = 1,
+    /// A budget ran out.
+    Incomplete = 3,
 }
 
 const BAD_USAGE_OR_INPUT: u8 = 2;

@@ -12,6 +12,7 @@ use crate::progress::{Clock, Run};
 #[derive(Serialize)]
 struct Stats<'g> {
     schema: u32,
+    complete: bool,
     #[serde(flatten)]
     counts: Counts,
     seconds: Seconds,
@@ -34,6 +35,7 @@ pub fn write(run: &Run, out: &mut dyn Write) -> io::Result<()> {
     let between = |start: &Instant, end: &Instant| (*end - *start).as_micros() as f64 / 1e6;
     let stats = Stats {
         schema: 1,
+        complete: run.graph.is_complete(),
         counts: run.graph.counts(),
         seconds: Seconds {
             load: between(loading, solving),

@@ -1,4 +1,4 @@
-//! Tells of the gaps that the user can close by fixing the input, whatever the output's format.
+//! Tells of the gaps that the user can close by fixing the input or a budget, whatever the output's format.
 
 use std::io::{self, Write};
 
@@ -8,7 +8,9 @@ const MOST_OF_A_KIND: usize = 5;
 
 pub fn print(graph: &CallGraph) {
     let mut out = io::stderr().lock();
-    for kind in [GapKind::NoJdk, GapKind::ClassPath, GapKind::BadClass, GapKind::BadMethod] {
+    for kind in
+        [GapKind::Budget, GapKind::NoJdk, GapKind::ClassPath, GapKind::BadClass, GapKind::BadMethod]
+    {
         let mut gaps = graph.gaps().filter(|gap| gap.kind() == kind);
         for gap in gaps.by_ref().take(MOST_OF_A_KIND) {
             _ = writeln!(out, "warning: {gap}");

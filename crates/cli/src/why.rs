@@ -62,8 +62,11 @@ impl Why {
             Report::Text => write_text(&explanation, out),
             Report::Json => explanation.write_json(out),
         })?;
-        if let Some((file, run)) = stats.zip(run) {
-            file.write(|out| crate::stats::write(&run, out))?;
+        if let Some(run) = run {
+            stats.iter().try_for_each(|file| file.write(|out| crate::stats::write(&run, out)))?;
+            if !graph.is_complete() {
+                return Ok(Outcome::Incomplete);
+            }
         }
         let reaches = explanation.verdicts().any(|(_, verdict)| verdict == Verdict::Reachable);
         Ok(if reaches { Outcome::Done } else { Outcome::Negative })
@@ -83,6 +86,8 @@ impl Why {
             ("`--algo`", analysis.algo.is_some()),
             ("`--reflection`", analysis.reflection.is_some()),
             ("`--startup`", analysis.startup.is_some()),
+            ("`--timeout`", analysis.timeout.is_some()),
+            ("`--max-memory`", analysis.max_memory.is_some()),
             ("`--stats`", self.stats.is_some()),
         ];
         if let Some((surplus, _)) = flags.into_iter().find(|&(_, is_given)| is_given) {

@@ -99,7 +99,7 @@ fn run<'a>(
                 });
             }
         });
-        if !solver.schedule.resume() {
+        if !solver.schedule.resume() || semantics.must_stop() {
             break;
         }
         solver.free_unused_sets();

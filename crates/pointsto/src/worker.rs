@@ -56,7 +56,7 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// Works until nothing is left, or until it is time to free sets.
+    /// Works until nothing is left, or until it is time to free sets or to stop.
     pub fn run(mut self) {
         let mut edges = Vec::new();
         for done in 1u64.. {
@@ -65,7 +65,8 @@ impl<'a> Worker<'a> {
                 Some(Task::Propagate(node)) => self.propagate(node, &mut edges),
                 None => break,
             }
-            if done % 256 == 0 && self.solver.sets.bytes() > self.solver.sweep_at {
+            let Solver { sets, sweep_at, semantics, .. } = self.solver;
+            if done % 64 == 0 && (sets.bytes() > *sweep_at || semantics.must_stop()) {
                 break;
             }
         }

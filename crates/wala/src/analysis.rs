@@ -8,6 +8,7 @@ use std::{panic, thread};
 use wala_callgraph::{EntryPoints, GapKind, Semantics, TypeAlgorithm, solve_by_types};
 use wala_pointsto::{Flavour, Limited};
 
+use crate::budget::Budget;
 use crate::catalogue::Damaged;
 use crate::config::Startup;
 use crate::entry::{self, Entries};
@@ -15,7 +16,8 @@ use crate::error::Cause;
 use crate::graph::{Origin, Settings};
 use crate::{Algorithm, CallGraph, Config, Error, Program, Reflection};
 
-const REPORT_INTERVAL: Duration = Duration::from_millis(100);
+/// Often enough that memory cannot grow far past its budget unseen.
+const CHECK_INTERVAL: Duration = Duration::from_millis(20);
 
 /// The result of analysing a [`Program`].
 #[derive(Debug)]
@@ -78,7 +80,7 @@ impl Program {
     /// Analyses the program as `config` says. Its inputs, libraries, JDK and threads are not
     /// looked at: those were settled when the program was opened.
     ///
-    /// `report` is called on the calling thread as each [`Phase`] starts, and several times a
+    /// `report` is called on the calling thread as each [`Phase`] starts, and many times a
     /// second in between.
     pub fn analyse_with(
         &self,
@@ -89,6 +91,7 @@ impl Program {
         if let Algorithm::CallSite(0) | Algorithm::Object(0) | Algorithm::Type(0) = config.algo {
             return Err(Cause::NoDepth.into());
         }
+        let budget = Budget::start(config);
         let Entries { rule, methods, launched, damaged } =
             self.in_pool(|| entry::choose(self.catalogue(), &config.entry))?;
         let entry_points = EntryPoints::new(methods).with_launched(launched);
@@ -105,8 +108,11 @@ impl Program {
             solve(&job.0, &job.1, entry_points, &job.2, |event| _ = sender.send(event));
         });
         let solver = solver.map_err(Cause::Threads)?;
+        let mut overrun = None;
         let mut graph = loop {
-            match events.recv_timeout(REPORT_INTERVAL) {
+            overrun =
+                overrun.or_else(|| budget.exhausted(reached.methods()).inspect(|_| reached.stop()));
+            match events.recv_timeout(CHECK_INTERVAL) {
                 Ok(Event::Solved) => progress.phase = Phase::Assembling,
                 Ok(Event::Assembled(graph)) => break *graph,
                 Err(RecvTimeoutError::Timeout) => {}
@@ -117,6 +123,7 @@ impl Program {
             progress.methods = reached.methods();
             report(&progress);
         };
+        graph.gaps.extend(overrun.filter(|_| reached.was_cut_short()));
         add_damaged(&mut graph.gaps, damaged);
         Ok(Analysis { call_graph: CallGraph::new(graph, settings, Origin::Analysed(self.clone())) })
     }

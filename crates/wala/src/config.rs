@@ -4,15 +4,17 @@ use std::fmt;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::str::FromStr;
+use std::time::Duration;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use crate::MemorySize;
 use crate::error::{Cause, Error};
 
 /// What to analyse, and how.
 ///
 /// With `serde`, its keys and values are those of the command line's flags: `inputs`, `lib`,
-/// `jdk`, `entry`, `algo`, `reflection`, `startup` and `threads`.
+/// `jdk`, `entry`, `algo`, `reflection`, `startup`, `threads`, `timeout` and `max-memory`.
 ///
 /// ```
 /// use wala::{Algorithm, Config};
@@ -20,7 +22,7 @@ use crate::error::{Cause, Error};
 /// let config = Config::new(["shop.jar"]).lib("lib/*").entry("public").algo(Algorithm::Rta);
 /// ```
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 #[must_use]
 pub struct Config {
     pub(crate) inputs: Vec<PathBuf>,
@@ -33,6 +35,10 @@ pub struct Config {
     pub(crate) startup: Startup,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) threads: Option<NonZeroUsize>,
+    #[serde(skip_serializing_if = "Option::is_none", with = "crate::budget::seconds")]
+    pub(crate) timeout: Option<Duration>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) max_memory: Option<MemorySize>,
 }
 
 impl Config {
@@ -82,6 +88,20 @@ impl Config {
     /// Sets the number of threads, by default one for each core. Results do not depend on it.
     pub fn threads(mut self, threads: NonZeroUsize) -> Self {
         self.threads = Some(threads);
+        self
+    }
+
+    /// Ends an analysis that takes longer, with a graph that is not
+    /// [complete](crate::CallGraph::is_complete).
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.timeout = Some(timeout);
+        self
+    }
+
+    /// Likewise ends an analysis before the whole process takes more memory than this. On Linux
+    /// the default is most of what the machine, or the container, has free.
+    pub fn max_memory(mut self, size: MemorySize) -> Self {
+        self.max_memory = Some(size);
         self
     }
 }
@@ -224,10 +244,13 @@ mod tests {
         let written = json!({
             "inputs": ["a.jar"], "lib": ["b.jar"], "jdk": "none", "entry": ["public"],
             "algo": "0cfa", "reflection": "off", "startup": "off", "threads": 1,
+            "timeout": 1.5, "max-memory": "2g",
         });
         let config = Config::new(["a.jar"]).lib("b.jar").jdk(Jdk::None).entry("public");
         let config = config.algo(Algorithm::ZeroCfa).reflection(Reflection::Off);
         let config = config.startup(false).threads(NonZeroUsize::MIN);
+        let config =
+            config.timeout(Duration::from_millis(1500)).max_memory(MemorySize::from_bytes(2 << 30));
         assert_eq!(to_value(&config).unwrap(), written);
         assert_eq!(from_value::<Config>(written).unwrap(), config);
         assert_eq!(from_value::<Config>(json!({})).unwrap(), Config::default());

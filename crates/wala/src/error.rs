@@ -35,7 +35,7 @@ impl Error {
         match *self.0 {
             Open(_) | BadClass { .. } | Unreadable { .. } | Malformed { .. } => ErrorKind::Input,
             PartialGraph => ErrorKind::Input,
-            Setting { .. } | NoDepth | NoInputs => ErrorKind::Setting,
+            Setting { .. } | NoDepth | Size(_) | NoInputs => ErrorKind::Setting,
             NoEntry { .. } | NoManifestClass { .. } | NoMain { .. } => ErrorKind::NoMatch,
             NothingPublic { .. } | OnlyAbstract { .. } | NoMethod { .. } => ErrorKind::NoMatch,
             Threads(_) => ErrorKind::System,
@@ -61,6 +61,8 @@ pub(crate) enum Cause {
     Setting { what: &'static str, value: String, choices: &'static [&'static str] },
     #[error("a context needs a depth of at least 1\n  `Algorithm::ZeroOneCfa` has no contexts")]
     NoDepth,
+    #[error("{0:?} is not an amount of memory\n  write a number and a unit, such as 512m or 4g")]
+    Size(String),
     #[error("cannot start a thread: {0}\n  ask for fewer with `--threads`")]
     Threads(io::Error),
     #[error("{program} has no entry point named {}{}\n  {AS_LIBRARY}", Escaped(name), ask(near))]

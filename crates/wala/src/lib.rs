@@ -30,6 +30,7 @@
 #![warn(missing_docs)]
 
 mod analysis;
+mod budget;
 mod catalogue;
 mod compare;
 mod config;
@@ -48,6 +49,7 @@ mod unreached;
 mod why;
 
 pub use analysis::{Analysis, Phase, Progress};
+pub use budget::MemorySize;
 pub use compare::Comparison;
 pub use config::{Algorithm, Config, Jdk, Reflection};
 pub use entry::EntryRule;

@@ -55,7 +55,8 @@ fn the_jar_matches_its_sources() {
     let folder = repository_root().join("crates/classpath/minimum/src");
     let out = TempDir::new().unwrap();
     let mut arguments = vec![format!("--patch-module=java.base={}", folder.display())];
-    arguments.extend(["-d".to_owned(), out.path().display().to_string()]);
+    arguments.extend(["-Xlint", "-Werror", "-d"].map(str::to_owned));
+    arguments.push(out.path().display().to_string());
     arguments
         .extend(files_under(&folder).iter().map(|it| folder.join(&it.0).display().to_string()));
     run_tool(17, "javac", arguments);

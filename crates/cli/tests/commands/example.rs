@@ -9,7 +9,8 @@ fn the_jar_holds_the_compiled_source() {
     let examples = repository_root().join("examples");
     let sources = files_under(examples.join("shop/src"));
     let sources = sources.iter().map(|(name, text)| (name.as_str(), str::from_utf8(text).unwrap()));
-    let compiled = compile_with(17, &sources.collect::<Vec<_>>(), &["--release", "8"]);
+    let compiled =
+        compile_with(17, &sources.collect::<Vec<_>>(), &["--release", "8", "-Xlint", "-Werror"]);
 
     let unpacked = TempDir::new().unwrap();
     let mut unpack = std::process::Command::new(jdk(17).join("bin/jar"));

@@ -1,5 +1,6 @@
 //! Runs the `wala-rs` binary as a user does.
 
+mod budgets;
 mod compare;
 mod entries;
 mod example;

@@ -18,7 +18,6 @@ fn only_what_works_is_accepted() {
     with("--threads 0").fails("--threads");
     with("--format html").fails("graphml");
     with("--only lib").fails("app");
-    with("--timeout 1").fails("--timeout");
     sandbox.run("cg").fails("<INPUT>");
     sandbox.run("why shop.jar").fails("--to");
     sandbox.run("--help").ok().prints("compare");

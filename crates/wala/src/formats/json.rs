@@ -72,6 +72,7 @@ pub(super) fn write(view: &View, out: &mut Sink) -> io::Result<()> {
     let is_whole = view.scope == Scope::All && graph.is_whole();
     document.member("analysis", &graph.settings)?;
     document.member("only", &(!is_whole).then_some(Only::App))?;
+    document.member("complete", &graph.is_complete())?;
     document.member("counts", &graph.counts())?;
     document.list("entry_points", graph.entry_points().filter(is_kept).map(Method::name))?;
     document

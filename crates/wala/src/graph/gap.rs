@@ -35,6 +35,8 @@ macro_rules! gap_kinds {
 }
 
 gap_kinds! {
+    /// Time or memory ran out, so anything may be missing.
+    Budget,
     /// A small built-in library stands in for the JDK.
     NoJdk,
     /// Part of the class path was left out.

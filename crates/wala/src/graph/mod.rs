@@ -130,6 +130,11 @@ impl CallGraph {
         self.data.gaps.iter().map(|data| Gap { graph: self, data })
     }
 
+    /// `false` if a budget ended the analysis. The graph then has only what was found by then.
+    pub fn is_complete(&self) -> bool {
+        self.gaps().all(|gap| gap.kind() != GapKind::Budget)
+    }
+
     /// Its size.
     pub fn counts(&self) -> Counts {
         let wala_callgraph::Counts { methods, app_methods, edges, poly_calls, may_fail_casts } =

@@ -1,0 +1,79 @@
+//! The time and memory that one analysis may take.
+
+mod free_memory;
+mod size;
+
+use std::time::{Duration, Instant};
+
+pub use size::MemorySize;
+use wala_callgraph::{Gap, GapKind};
+use wala_ir::Role;
+
+use crate::Config;
+
+/// The solver stops this far short of the limit, to leave room for the graph and for writing it:
+/// a share for tables that double, and some bytes for each method.
+const RESERVED_SHARE: u64 = 8;
+const RESERVED_PER_METHOD: u64 = 2 << 10;
+
+pub(crate) struct Budget {
+    started: Instant,
+    time: Option<Duration>,
+    memory: Option<MemorySize>,
+}
+
+fn resident_bytes() -> Option<u64> {
+    memory_stats::memory_stats().map(|stats| stats.physical_mem as u64)
+}
+
+impl Budget {
+    pub fn start(config: &Config) -> Self {
+        let most_of_what_is_free = || {
+            let bytes = resident_bytes()? + free_memory::free_bytes()? / 10 * 9;
+            Some(MemorySize::from_bytes(bytes >> 20 << 20))
+        };
+        let memory = config.max_memory.or_else(most_of_what_is_free);
+        Self { started: Instant::now(), time: config.timeout, memory }
+    }
+
+    /// The gap to report if the solver must stop now, having reached this many methods.
+    pub fn exhausted(&self, methods: u32) -> Option<Gap> {
+        let reason = if let Some(time) = self.time.filter(|time| self.started.elapsed() >= *time) {
+            format!("the time-out of {} s ran out", time.as_secs_f64())
+        } else {
+            let memory = self.memory?;
+            let reserved =
+                memory.bytes() / RESERVED_SHARE + u64::from(methods) * RESERVED_PER_METHOD;
+            (resident_bytes()? + reserved >= memory.bytes())
+                .then(|| format!("the memory budget of {memory} ran out"))?
+        };
+        Some(Gap {
+            kind: GapKind::Budget,
+            subject: "the result is incomplete".to_owned(),
+            cause: reason,
+            role: Role::Application,
+            places: Vec::new(),
+        })
+    }
+}
+
+/// A time-out for `serde`, as a number of seconds.
+pub(crate) mod seconds {
+    use std::time::Duration;
+
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+    pub fn serialize<S: Serializer>(
+        time: &Option<Duration>,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        time.map(|time| time.as_secs_f64()).serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Option<Duration>, D::Error> {
+        let seconds = Option::<f64>::deserialize(deserializer)?;
+        seconds.map(Duration::try_from_secs_f64).transpose().map_err(de::Error::custom)
+    }
+}
