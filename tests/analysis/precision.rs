@@ -3,19 +3,22 @@
 use wala_callgraph::{CallGraph, EntryPoints, Progress, Semantics};
 use wala_ir::{MethodId, Program};
 use wala_jvm_model::Options;
-use wala_pointsto::{Flavour, Limited};
+use wala_pointsto::{ContextPolicy, Flavour, Limited};
 
 use crate::cases::Cases;
 use crate::fixture::{self, MODEL, on_threads, reaches};
 
 fn analyse(program: &Program, entries: &[MethodId], flavour: Flavour, depth: usize) -> CallGraph {
+    analyse_with(program, entries, &Limited { flavour, depth, heap_depth: depth.saturating_sub(1) })
+}
+
+fn analyse_with(program: &Program, entries: &[MethodId], policy: &dyn ContextPolicy) -> CallGraph {
     let (program, progress) = (program.with_new_overlay(), Progress::default());
     let mut plugins = wala_jvm_model::plugins(&program, Options { startup: false, ..MODEL });
     plugins.push(Box::new(EntryPoints::new(entries.to_vec())));
     let semantics = Semantics::new(&program, plugins, &progress);
-    let policy = Limited { flavour, depth, heap_depth: depth.saturating_sub(1) };
     let solution =
-        wala_pointsto::solve_with(&semantics, &wala_pointsto::Options::by_site(), &policy);
+        wala_pointsto::solve_with(&semantics, &wala_pointsto::Options::by_site(), policy);
     CallGraph::assemble(&program, solution.findings())
 }
 
@@ -107,4 +110,31 @@ fn contexts_lose_nothing_that_runs() {
         assert!(graph.methods.iter().all(|method| coarse.find(&method.name).is_some()));
         assert!(graph.counts().edges < coarse.counts().edges);
     }
+}
+
+#[test]
+fn containers_keep_their_content_apart_at_any_depth() {
+    let source = "
+        import java.util.*;
+        public class Main {
+            interface Step { void go(); }
+            static class Hit implements Step { public void go() { } }
+            static class Miss implements Step { public void go() { } }
+            static void main() {
+                Set<Step> used = new HashSet<>(), other = new HashSet<>();
+                used.add(new Hit());
+                other.add(new Miss());
+                for (Step step : new ArrayList<>(used)) step.go();
+            }
+        }";
+    let classes = wala_testkit::compile(17, &[("Main.java", source)]);
+    let program = fixture::open(classes.path(), None);
+    let main = fixture::method(&program, "Main", "main");
+    let containers = wala_jvm_model::Containers::new(&program);
+    let plain = Limited { flavour: Flavour::Object, depth: 0, heap_depth: 0 };
+    let called = [&plain as &dyn ContextPolicy, &containers].map(|policy| {
+        let graph = on_threads(2, || analyse_with(&program, &[main], policy));
+        ["Main$Hit.go", "Main$Miss.go"].map(|method| reaches(&graph, method))
+    });
+    assert_eq!(called, [[true, true], [true, false]]);
 }

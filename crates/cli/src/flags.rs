@@ -37,8 +37,8 @@ pub struct AnalysisFlags {
     /// [default: the manifest's class, else every main, else `public`]
     #[arg(long, value_name = "SPEC")]
     pub entry: Vec<String>,
-    /// From coarse to precise: ra, cha, rta, 0cfa, 0-1cfa, then Kcfa, Ktype or Kobj for any K,
-    /// such as 2obj [default: 0-1cfa]
+    /// From coarse to precise: ra, cha, rta, 0cfa, 0-1cfa, 0-1-container-cfa, then Kcfa, Ktype or Kobj
+    /// for any K, such as 2obj [default: 0-1cfa]
     #[arg(long, value_name = "NAME")]
     pub algo: Option<Algorithm>,
     /// How hard to resolve reflection [default: constants]

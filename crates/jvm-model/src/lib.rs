@@ -8,6 +8,7 @@ mod class_initialisers;
 mod class_loaders;
 mod class_objects;
 mod concatenation;
+mod containers;
 mod endings;
 mod exceptions;
 mod for_name;
@@ -23,6 +24,7 @@ mod startup;
 mod threads;
 mod unmodelled;
 
+pub use containers::Containers;
 use wala_callgraph::Plugin;
 use wala_ir::Program;
 

@@ -39,6 +39,12 @@ impl Context {
     }
 }
 
+impl FromIterator<Element> for Context {
+    fn from_iter<I: IntoIterator<Item = Element>>(elements: I) -> Self {
+        Self(elements.into_iter().collect())
+    }
+}
+
 /// What a method's context is chosen from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Basis {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use std::{panic, thread};
 
 use wala_callgraph::{EntryPoints, GapKind, Semantics, TypeAlgorithm, solve_by_types};
-use wala_pointsto::{Flavour, Limited};
+use wala_pointsto::{ContextPolicy, Flavour, Limited};
 
 use crate::budget::Budget;
 use crate::catalogue::Damaged;
@@ -158,12 +158,13 @@ fn solve(
         let solution = opened.in_pool(|| wala_pointsto::solve(&semantics, &options));
         finish(opened.in_pool(|| solution.findings()));
     };
-    let in_contexts = |flavour, depth: u32| {
-        let depth = depth as usize;
-        let policy = Limited { flavour, depth, heap_depth: depth.saturating_sub(1) };
+    let by_policy = |policy: &dyn ContextPolicy| {
         let options = wala_pointsto::Options::by_site();
-        let solution = opened.in_pool(|| wala_pointsto::solve_with(&semantics, &options, &policy));
+        let solution = opened.in_pool(|| wala_pointsto::solve_with(&semantics, &options, policy));
         finish(opened.in_pool(|| solution.findings()));
+    };
+    let in_contexts = |flavour, depth: u32| {
+        by_policy(&Limited { flavour, depth: depth as usize, heap_depth: depth as usize - 1 });
     };
     match config.algo {
         Algorithm::Ra => by_types(TypeAlgorithm::Names),
@@ -171,6 +172,7 @@ fn solve(
         Algorithm::Rta => by_types(TypeAlgorithm::Instantiated),
         Algorithm::ZeroCfa => by_points_to(wala_pointsto::Options::by_class()),
         Algorithm::ZeroOneCfa => by_points_to(wala_pointsto::Options::by_site()),
+        Algorithm::ZeroOneContainerCfa => by_policy(&wala_jvm_model::Containers::new(&program)),
         Algorithm::CallSite(depth) => in_contexts(Flavour::CallSite, depth),
         Algorithm::Object(depth) => in_contexts(Flavour::Object, depth),
         Algorithm::Type(depth) => in_contexts(Flavour::Type, depth),

@@ -122,6 +122,9 @@ pub enum Algorithm {
     /// exceptions have one for each class.
     #[default]
     ZeroOneCfa,
+    /// `0-1-container-cfa`: as `0-1cfa`, with the code of `java.util`'s collections and maps analysed
+    /// apart for each of them.
+    ZeroOneContainerCfa,
     /// `Kcfa`: as `0-1cfa`, with a method analysed apart for each chain of its last K callers.
     ///
     /// Here and below, K is at least 1, and an object keeps K − 1 elements of its maker's context.
@@ -201,7 +204,8 @@ fn positive(digits: &str) -> Option<u32> {
 }
 
 spelled!(Algorithm, "algorithm":
-    Ra = "ra", Cha = "cha", Rta = "rta", ZeroCfa = "0cfa", ZeroOneCfa = "0-1cfa";
+    Ra = "ra", Cha = "cha", Rta = "rta", ZeroCfa = "0cfa", ZeroOneCfa = "0-1cfa",
+    ZeroOneContainerCfa = "0-1-container-cfa";
     CallSite = "cfa", Object = "obj", Type = "type");
 spelled!(Reflection, "level of reflection": Off = "off", Constants = "constants");
 spelled!(Startup, "setting of start-up": On = "on", Off = "off");

@@ -11,7 +11,8 @@ fn only_what_works_is_accepted() {
     let sandbox = Sandbox::new();
     let with = |flags: &str| sandbox.run(&format!("cg shop.jar {flags}"));
     for algo in ["0obj", "+2obj", "obj", "2objs", "selective-2obj", "99999999999cfa"] {
-        with(&format!("--algo {algo}")).fails("ra, cha, rta, 0cfa, 0-1cfa, 1cfa, 2cfa…, 1obj");
+        with(&format!("--algo {algo}"))
+            .fails("ra, cha, rta, 0cfa, 0-1cfa, 0-1-container-cfa, 1cfa, 2cfa…, 1obj");
     }
     with("--reflection full").fails("off, constants");
     with("--startup maybe").fails("--startup");
@@ -26,7 +27,8 @@ fn only_what_works_is_accepted() {
 #[test]
 fn every_algorithm_and_setting_reaches_the_library() {
     let sandbox = Sandbox::new();
-    for algo in ["ra", "cha", "rta", "0cfa", "0-1cfa", "1cfa", "2obj", "3type"] {
+    for algo in ["ra", "cha", "rta", "0cfa", "0-1cfa", "0-1-container-cfa", "1cfa", "2obj", "3type"]
+    {
         let flags = format!("--algo {algo} --reflection off --startup off");
         let graph =
             sandbox.run(&format!("cg shop.jar --jdk none --format json {flags}")).ok().json();
