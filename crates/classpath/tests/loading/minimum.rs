@@ -55,7 +55,9 @@ fn the_jar_matches_its_sources() {
     let folder = repository_root().join("crates/classpath/minimum/src");
     let out = TempDir::new().unwrap();
     let mut arguments = vec![format!("--patch-module=java.base={}", folder.display())];
-    arguments.extend(["-Xlint", "-Werror", "-d"].map(str::to_owned));
+    // These classes are never run or serialised, and keep generics in `Object[]` as the JDK does.
+    let lint = "-Xlint:all,-serial,-unchecked,-missing-explicit-ctor";
+    arguments.extend([lint, "-Werror", "-d"].map(str::to_owned));
     arguments.push(out.path().display().to_string());
     arguments
         .extend(files_under(&folder).iter().map(|it| folder.join(&it.0).display().to_string()));
