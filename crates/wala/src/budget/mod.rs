@@ -12,9 +12,11 @@ use wala_ir::Role;
 use crate::Config;
 
 /// The solver stops this far short of the limit, to leave room for the graph and for writing it:
-/// a share for tables that double, and some bytes for each method.
+/// a share for tables that double, some bytes for each method, and what a busy machine may add
+/// between two checks.
 const RESERVED_SHARE: u64 = 8;
 const RESERVED_PER_METHOD: u64 = 2 << 10;
+const RESERVED_FOR_DELAY: u64 = 32 << 20;
 
 pub(crate) struct Budget {
     started: Instant,
@@ -42,8 +44,9 @@ impl Budget {
             format!("the time-out of {} s ran out", time.as_secs_f64())
         } else {
             let memory = self.memory?;
-            let reserved =
-                memory.bytes() / RESERVED_SHARE + u64::from(methods) * RESERVED_PER_METHOD;
+            let reserved = memory.bytes() / RESERVED_SHARE
+                + u64::from(methods) * RESERVED_PER_METHOD
+                + RESERVED_FOR_DELAY;
             (resident_bytes()? + reserved >= memory.bytes())
                 .then(|| format!("the memory budget of {memory} ran out"))?
         };
