@@ -152,11 +152,6 @@ impl ClassFile {
         self.index_attribute(field.attributes_at, "ConstantValue")
     }
 
-    pub fn source_file(&self) -> Result<Option<Cow<'_, str>>> {
-        let index = self.index_attribute(self.attributes_at, "SourceFile")?;
-        index.map(|index| self.pool().text(index)).transpose()
-    }
-
     pub fn bootstrap_methods(&self) -> Result<Vec<BootstrapMethod>> {
         let Some(content) = self.attribute(self.attributes_at, "BootstrapMethods") else {
             return Ok(Vec::new());

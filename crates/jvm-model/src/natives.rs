@@ -71,11 +71,7 @@ impl Plugin for Natives {
                 }
             }
             Some(Behaviour::SetStatic(name)) => {
-                for field in
-                    class.fields().filter(|field| program.text(program.field(*field).name) == name)
-                {
-                    effects.store_global(Global::Static(field), effects.parameter(0));
-                }
+                set_static(class.id, name, effects.parameter(0), effects)
             }
             Some(Behaviour::Complete) => follow_declaration(method, effects),
             None => {
@@ -97,6 +93,15 @@ impl Plugin for Natives {
             }
         }
         true
+    }
+}
+
+/// Stores a value in a class's static field of this name, if it has one.
+pub(crate) fn set_static(class: TypeId, name: &str, value: Var, effects: &mut Effects) {
+    let program = effects.program();
+    let fields = program.class(class).into_iter().flat_map(|class| class.fields());
+    for field in fields.filter(|field| program.text(program.field(*field).name) == name) {
+        effects.store_global(Global::Static(field), value);
     }
 }
 

@@ -1,8 +1,10 @@
 //! What the JVM sets up before `main`: the standard streams, the system properties, and the access
 //! to `java.lang` that the rest of the library is given.
 
-use wala_callgraph::{Code, Effects, Global, Plugin, Var};
+use wala_callgraph::{Code, Effects, Plugin, Var};
 use wala_ir::{InvokeKind, Program, Symbol, TypeId};
+
+use crate::natives::set_static;
 
 const SYSTEM: &str = "java/lang/System";
 
@@ -21,14 +23,6 @@ impl Startup {
         Self { system: program.type_named(SYSTEM), is_real }
     }
 
-    fn set(&self, name: &str, value: Var, effects: &mut Effects) {
-        let program = effects.program();
-        let fields = program.class(self.system).into_iter().flat_map(|class| class.fields());
-        for field in fields.filter(|field| program.text(program.field(*field).name) == name) {
-            effects.store_global(Global::Static(field), value);
-        }
-    }
-
     fn set_streams(&self, effects: &mut Effects) {
         let program = effects.program();
         let wrap = |effects: &mut Effects, class: &str, inner: &str, argument: Var| {
@@ -42,23 +36,23 @@ impl Startup {
         let descriptor = effects.allocate(program.type_named("java/io/FileDescriptor"));
         let file = wrap(effects, "FileInputStream", "FileDescriptor", descriptor);
         let input = wrap(effects, "BufferedInputStream", "InputStream", file);
-        self.set("in", input, effects);
+        set_static(self.system, "in", input, effects);
         let file = wrap(effects, "FileOutputStream", "FileDescriptor", descriptor);
         let buffered = wrap(effects, "BufferedOutputStream", "OutputStream", file);
         let output = wrap(effects, "PrintStream", "OutputStream", buffered);
-        self.set("out", output, effects);
-        self.set("err", output, effects);
+        set_static(self.system, "out", output, effects);
+        set_static(self.system, "err", output, effects);
     }
 
     fn set_properties(&self, effects: &mut Effects) {
         let program = effects.program();
         let text = effects.existing(TypeId::STRING);
-        self.set("lineSeparator", text, effects);
+        set_static(self.system, "lineSeparator", text, effects);
         let constructor = program.method_ref("java/util/Properties", "<init>", "()V");
         if program.class(constructor.class).is_some() {
             let properties = effects.construct(constructor, &[]);
             fill_properties(properties, effects);
-            self.set("props", properties, effects);
+            set_static(self.system, "props", properties, effects);
         }
     }
 }
