@@ -4,15 +4,15 @@
 // The lint concerns the code that `ascent_run!` expands to.
 #![allow(clippy::just_underscores_and_digits)]
 
-use std::collections::{HashMap, HashSet};
-use std::hash::Hash;
+use std::collections::HashMap;
 
 use ascent::ascent_run;
+use wala_callgraph::Literal;
 use wala_ir::ssa::Value;
 use wala_ir::{FieldId, MethodId, Program, TypeId};
-use wala_pointsto::{Limited, Object, Origin};
+use wala_pointsto::{Object, Origin, Step};
 
-use crate::chooser::{Chooser, Context};
+use crate::chooser::{Chooser, Context, Policy};
 use crate::facts::{Allocation, AllocationId, Facts, Message, Site, Stage, Variable};
 
 /// Which allocations one abstract object stands for.
@@ -20,30 +20,42 @@ use crate::facts::{Allocation, AllocationId, Facts, Message, Site, Stage, Variab
 pub enum Heap {
     ByClass,
     BySite,
+    /// By site, but for exceptions. Those go by class, and travel without contexts.
+    MergingExceptions,
 }
 
 /// A position in [`Answer::objects`].
 pub type ObjectId = usize;
 /// An object in a context.
-type Thing = (ObjectId, Context);
+pub type Thing = (ObjectId, Context);
 
 pub struct Answer {
     pub objects: Vec<Object>,
-    pub reachable: Vec<MethodId>,
-    pub edges: Vec<(Site, MethodId)>,
-    pub points_to: Vec<(Variable, ObjectId)>,
-    pub may_fail_casts: usize,
+    /// The steps of each [`Context`], the most recent first.
+    pub contexts: Vec<Vec<Step>>,
+    pub reachable: Vec<(MethodId, Context)>,
+    pub edges: Vec<(Site, Context, MethodId, Context)>,
+    pub points_to: Vec<(Variable, Context, Thing)>,
+    pub fields: Vec<(Thing, FieldId, Thing)>,
+    pub elements: Vec<(Thing, Thing)>,
+    pub globals: Vec<(FieldId, Thing)>,
+    pub may_fail_casts: Vec<Site>,
 }
 
-/// The answer has no contexts: it is the union over them.
 pub fn solve(
     program: &Program,
     facts: &Facts,
     entry: MethodId,
     heap: Heap,
-    policy: Option<Limited>,
+    policy: &Policy,
 ) -> Answer {
-    let (objects, object_of) = abstract_objects(facts, heap);
+    let (objects, object_of) = abstract_objects(program, facts, heap);
+    let pools = heap != Heap::BySite;
+    // All `Class` literals have the same fields.
+    let is_literal = |object: &Object| matches!(object.origin, Origin::Literal(_));
+    let first_literal = objects.iter().position(is_literal);
+    let holder =
+        |it: &Thing| (first_literal.filter(|_| is_literal(&objects[it.0])).unwrap_or(it.0), it.1);
     let choose = Chooser::new(program, policy);
     let is = |thing: &Thing, ty| program.subtype(objects[thing.0].ty, ty).is_possible();
     let may_hold = |array: &Thing, element: &Thing| {
@@ -52,7 +64,7 @@ pub fn solve(
     };
     let catches = |class: &Option<TypeId>, thing| class.is_none_or(|class| is(&thing, class));
     let made = |allocation: &AllocationId, context: &Context| {
-        (object_of[*allocation], choose.of_object(*context))
+        (object_of[*allocation], choose.of_object(objects[object_of[*allocation]], *context))
     };
 
     let fixpoint = ascent_run! {
@@ -80,7 +92,7 @@ pub fn solve(
         relation handler(Stage, Option<TypeId>, Variable, Stage) = facts.handler.clone();
 
         relation reachable(MethodId, Context) =
-            vec![(entry, choose.at_call(None, 0, Context::EMPTY))];
+            vec![(entry, choose.at_call(None, 0, Context::EMPTY, entry))];
         relation edge(Site, Context, MethodId, Context);
         relation points_to(Variable, Context, Thing);
         relation flows(Variable, Context, Variable, Context);
@@ -95,6 +107,9 @@ pub fn solve(
         relation reads_element(Variable, Context, Thing);
         relation writes_element(Thing, Variable, Context);
         relation rethrows(Stage, Context, Stage, Context);
+        relation calls(Site, MethodId);
+        relation leaves(MethodId, Thing);
+        relation pooled(MethodId, Stage, Thing);
 
         points_to(*to, *c, made(site, c)) <-- new(method, to, site), reachable(method, c);
         element(made(outer, c), made(inner, c)) <--
@@ -107,8 +122,10 @@ pub fn solve(
         points_to(*to, *c, *it) <-- cast(to, from, ty, _), points_to(from, c, it), if is(it, *ty);
         may_fail(*site) <-- cast(_, from, ty, site), points_to(from, _, it), if !is(it, *ty);
 
-        reads_field(*to, *c, *base, *name) <-- get_field(to, from, name), points_to(from, c, base);
-        writes_field(*base, *name, *from, *c) <-- put_field(to, name, from), points_to(to, c, base);
+        reads_field(*to, *c, holder(base), *name) <--
+            get_field(to, from, name), points_to(from, c, base);
+        writes_field(holder(base), *name, *from, *c) <--
+            put_field(to, name, from), points_to(to, c, base);
         points_to(*to, *c, *it) <-- reads_field(to, c, base, name), field(base, name, it);
         field(*base, *name, *it) <-- writes_field(base, name, from, c), points_to(from, c, it);
 
@@ -122,13 +139,13 @@ pub fn solve(
         element(*array, *it) <--
             writes_element(array, from, c), points_to(from, c, it), if may_hold(array, it);
 
-        edge(*site, *c, *callee, choose.at_call(Some(site.0), site.1, *c)) <--
+        edge(*site, *c, *callee, choose.at_call(Some(site.0), site.1, *c, *callee)) <--
             static_call(method, site, callee), reachable(method, c);
         edge(*site, *c, callee, d), points_to((callee, Value(0)), d, *it) <--
             instance_call(site, receiver, message),
             points_to(receiver, c, it),
             if let Some(callee) = message.target(program, objects[it.0].ty),
-            let d = choose.on_receiver(*site, *c, objects[it.0], it.1);
+            let d = choose.on_receiver(*site, *c, objects[it.0], it.1, callee);
         reachable(*callee, *d) <-- edge(_, _, callee, d);
         flows((*callee, *parameter), *d, *from, *c) <--
             edge(site, c, callee, d), argument(site, parameter, from);
@@ -136,7 +153,13 @@ pub fn solve(
             edge(site, c, callee, d), result(to, site), returns(callee, from);
 
         raised(*stage, *c, *it) <-- throws(stage, from), points_to(from, c, it);
-        rethrows(*stage, *c, (*callee, None), *d) <-- edge(site, c, callee, d), call_stage(stage, site);
+        rethrows(*stage, *c, (*callee, None), *d) <--
+            edge(site, c, callee, d), call_stage(stage, site), if !pools;
+        calls(*site, *callee) <-- edge(site, _, callee, _), if pools;
+        leaves(stage.0, *it) <-- raised(stage, _, it), if pools && stage.1.is_none();
+        pooled(stage.0, *stage, *it) <--
+            calls(site, callee), call_stage(stage, site), leaves(callee, it);
+        raised(*stage, *c, *it) <-- pooled(method, stage, it), reachable(method, c);
         raised(*stage, *c, *it) <-- rethrows(stage, c, exit, d), raised(exit, d, it);
         points_to(*to, *c, *it) <--
             handler(stage, class, to, _), raised(stage, c, it), if catches(class, *it);
@@ -144,10 +167,14 @@ pub fn solve(
             handler(stage, class, _, next), raised(stage, c, it), if !catches(class, *it);
     };
     Answer {
-        reachable: distinct(fixpoint.reachable.iter().map(|row| row.0)),
-        edges: distinct(fixpoint.edge.iter().map(|row| (row.0, row.2))),
-        points_to: distinct(fixpoint.points_to.iter().map(|row| (row.0, row.2.0))),
-        may_fail_casts: fixpoint.may_fail.len(),
+        reachable: fixpoint.reachable,
+        edges: fixpoint.edge,
+        points_to: fixpoint.points_to,
+        fields: fixpoint.field,
+        elements: fixpoint.element,
+        globals: fixpoint.global,
+        may_fail_casts: fixpoint.may_fail.into_iter().map(|row| row.0).collect(),
+        contexts: choose.lists(),
         objects,
     }
 }
@@ -157,17 +184,16 @@ fn by_method<A, B>(rows: &[A], widen: impl Fn(&A) -> B) -> Vec<B> {
     rows.iter().map(widen).collect()
 }
 
-fn distinct<T: Eq + Hash>(rows: impl Iterator<Item = T>) -> Vec<T> {
-    rows.collect::<HashSet<_>>().into_iter().collect()
-}
-
 /// The distinct objects, and the one for each allocation.
-fn abstract_objects(facts: &Facts, heap: Heap) -> (Vec<Object>, Vec<ObjectId>) {
+fn abstract_objects(program: &Program, facts: &Facts, heap: Heap) -> (Vec<Object>, Vec<ObjectId>) {
     let (mut objects, mut ids) = (Vec::new(), HashMap::new());
-    let object_of = facts.allocations.iter().map(|&Allocation { site, ty, is_empty }| {
-        let origin = match heap {
-            Heap::ByClass => Origin::Anywhere,
-            Heap::BySite => Origin::Site { method: Some(site.0), offset: site.1, is_empty },
+    let object_of = facts.allocations.iter().map(|&Allocation { site, ty, is_empty, literal }| {
+        let is_exception = program.subtype(ty, TypeId::THROWABLE).is_possible();
+        let origin = match (heap, literal) {
+            (_, Some(class)) => Origin::Literal(Literal::Class(class)),
+            (Heap::ByClass, _) => Origin::Anywhere,
+            (Heap::MergingExceptions, _) if is_exception => Origin::Anywhere,
+            _ => Origin::Site { method: Some(site.0), offset: site.1, is_empty },
         };
         *ids.entry(Object { ty, origin }).or_insert_with_key(|object| {
             objects.push(*object);

@@ -21,6 +21,8 @@ pub struct Allocation {
     pub ty: TypeId,
     /// It is an array of constant length zero.
     pub is_empty: bool,
+    /// It is the `Class` object of this type.
+    pub literal: Option<TypeId>,
 }
 
 /// What an instance call names.
@@ -78,8 +80,12 @@ impl Facts {
         let mut types = program.load_classes(Role::Application);
         types.retain(|ty| program.internal_name(*ty).starts_with(prefix));
         types.extend(program.load_classes(Role::Jdk));
+        Self::of(program, types.into_iter().flat_map(|ty| program.class(ty).unwrap().methods()))
+    }
+
+    pub fn of(program: &Program, methods: impl Iterator<Item = MethodId>) -> Self {
         let mut facts = Self::default();
-        for method in types.into_iter().flat_map(|ty| program.class(ty).unwrap().methods()) {
+        for method in methods {
             if let Some(body) = program.body(method).unwrap() {
                 facts.read_body(program, method, &body);
             }
@@ -115,7 +121,7 @@ impl Facts {
     }
 
     fn allocate(&mut self, site: Site, ty: TypeId, is_empty: bool) -> AllocationId {
-        self.allocations.push(Allocation { site, ty, is_empty });
+        self.allocations.push(Allocation { site, ty, is_empty, literal: None });
         self.allocations.len() - 1
     }
 
@@ -134,6 +140,11 @@ impl Facts {
             Op::Constant(Constant::String(_)) => {
                 let string = self.allocate(site, TypeId::STRING, false);
                 self.new.push((result(), string));
+            }
+            Op::Constant(Constant::Class(class)) => {
+                let object = self.allocate(site, TypeId::CLASS, false);
+                self.allocations[object].literal = Some(*class);
+                self.new.push((result(), object));
             }
             Op::New(ty) => {
                 let object = self.allocate(site, *ty, false);
@@ -154,6 +165,10 @@ impl Facts {
                 match object {
                     Some(base) => self.get_field.push((result(), var(base), field)),
                     None => self.get_static.push((result(), field)),
+                }
+                if let (None, Some(Constant::String(_))) = (object, program.constant_value(field)) {
+                    let string = self.allocate(site, TypeId::STRING, false);
+                    self.new.push((result(), string));
                 }
             }
             Op::PutField { field, object, value } => {

@@ -9,7 +9,8 @@ use wala_callgraph::{
 };
 use wala_classpath::{ClassPath, JdkChoice, Sources};
 use wala_ir::{MethodId, Program};
-use wala_jvm_model::{Options, Reflection};
+use wala_jvm_model::{Merging, Options, Reflection};
+use wala_pointsto::policy::{ByClass, HeapAbstraction};
 use wala_testkit::{Packing, TempDir, jdk, zip_bytes};
 
 /// The JVM's model as users get it.
@@ -47,10 +48,12 @@ impl Algorithm {
         let mut plugins = plugins(&program);
         plugins.push(Box::new(EntryPoints::new(entries.to_vec())));
         let semantics = Semantics::new(&program, plugins, &progress);
-        let by_points_to = |options| wala_pointsto::solve(&semantics, &options).findings();
+        let by_points_to = |heap: &dyn HeapAbstraction| {
+            wala_pointsto::solve(&semantics, &wala_pointsto::Options::new(heap)).findings()
+        };
         let findings = match self {
-            Self::ZeroOneCfa => by_points_to(wala_pointsto::Options::by_site()),
-            Self::ZeroCfa => by_points_to(wala_pointsto::Options::by_class()),
+            Self::ZeroOneCfa => by_points_to(&Merging::default()),
+            Self::ZeroCfa => by_points_to(&ByClass),
             Self::Rta => solve_by_types(&semantics, TypeAlgorithm::Instantiated),
             Self::Cha => solve_by_types(&semantics, TypeAlgorithm::Hierarchy),
             Self::Ra => solve_by_types(&semantics, TypeAlgorithm::Names),
@@ -78,8 +81,12 @@ pub fn reaches(graph: &CallGraph, start: &str) -> bool {
 
 /// With the library of a JDK, or with the built-in minimum.
 pub fn open(input: &Path, jdk_version: Option<u32>) -> Program {
+    open_all(&[input], jdk_version)
+}
+
+pub fn open_all(inputs: &[&Path], jdk_version: Option<u32>) -> Program {
     let sources = Sources {
-        inputs: vec![input.to_owned()],
+        inputs: inputs.iter().map(Into::into).collect(),
         libraries: Vec::new(),
         jdk: jdk_version.map_or(JdkChoice::None, |version| JdkChoice::Home(jdk(version))),
     };

@@ -3,6 +3,8 @@
 mod bad_input;
 mod cases;
 mod chooser;
+mod collection_programs;
+mod comparison;
 mod datalog;
 mod entry_points;
 mod facts;

@@ -1,31 +1,34 @@
 //! The points-to solver gives exactly what the Datalog rules do, however its work is ordered.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use wala_callgraph::{Counts, TypeAlgorithm, solve_by_types};
+use wala_ir::TypeId;
+use wala_testkit::{compile_with, jar};
 
-use wala_callgraph::{CallGraph, Counts, EntryPoints, Progress, Semantics};
-use wala_ir::Program;
-use wala_ir::ssa::Value;
-use wala_pointsto::{Flavour, Limited, Object, Options, Solution};
-
-use crate::datalog::{self, Answer, Heap};
-use crate::facts::{Facts, Variable};
-use crate::fixture::{assert_same, named_edges, named_methods, on_threads};
+use crate::chooser::Policy::{self, *};
+use crate::collection_programs;
+use crate::comparison::Subject;
+use crate::datalog::Heap;
+use crate::facts::Facts;
+use crate::fixture;
 use crate::generator::{CORPUS, Sample};
 
-/// Thread counts, each with a seed for the order of work or with the solver's own order.
-const SCHEDULES: [(usize, Option<u64>); 6] =
-    [(1, None), (2, None), (8, None), (1, Some(1)), (2, Some(2)), (8, Some(3))];
+fn generated(sample: &Sample) -> Subject<'static> {
+    let program = &CORPUS.program;
+    let facts = Facts::read(program, &sample.package);
+    Subject { name: sample.package.clone(), program, facts, entry: sample.entry }
+}
 
-type Sets = HashMap<Variable, HashSet<Object>>;
+fn small_samples() -> impl Iterator<Item = Subject<'static>> {
+    CORPUS.samples.iter().filter(|sample| !sample.is_large).map(generated)
+}
 
 #[test]
 fn small_programs_match_the_datalog_rules() {
-    let samples = CORPUS.samples.iter().filter(|sample| !sample.is_large);
-    let results: Vec<_> = samples
-        .map(|it| (compare(it, Heap::ByClass, None).0, compare(it, Heap::BySite, None).0))
-        .collect();
-    let finer = results.iter().filter(|(coarse, fine)| fine.edges < coarse.edges).count();
-    let polymorphic = results.iter().filter(|(_, fine)| fine.poly_calls > 0).count();
+    let both =
+        |it: Subject| [Heap::ByClass, Heap::BySite].map(|heap| it.compare(heap, &Insensitive).0);
+    let results: Vec<_> = small_samples().map(both).collect();
+    let finer = results.iter().filter(|[coarse, fine]| fine.edges < coarse.edges).count();
+    let polymorphic = results.iter().filter(|[_, fine]| fine.poly_calls > 0).count();
     assert!(finer * 2 > results.len(), "0-1cfa is seldom finer than 0cfa: {results:?}");
     assert!(polymorphic * 2 > results.len(), "few calls are polymorphic: {results:?}");
 }
@@ -33,106 +36,102 @@ fn small_programs_match_the_datalog_rules() {
 #[test]
 fn programs_with_thousands_of_objects_match_the_datalog_rules() {
     let mut largest = 0;
-    for sample in CORPUS.samples.iter().filter(|sample| sample.is_large) {
-        compare(sample, Heap::ByClass, None);
-        largest = largest.max(compare(sample, Heap::BySite, None).1);
+    for subject in CORPUS.samples.iter().filter(|sample| sample.is_large).map(generated) {
+        subject.compare(Heap::ByClass, &Insensitive);
+        largest = largest.max(subject.compare(Heap::BySite, &Insensitive).1);
     }
     assert!(largest > 2_000, "the largest set has only {largest} objects");
 }
 
+/// Whether contexts made a difference.
+fn is_finer(counts: Counts, plain: Counts) -> bool {
+    assert!(counts.edges <= plain.edges && counts.may_fail_casts <= plain.may_fail_casts);
+    counts != plain
+}
+
 #[test]
 fn contexts_match_the_datalog_rules() {
-    use Flavour::{CallSite, Object, Type};
-    let policies = [
-        (CallSite, 1, 0),
-        (CallSite, 1, 1),
-        (CallSite, 2, 1),
-        (Object, 1, 0),
-        (Object, 2, 1),
-        (Type, 2, 1),
-        (Type, 3, 2),
+    let policies: [Policy; 11] = [
+        CallSites(1, 0),
+        CallSites(1, 1),
+        CallSites(2, 1),
+        Objects(1, 0),
+        Objects(2, 1),
+        Objects(2, 0),
+        Types(2, 1),
+        Types(3, 2),
+        Mixed(&CallSites(2, 1), &Insensitive),
+        Mixed(&Objects(2, 1), &CallSites(1, 1)),
+        Objects(1, 1),
     ];
-    let samples = CORPUS.samples.iter().filter(|sample| !sample.is_large);
     let (mut finer, mut runs) = (0, 0);
-    for (sample, (flavour, depth, heap_depth)) in samples.zip(policies.into_iter().cycle()) {
-        let plain = compare(sample, Heap::BySite, None).0;
-        let counts = compare(sample, Heap::BySite, Some(Limited { flavour, depth, heap_depth })).0;
-        assert!(counts.edges <= plain.edges && counts.may_fail_casts <= plain.may_fail_casts);
-        finer += usize::from(counts != plain);
-        runs += 1;
+    for (number, subject) in small_samples().enumerate() {
+        for (shift, heap) in [(0, Heap::BySite), (5, Heap::MergingExceptions)] {
+            let policy = &policies[(number + shift) % policies.len()];
+            let plain = subject.counts(heap, &Insensitive);
+            finer += usize::from(is_finer(subject.compare(heap, policy).0, plain));
+            runs += 1;
+        }
     }
     assert!(
-        runs >= 3 * policies.len() && finer * 4 > runs,
+        runs >= 4 * policies.len() && finer * 4 > runs,
         "contexts mattered in {finer} of {runs}"
     );
 }
 
-/// Returns the graph's counts, and the size of the largest points-to set.
-fn compare(sample: &Sample, heap: Heap, policy: Option<Limited>) -> (Counts, usize) {
-    let program = &CORPUS.program;
-    let answer =
-        datalog::solve(program, &Facts::read(program, &sample.package), sample.entry, heap, policy);
-    let mut sets = Sets::new();
-    for (variable, object) in &answer.points_to {
-        sets.entry(*variable).or_default().insert(answer.objects[*object]);
+#[test]
+fn selected_contexts_match_the_datalog_rules() {
+    let mut finer = 0;
+    for (subject, depth) in small_samples().step_by(2).zip([1, 2].into_iter().cycle()) {
+        let heap = Heap::MergingExceptions;
+        let counts = subject.compare(heap, &Selected(&subject.select(heap, depth), depth)).0;
+        finer += usize::from(is_finer(counts, subject.counts(heap, &Insensitive)));
     }
-    let plain = match heap {
-        Heap::ByClass => Options::by_class(),
-        Heap::BySite => Options::by_site(),
-    };
-    let mut graphs = Vec::new();
-    for (threads, seed) in SCHEDULES {
-        for keeps_variables in [true, false] {
-            let options = seed.map_or(plain, |seed| plain.shuffled(seed));
-            let options = if keeps_variables { options.keeping_variables() } else { options };
-            let run =
-                format!("{} on {threads} threads with {options:?}, {policy:?}", sample.package);
-            let graph = on_threads(threads, || {
-                let (program, progress) = (program.with_new_overlay(), Progress::default());
-                let entry = Box::new(EntryPoints::new(vec![sample.entry]));
-                let semantics = Semantics::new(&program, vec![entry], &progress);
-                let solution = match &policy {
-                    Some(policy) => wala_pointsto::solve_with(&semantics, &options, policy),
-                    None => wala_pointsto::solve(&semantics, &options),
-                };
-                if keeps_variables {
-                    check_values(&program, &solution, &answer, &sets, &run);
-                }
-                CallGraph::assemble(&program, solution.findings())
-            });
-            check_graph(program, &graph, &answer, &run);
-            graphs.push(graph);
-        }
-    }
-    assert!(graphs.iter().all(|graph| *graph == graphs[0]), "{} varies", sample.package);
-    (graphs[0].counts(), sets.values().map(HashSet::len).max().unwrap())
+    assert!(finer > 0, "the selected contexts never mattered");
 }
 
-fn check_values(program: &Program, solution: &Solution, answer: &Answer, sets: &Sets, run: &str) {
-    let nothing = HashSet::new();
-    for &method in &answer.reachable {
-        let values = program.body(method).unwrap().map_or(0, |body| body.value_count());
-        for value in (0..values).map(Value::at) {
-            let listed = solution.points_to(method, value);
-            let found: HashSet<_> = listed.iter().copied().collect();
-            let expected = sets.get(&(method, value)).unwrap_or(&nothing);
-            assert!(
-                found == *expected && listed.len() == found.len(),
-                "{run}: {value:?} of {} lacks {:?}, and repeats or should not have {:?}",
-                program.method_name(method),
-                Vec::from_iter(expected.difference(&found).take(5)),
-                Vec::from_iter(found.difference(expected).take(5)),
-            );
-        }
+#[test]
+fn containers_match_the_datalog_rules() {
+    let classes = collection_programs::compiled();
+    let program = &fixture::open(classes.path(), None);
+    let mut finer = 0;
+    for name in (0..collection_programs::COUNT).map(|seed| format!("c{seed}/")) {
+        let entry = fixture::method(program, &format!("{name}Main"), "start");
+        let subject = Subject { facts: Facts::read(program, &name), name, program, entry };
+        let counts = subject.compare(Heap::MergingExceptions, &Containers).0;
+        finer +=
+            usize::from(is_finer(counts, subject.counts(Heap::MergingExceptions, &Insensitive)));
     }
+    assert!(finer > 0, "the containers' contexts never mattered");
 }
 
-fn check_graph(program: &Program, graph: &CallGraph, answer: &Answer, run: &str) {
-    let name = |method| program.method_name(method);
-    let methods: BTreeSet<_> = answer.reachable.iter().copied().map(name).collect();
-    let edges = answer.edges.iter().map(|&((from, offset), to)| (name(from), offset, name(to)));
-    assert_same(&named_methods(graph), &methods, &format!("the methods of {run}"));
-    assert_same(&named_edges(graph), &edges.collect(), &format!("the edges of {run}"));
-    assert_eq!(graph.counts().edges, answer.edges.len() as u64, "an edge repeats in {run}");
-    assert_eq!(graph.may_fail_casts, answer.may_fail_casts as u64, "the casts of {run}");
+/// JUnit's text runner on the library of JDK 8, without the JVM's model.
+#[test]
+fn a_real_program_matches_the_datalog_rules() {
+    let driver = "public class Main extends junit.framework.TestCase {
+        protected void runTest() { assertEquals(getName(), toString()); }
+        static void start() {
+            junit.framework.TestSuite suite = new junit.framework.TestSuite(Main.class);
+            suite.addTest(new junit.extensions.RepeatedTest(new Main(), 2));
+            new junit.textui.TestRunner(new java.io.PrintStream(new java.io.ByteArrayOutputStream()))
+                .doRun(suite);
+        }
+    }";
+    let junit = jar("junit");
+    let classes = compile_with(8, &[("Main.java", driver)], &["-cp", junit.to_str().unwrap()]);
+    let program = &fixture::open_all(&[classes.path(), &junit], Some(8));
+    let entry = fixture::method(program, "Main", "start");
+    let mut subject = Subject { name: "JUnit".into(), program, facts: Facts::default(), entry };
+    let rta = subject.with_semantics(|it| solve_by_types(it, TypeAlgorithm::Instantiated));
+    subject.facts = Facts::of(program, rta.reached.iter().filter_map(|reached| reached.method));
+    assert!(subject.facts.allocations.iter().any(|it| it.ty == TypeId::CLASS));
+    let heap = Heap::MergingExceptions;
+    let plain = subject.compare(heap, &Insensitive).0;
+    assert!(plain.methods > 500, "{plain:?}");
+    let selection = subject.select(heap, 2);
+    let policies =
+        [CallSites(1, 0), Types(2, 1), Objects(2, 1), Containers, Selected(&selection, 2)];
+    for policy in &policies {
+        assert!(is_finer(subject.compare(heap, policy).0, plain));
+    }
 }

@@ -2,23 +2,47 @@
 
 use wala_callgraph::{CallGraph, EntryPoints, Progress, Semantics};
 use wala_ir::{MethodId, Program};
-use wala_jvm_model::Options;
-use wala_pointsto::{ContextPolicy, Flavour, Limited};
+use wala_jvm_model::{Containers, Merging, Options};
+use wala_pointsto::Selection;
+use wala_pointsto::policy::{ContextPolicy, Insensitive, Limited};
 
 use crate::cases::Cases;
 use crate::fixture::{self, MODEL, on_threads, reaches};
 
-fn analyse(program: &Program, entries: &[MethodId], flavour: Flavour, depth: usize) -> CallGraph {
-    analyse_with(program, entries, &Limited { flavour, depth, heap_depth: depth.saturating_sub(1) })
+#[derive(Debug, Clone, Copy)]
+enum Flavour {
+    CallSite,
+    Object,
+    Type,
+    SelectiveObject,
 }
 
-fn analyse_with(program: &Program, entries: &[MethodId], policy: &dyn ContextPolicy) -> CallGraph {
+fn analyse(program: &Program, entries: &[MethodId], flavour: Flavour, depth: usize) -> CallGraph {
+    analyse_with(program, entries, |semantics| match flavour {
+        Flavour::CallSite => Box::new(Limited::call_sites(depth)),
+        Flavour::Object => Box::new(Limited::objects(depth)),
+        Flavour::Type => Box::new(Limited::types(depth)),
+        Flavour::SelectiveObject => {
+            Box::new(Selection::new(&solve(semantics, &Insensitive), Limited::objects(depth)))
+        }
+    })
+}
+
+fn solve(semantics: &Semantics, policy: &dyn ContextPolicy) -> wala_pointsto::Solution {
+    let heap = Merging::default();
+    wala_pointsto::solve(semantics, &wala_pointsto::Options::new(&heap).with_contexts(policy))
+}
+
+fn analyse_with(
+    program: &Program,
+    entries: &[MethodId],
+    policy: impl FnOnce(&Semantics) -> Box<dyn ContextPolicy>,
+) -> CallGraph {
     let (program, progress) = (program.with_new_overlay(), Progress::default());
     let mut plugins = wala_jvm_model::plugins(&program, Options { startup: false, ..MODEL });
     plugins.push(Box::new(EntryPoints::new(entries.to_vec())));
     let semantics = Semantics::new(&program, plugins, &progress);
-    let solution =
-        wala_pointsto::solve_with(&semantics, &wala_pointsto::Options::by_site(), policy);
+    let solution = solve(&semantics, &*policy(&semantics));
     CallGraph::assemble(&program, solution.findings())
 }
 
@@ -72,9 +96,10 @@ fn each_wrapping_object_needs_one_more_receiver() {
                 used.get().go();
             }}"
         );
-        [Flavour::Object, Flavour::Type].map(|flavour| depth_needed(flavour, &members))
+        [Flavour::Object, Flavour::SelectiveObject, Flavour::Type]
+            .map(|flavour| depth_needed(flavour, &members))
     };
-    assert_eq!(["Cell", "Box"].map(through), [[Some(1), None], [Some(2), None]]);
+    assert_eq!(["Cell", "Box"].map(through), [[Some(1), Some(1), None], [Some(2), Some(2), None]]);
 }
 
 #[test]
@@ -103,7 +128,8 @@ fn contexts_lose_nothing_that_runs() {
     let supported = cases.all.iter().filter(|case| !crate::jvm_model::is_beyond_the_model(case));
     let hits: Vec<_> =
         supported.flat_map(|case| &case.hits).map(|hit| cases.program.method_name(*hit)).collect();
-    for (flavour, depth) in [(Flavour::CallSite, 1), (Flavour::Type, 2), (Flavour::Object, 2)] {
+    use Flavour::*;
+    for (flavour, depth) in [(CallSite, 1), (Type, 2), (Object, 2), (SelectiveObject, 2)] {
         let graph = on_threads(2, || analyse(&cases.program, &entries, flavour, depth));
         let lost: Vec<_> = hits.iter().filter(|hit| graph.find(hit).is_none()).collect();
         assert!(lost.is_empty(), "{flavour:?} at depth {depth} loses {lost:#?}");
@@ -130,9 +156,10 @@ fn containers_keep_their_content_apart_at_any_depth() {
     let classes = wala_testkit::compile(17, &[("Main.java", source)]);
     let program = fixture::open(classes.path(), None);
     let main = fixture::method(&program, "Main", "main");
-    let containers = wala_jvm_model::Containers::new(&program);
-    let plain = Limited { flavour: Flavour::Object, depth: 0, heap_depth: 0 };
-    let called = [&plain as &dyn ContextPolicy, &containers].map(|policy| {
+    let called = [false, true].map(|by_container| {
+        let policy = |_: &Semantics| -> Box<dyn ContextPolicy> {
+            if by_container { Box::new(Containers::new(&program)) } else { Box::new(Insensitive) }
+        };
         let graph = on_threads(2, || analyse_with(&program, &[main], policy));
         ["Main$Hit.go", "Main$Miss.go"].map(|method| reaches(&graph, method))
     });

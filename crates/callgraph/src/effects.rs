@@ -49,6 +49,7 @@ impl<'a> Effects<'a> {
             returned,
             thrown,
             statements: Vec::with_capacity(values),
+            offsets: Vec::with_capacity(values),
             calls: Vec::new(),
             watches: Vec::new(),
             casts: Vec::new(),
@@ -149,6 +150,7 @@ impl<'a> Effects<'a> {
     #[inline]
     pub(crate) fn add(&mut self, statement: Statement) {
         self.summary.statements.push(statement);
+        self.summary.offsets.push(self.offset);
     }
 
     fn define(&mut self, statement: impl FnOnce(Var) -> Statement) -> Var {

@@ -6,11 +6,11 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use wala_ir::{MethodId, Program, Role, Table};
+use wala_ir::{MethodId, Program, Role, Table, TypeId};
 
 use crate::{
-    CallGraph, CallSite, EdgeKind, Gap, GapKind, GapPlace, GraphArchive, GraphMethod, MethodIndex,
-    Omission,
+    CallGraph, CallSite, EdgeKind, FailingCast, Gap, GapKind, GapPlace, GraphArchive, GraphMethod,
+    MethodIndex, Omission,
 };
 
 /// In no order, since the order depends on timing.
@@ -19,7 +19,6 @@ pub struct Findings {
     /// At least one for each reachable method. Those of the same method add up.
     pub reached: Vec<Reached>,
     pub shared_targets: Vec<Vec<MethodId>>,
-    pub may_fail_casts: u64,
 }
 
 #[derive(Debug)]
@@ -28,6 +27,8 @@ pub struct Reached {
     pub method: Option<MethodId>,
     pub calls: Vec<FoundCall>,
     pub omissions: Vec<Omission>,
+    /// The offset and type of each cast that may fail. One may stand here more than once.
+    pub failing_casts: Vec<(u32, TypeId)>,
 }
 
 #[derive(Debug)]
@@ -63,7 +64,7 @@ impl CallGraph {
     /// Puts the findings in name order, and adds what the class path lacks to the gaps.
     pub fn assemble(program: &Program, findings: Findings) -> Self {
         let _span = tracing::debug_span!("assemble").entered();
-        let Findings { mut reached, shared_targets, may_fail_casts } = findings;
+        let Findings { mut reached, shared_targets } = findings;
         reached.par_sort_unstable_by_key(|reached| reached.method);
         let (start, rest) =
             reached.split_at(reached.partition_point(|reached| reached.method.is_none()));
@@ -85,7 +86,8 @@ impl CallGraph {
         let sites: Vec<_> =
             named.par_iter().map(|(_, id, group)| assembly.sites(*id, group)).collect();
 
-        let mut graph = CallGraph { may_fail_casts, ..Self::default() };
+        let casts = named.par_iter().flat_map_iter(|(_, id, group)| assembly.casts(*id, group));
+        let mut graph = CallGraph { failing_casts: casts.collect(), ..Self::default() };
         let start_calls = || start.iter().flat_map(|start| &start.calls);
         graph.entry_points =
             assembly.union(start_calls().filter(|call| call.kind == EdgeKind::Direct), &[]);
@@ -191,6 +193,20 @@ impl Assembly<'_> {
             }
         }
         sites
+    }
+
+    fn casts(&self, id: MethodId, group: &[Reached]) -> impl Iterator<Item = FailingCast> {
+        let mut casts: Vec<_> = group.iter().flat_map(|it| it.failing_casts.clone()).collect();
+        // The copies of a subroutine share their offsets.
+        casts.sort_unstable();
+        casts.dedup();
+        let lines = casts.first().map(|_| self.program.line_table(id)).unwrap_or_default();
+        casts.into_iter().map(move |(offset, ty)| FailingCast {
+            method: self.index(id),
+            offset,
+            line: lines.line(offset),
+            type_name: self.program.type_name(ty).into(),
+        })
     }
 
     /// Lays out each distinct run once, in the order of first use, after a run of every method.

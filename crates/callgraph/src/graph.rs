@@ -63,6 +63,15 @@ pub struct Edge {
     pub callee: MethodIndex,
 }
 
+/// A reachable cast that the algorithm cannot prove safe.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct FailingCast {
+    pub method: MethodIndex,
+    pub offset: u32,
+    pub line: Option<u32>,
+    pub type_name: Box<str>,
+}
+
 /// The sizes by which graphs are compared, all without contexts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Counts {
@@ -90,8 +99,8 @@ pub struct CallGraph {
     pub jvm_entry_points: Vec<MethodIndex>,
     /// Nearest to the application first, then by kind and subject.
     pub gaps: Vec<Gap>,
-    /// The reachable casts that the algorithm cannot prove safe.
-    pub may_fail_casts: u64,
+    /// Sorted by method and offset.
+    pub failing_casts: Vec<FailingCast>,
 }
 
 impl CallGraph {
@@ -144,7 +153,7 @@ impl CallGraph {
             app_methods: (0..self.methods.len()).filter(in_application).count() as u64,
             edges: self.sites.iter().map(|site| site.targets.len() as u64).sum(),
             poly_calls: self.sites.iter().filter(is_polymorphic).count() as u64,
-            may_fail_casts: self.may_fail_casts,
+            may_fail_casts: self.failing_casts.len() as u64,
         }
     }
 }

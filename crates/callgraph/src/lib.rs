@@ -21,7 +21,8 @@ pub use entry_points::EntryPoints;
 pub use findings::{Findings, FoundCall, Reached, Targets};
 pub use gap::{Gap, GapKind, GapPlace};
 pub use graph::{
-    CallGraph, CallSite, Counts, Edge, EdgeKind, GraphArchive, GraphMethod, MethodIndex,
+    CallGraph, CallSite, Counts, Edge, EdgeKind, FailingCast, GraphArchive, GraphMethod,
+    MethodIndex,
 };
 pub use plugin::{Code, DynamicCall, Handling, Invocation, Plugin};
 pub use semantics::{Progress, Semantics};

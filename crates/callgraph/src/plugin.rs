@@ -47,11 +47,6 @@ pub trait Plugin: Send + Sync {
         false
     }
 
-    /// Whether one abstract object is to stand for all of this type, wherever they are made.
-    fn merges(&self, program: &Program, ty: TypeId) -> bool {
-        false
-    }
-
     /// Reacts to an object that reached a value which this plug-in watches with this `tag`.
     fn sighted(&self, tag: u32, sighting: Sighting, effects: &mut Effects) {}
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
-use wala_ir::{MethodId, Program, TypeId};
+use wala_ir::{MethodId, Program};
 
 use crate::{Code, EdgeKind, Effects, GapKind, Plugin, Sighting, Summary, Watch, summarise};
 
@@ -57,8 +57,9 @@ impl<'a> Semantics<'a> {
         must_stop
     }
 
-    /// What runs first.
+    /// What runs first. Each pass over the program starts here, and counts its methods afresh.
     pub fn start(&self) -> Summary {
+        self.progress.methods.store(0, Ordering::Relaxed);
         let mut effects = Effects::new(self, None, 0, 0);
         effects.tell(|plugin, effects| plugin.start(effects));
         effects.summary
@@ -98,11 +99,6 @@ impl<'a> Semantics<'a> {
             );
         }
         effects.summary
-    }
-
-    /// Whether a plug-in wants one abstract object for all of this type.
-    pub fn merges(&self, ty: TypeId) -> bool {
-        self.plugins.iter().any(|plugin| plugin.merges(self.program, ty))
     }
 
     /// What a watch in `owner` does about one object.

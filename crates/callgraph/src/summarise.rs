@@ -34,6 +34,8 @@ pub(crate) fn summarise<'a>(
     let raised: Vec<Var> =
         body.handler_lists().iter().map(|handlers| reader.route(handlers)).collect();
     for (_, block) in body.blocks() {
+        let instructions = body.instructions_of(block);
+        reader.effects.offset = instructions.first().map(|first| first.offset);
         for phi in &block.phis {
             if let Some(target) = code.var(phi.result) {
                 let mut sources = phi.operands.to_vec();
@@ -42,7 +44,6 @@ pub(crate) fn summarise<'a>(
                 sources.into_iter().for_each(|source| reader.effects.copy(target, source.into()));
             }
         }
-        let instructions = body.instructions_of(block);
         for (position, instruction) in instructions.iter().enumerate() {
             let handlers = block.handlers.filter(|_| position + 1 == instructions.len());
             reader.effects.raised = handlers.map_or(thrown, |list| raised[list.index()]);
@@ -63,6 +64,7 @@ impl<'a> Reader<'a> {
         let (body, effects) = (self.code.body, &mut self.effects);
         handlers.iter().rev().fold(effects.summary.thrown, |rest, handler| {
             let catch = &body.instructions_of(body.block(handler.block))[0];
+            effects.move_to(catch.offset);
             let caught = Var::from(catch.result.expect("a handler starts by catching"));
             let Some(class) = handler.class else { return caught };
             *self.routes.entry((handler.class, caught, rest)).or_insert_with(|| {

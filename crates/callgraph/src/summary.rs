@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 use wala_ir::ssa::Value;
-use wala_ir::{FieldId, MethodId, Symbol, TypeId, id};
+use wala_ir::{FieldId, MethodId, Program, Symbol, TypeId, id};
 
 use crate::{Dispatch, EdgeKind, GapKind};
 
@@ -29,6 +29,8 @@ pub struct Summary {
     /// The exceptions that leave the method.
     pub thrown: Var,
     pub statements: Vec<Statement>,
+    /// The instruction of each statement, unless it belongs to the method as a whole.
+    pub offsets: Vec<Option<u32>>,
     pub calls: Vec<Call>,
     pub watches: Vec<Watch>,
     /// The `checkcast` instructions, for counting. Their flow is among the statements.
@@ -122,6 +124,18 @@ pub enum Slot {
     Field(FieldId),
     /// All the elements of an array.
     Elements,
+}
+
+impl Slot {
+    /// Those of an object of this type. The fields of a subclass come first.
+    pub fn all_of(program: &Program, ty: TypeId) -> Vec<Self> {
+        let Some(class) = program.class(ty) else {
+            let element = program.element_type(ty).filter(|element| element.is_reference());
+            return Vec::from_iter(element.map(|_| Slot::Elements));
+        };
+        let fields = program.superclasses(class).flat_map(|class| class.fields());
+        fields.filter(|id| program.field(*id).holds_instance_reference()).map(Slot::Field).collect()
+    }
 }
 
 /// A variable of which the program has one.

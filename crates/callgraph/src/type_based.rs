@@ -41,7 +41,6 @@ struct Digest {
     literals: Vec<Literal>,
     takes_classes: bool,
     watches: Vec<Watch>,
-    casts: u64,
 }
 
 /// The objects that fit one type, and what waits for them.
@@ -138,10 +137,9 @@ impl Digest {
             };
             FoundCall { offset: call.offset, kind: call.kind, targets }
         });
-        let reached = Reached { method, calls: calls.collect(), omissions: summary.omissions };
-        let mut casts: Vec<u32> = summary.casts.iter().map(|cast| cast.offset).collect();
-        casts.sort_unstable();
-        casts.dedup();
+        let failing_casts = summary.casts.iter().map(|cast| (cast.offset, cast.ty)).collect();
+        let reached =
+            Reached { method, calls: calls.collect(), omissions: summary.omissions, failing_casts };
         let mut digest = Digest {
             reached,
             dispatches,
@@ -153,7 +151,6 @@ impl Digest {
                 .into_iter()
                 .filter(|watch| watch.purpose == Purpose::Calls)
                 .collect(),
-            casts: casts.len() as u64,
         };
         for statement in summary.statements {
             match statement {
@@ -198,15 +195,8 @@ impl Solver<'_> {
     }
 
     fn absorb(&mut self, digest: Digest) {
-        let Digest {
-            mut reached,
-            dispatches,
-            instantiated,
-            literals,
-            takes_classes,
-            watches,
-            casts,
-        } = digest;
+        let Digest { mut reached, dispatches, instantiated, literals, takes_classes, watches } =
+            digest;
         for call in &mut reached.calls {
             match &mut call.targets {
                 Targets::Shared(position) => {
@@ -223,7 +213,6 @@ impl Solver<'_> {
             types.into_iter().for_each(|ty| self.add_literal(Literal::Class(ty)));
         }
         watches.into_iter().for_each(|watch| self.add_watch(reached.method, watch));
-        self.findings.may_fail_casts += casts;
         self.findings.reached.push(reached);
     }
 

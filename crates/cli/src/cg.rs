@@ -59,7 +59,7 @@ impl Cg {
         let format = choose_format(self.format, self.output.as_deref())?;
         let stats = output.second(self.stats.as_deref(), &inputs)?;
 
-        let run = progress::analyse(&self.analysis.apply(self.program.config()))?;
+        let run = progress::call_graph(&self.analysis.apply(self.program.config()))?;
         let scope = self.only.map_or(Scope::All, |Only::App| Scope::Application);
         output.write(|out| match format {
             Format::Text => summary::write(&run, &self.program, &self.analysis, out),

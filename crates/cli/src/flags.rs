@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use wala::{Algorithm, Config, Jdk, MemorySize, Reflection};
+use wala::{Algorithm, Config, Jdk, MemorySize, Merge, Reflection};
 
 use crate::shell::quote;
 
@@ -37,10 +37,20 @@ pub struct AnalysisFlags {
     /// [default: the manifest's class, else every main, else `public`]
     #[arg(long, value_name = "SPEC")]
     pub entry: Vec<String>,
-    /// From coarse to precise: ra, cha, rta, 0cfa, 0-1cfa, 0-1-container-cfa, then Kcfa, Ktype or Kobj
-    /// for any K, such as 2obj [default: 0-1cfa]
+    /// From coarse to precise: ra, cha, rta, 0cfa, 0-1cfa, 0-1-container-cfa, then Kcfa, Ktype,
+    /// selective-Kobj or Kobj for any K, such as selective-2obj [default: 0-1cfa]
     #[arg(long, value_name = "NAME")]
     pub algo: Option<Algorithm>,
+    /// How many elements of its maker's context an object carries [default: K - 1]
+    #[arg(long, value_name = "N")]
+    pub heap_depth: Option<u32>,
+    /// The objects that are merged by class: none, or some of strings, builders, exceptions and
+    /// primitive-holders [default: strings,builders,exceptions]
+    #[arg(long, value_name = "KIND,…", value_parser = merged)]
+    pub merge: Option<Merged>,
+    /// Other contexts for some methods, such as 'com.shop.*=2cfa'; repeatable, the first match wins
+    #[arg(long, value_name = "PATTERN=NAME", value_parser = rule)]
+    pub contexts: Vec<(String, Algorithm)>,
     /// How hard to resolve reflection [default: constants]
     #[arg(long, value_name = "off|constants")]
     pub reflection: Option<Reflection>,
@@ -58,6 +68,20 @@ pub struct AnalysisFlags {
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     time.filter(|time| !time.is_zero()).ok_or("give a number of seconds above zero")
+}
+
+#[derive(Clone)]
+pub struct Merged(Vec<Merge>);
+
+fn merged(text: &str) -> Result<Merged, wala::Error> {
+    let kinds = text.split(',').map(str::trim).filter(|_| text != "none");
+    kinds.map(str::parse).collect::<Result<_, _>>().map(Merged)
+}
+
+fn rule(text: &str) -> Result<(String, Algorithm), String> {
+    let (pattern, algo) = text.rsplit_once('=').ok_or("give a pattern, `=` and an algorithm")?;
+    let algo = algo.trim().parse().map_err(|error: wala::Error| error.to_string())?;
+    Ok((pattern.trim().to_owned(), algo))
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -110,6 +134,15 @@ impl AnalysisFlags {
         let mut words: Vec<_> =
             self.entry.iter().map(|it| format!("--entry {}", quote(it))).collect();
         words.extend(self.algo.map(|algo| format!("--algo {algo}")));
+        words.extend(self.heap_depth.map(|depth| format!("--heap-depth {depth}")));
+        words.extend(self.merge.as_ref().map(|Merged(kinds)| match &kinds[..] {
+            [] => "--merge none".to_owned(),
+            kinds => {
+                format!("--merge {}", Vec::from_iter(kinds.iter().map(Merge::to_string)).join(","))
+            }
+        }));
+        let rules = self.contexts.iter().map(|(pattern, algo)| quote(format!("{pattern}={algo}")));
+        words.extend(rules.map(|rule| format!("--contexts {rule}")));
         words.extend(self.reflection.map(|reflection| format!("--reflection {reflection}")));
         words.extend((self.startup == Some(Switch::Off)).then(|| "--startup off".to_owned()));
         words.extend(self.timeout.map(|time| format!("--timeout {}", time.as_secs_f64())));
@@ -121,6 +154,9 @@ impl AnalysisFlags {
         let config = self.entry.iter().fold(config, Config::entry);
         let config = self.timeout.into_iter().fold(config, Config::timeout);
         let config = self.max_memory.into_iter().fold(config, Config::max_memory);
+        let config = self.heap_depth.into_iter().fold(config, Config::heap_depth);
+        let config = self.merge.iter().map(|it| it.0.clone()).fold(config, Config::merge);
+        let config = self.contexts.iter().fold(config, |config, it| config.contexts(&it.0, it.1));
         config
             .algo(self.algo.unwrap_or_default())
             .reflection(self.reflection.unwrap_or_default())

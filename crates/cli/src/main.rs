@@ -7,6 +7,7 @@ mod flags;
 mod ir;
 mod output;
 mod progress;
+mod pts;
 mod shell;
 mod stats;
 mod summary;
@@ -41,6 +42,7 @@ enum Command {
     Why(why::Why),
     Compare(compare::Compare),
     Ir(ir::Ir),
+    Pts(pts::Pts),
 }
 
 /// How a command that did its work ends.
@@ -61,6 +63,7 @@ fn main() -> ExitCode {
         Command::Why(command) => command.run(),
         Command::Compare(command) => command.run(),
         Command::Ir(command) => command.run(),
+        Command::Pts(command) => command.run(),
     };
     ExitCode::from(match result {
         Ok(outcome) => outcome as u8,

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
-use wala::{CallGraph, Config, Phase, Program};
+use wala::{Analysis, CallGraph, Config, Phase, Program};
 
 use crate::failure::Failure;
 use crate::{keep, warnings};
@@ -22,26 +22,39 @@ pub struct Clock {
     pub writing: Instant,
 }
 
+pub fn call_graph(config: &Config) -> Result<Run, Failure> {
+    watch(config, |run| run.call_graph(), |graph| graph).map(|(run, _)| run)
+}
+
+/// With the points-to sets too.
+pub fn analyse(config: &Config) -> Result<(Run, &'static Analysis), Failure> {
+    watch(config, |run| run.analyse(), Analysis::call_graph)
+}
+
 /// Analyses a program, and warns of what was wrong with it.
-pub fn analyse(config: &Config) -> Result<Run, Failure> {
+fn watch<T>(
+    config: &Config,
+    start: fn(wala::Run) -> Result<T, wala::Error>,
+    graph_of: fn(&T) -> &CallGraph,
+) -> Result<(Run, &'static T), Failure> {
     let loading = Instant::now();
     let display = display();
     display.set_message("opening the program");
     let program = keep(Program::open_with(config)?);
     let (mut solving, mut assembling) = (None, None);
-    let analysis = program.analyse_with(config, |progress| {
+    let result = keep(start(program.prepare(config).on_progress(|progress| {
         let (start, doing) = match progress.phase() {
             Phase::Assembling => (&mut assembling, "assembling the graph"),
             _ => (&mut solving, "solving"),
         };
         start.get_or_insert_with(Instant::now);
         display.set_message(format!("{doing}: {} methods", HumanCount(progress.methods())));
-    })?;
+    }))?);
     drop(display);
-    let (graph, writing) = (keep(analysis).call_graph(), Instant::now());
+    let (graph, writing) = (graph_of(result), Instant::now());
     warnings::print(graph);
     let (solving, assembling) = (solving.unwrap_or(writing), assembling.unwrap_or(writing));
-    Ok(Run { program, graph, clock: Clock { loading, solving, assembling, writing } })
+    Ok((Run { program, graph, clock: Clock { loading, solving, assembling, writing } }, result))
 }
 
 /// It draws on standard error if that is a terminal, and is wiped when it is dropped.

@@ -53,7 +53,7 @@ impl Why {
         let (graph, run) = match self.saved_graph()? {
             Some(graph) => (graph, None),
             None => {
-                let run = progress::analyse(&self.analysis.apply(self.program.config()))?;
+                let run = progress::call_graph(&self.analysis.apply(self.program.config()))?;
                 (run.graph, Some(run))
             }
         };
@@ -84,6 +84,9 @@ impl Why {
             ("`--jdk`", program.jdk.is_some()),
             ("`--entry`", !analysis.entry.is_empty()),
             ("`--algo`", analysis.algo.is_some()),
+            ("`--heap-depth`", analysis.heap_depth.is_some()),
+            ("`--merge`", analysis.merge.is_some()),
+            ("`--contexts`", !analysis.contexts.is_empty()),
             ("`--reflection`", analysis.reflection.is_some()),
             ("`--startup`", analysis.startup.is_some()),
             ("`--timeout`", analysis.timeout.is_some()),

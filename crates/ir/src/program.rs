@@ -20,9 +20,12 @@ pub(crate) const SYNTHETIC: u32 = 1 << 31;
 ///
 /// What it answers never changes; it only fills caches. The exception is its overlay of synthetic
 /// classes, which only grows, and which [`Program::with_new_overlay`] gives each analysis afresh.
+///
+/// A clone shares everything, the overlay too.
+#[derive(Clone)]
 pub struct Program {
     pub(crate) shared: Arc<Shared>,
-    pub(crate) overlay: Layer,
+    pub(crate) overlay: Arc<Layer>,
 }
 
 pub(crate) struct Shared {
@@ -79,7 +82,7 @@ impl Program {
             let entry = TypeEntry::new(Shape::Primitive(primitive));
             shared.loaded.types.push(primitive.letter().into(), entry);
         }
-        let program = Self { shared: Arc::new(shared), overlay: Layer::default() };
+        let program = Self { shared: Arc::new(shared), overlay: Arc::default() };
         for name in TypeId::PREDEFINED {
             program.type_named(name);
         }
@@ -94,7 +97,7 @@ impl Program {
 
     /// The same program, sharing all that has been loaded, with no synthetic classes.
     pub fn with_new_overlay(&self) -> Self {
-        Self { shared: self.shared.clone(), overlay: Layer::default() }
+        Self { shared: self.shared.clone(), overlay: Arc::default() }
     }
 
     pub fn class_path(&self) -> &ClassPath {

@@ -1,8 +1,9 @@
 //! The contexts of `0-1-container-cfa`, which keep one collection's content apart from another's
 //! and spend nothing elsewhere. They follow WALA's `ZeroOneContainerCFA`.
 
-use wala_ir::{MethodId, Program, Subtype, TypeId};
-use wala_pointsto::{Basis, Context, ContextPolicy, Element, Object, Origin};
+use wala_ir::{Program, Subtype, TypeId};
+use wala_pointsto::Handle;
+use wala_pointsto::policy::{Allocation, Basis, Call, Context, ContextPolicy, Method};
 
 use crate::method_table::MethodTable;
 
@@ -44,43 +45,36 @@ impl Containers {
 }
 
 impl ContextPolicy for Containers {
-    fn basis(&self, program: &Program, callee: MethodId) -> Basis {
-        let method = program.method(callee);
-        match (method.is_static(), self.by_call.get(program, callee)) {
-            (true, Some(())) => Basis::Call,
-            (false, _) if method.class != TypeId::OBJECT => Basis::Receiver,
+    fn basis(&self, callee: Method<'_>) -> Basis {
+        match (callee.is_static(), self.by_call.get(callee.program(), callee.id())) {
+            (true, Some(())) => Basis::Caller,
+            (false, _) if callee.class().id() != TypeId::OBJECT => Basis::Receiver,
             _ => Basis::Nothing,
         }
     }
 
-    fn at_call(&self, call: Element, _: &Context, _: MethodId) -> Context {
-        Context::default().after(call, 1)
+    /// When one of these methods calls another, the first call has told them apart already.
+    fn at_call(&self, call: Call<'_>, caller: &Context, _: Method<'_>) -> Context {
+        let is_inner = call.caller().is_some_and(|it| self.basis(it) == Basis::Caller);
+        if is_inner { caller.clone() } else { caller.after(call, usize::MAX) }
     }
 
-    fn on_receiver(
-        &self,
-        program: &Program,
-        receiver: Object,
-        context: &Context,
-        callee: MethodId,
-    ) -> Context {
-        if context.elements().is_empty()
-            && !self.is_container(program, program.method(callee).class)
-        {
+    fn on_receiver(&self, it: Allocation<'_>, context: &Context, callee: Method<'_>) -> Context {
+        if context.is_empty() && !self.is_container(callee.program(), callee.class().id()) {
             return Context::default();
         }
-        context.after(Element::Object(receiver), usize::MAX)
+        context.after(it, usize::MAX)
     }
 
-    /// If the method that makes the object made one in the context too, the context goes back to
-    /// what it was then.
-    fn of_object(&self, object: Object, context: &Context) -> Context {
-        let maker = |object: &Object| match object.origin {
-            Origin::Site { method, .. } => method,
-            _ => None,
-        };
-        let recurs = |element: &Element| matches!(element, Element::Object(earlier) if maker(earlier) == maker(&object));
-        let kept = context.elements().iter().rposition(recurs).map_or(0, |position| position + 1);
-        context.elements()[kept..].iter().copied().collect()
+    fn heap_depth(&self, _: Allocation<'_>) -> usize {
+        usize::MAX
+    }
+
+    fn of_object(&self, object: Allocation<'_>, maker: &Context) -> Context {
+        maker.before_recursion(object)
+    }
+
+    fn bases_instance_methods_on_callers(&self) -> bool {
+        false
     }
 }

@@ -38,6 +38,8 @@ pub(crate) struct Exceptions {
     wrap_failure: MethodRef,
     /// What class initialisers throw.
     failures: Global,
+    /// The errors that wrap those.
+    wrapped: Global,
 }
 
 impl Exceptions {
@@ -52,6 +54,7 @@ impl Exceptions {
                 "(Ljava/lang/Throwable;)V",
             ),
             failures: Global::Named(program.symbol("failures of class initialisers")),
+            wrapped: Global::Named(program.symbol("wrapped failures of class initialisers")),
         }
     }
 
@@ -59,7 +62,10 @@ impl Exceptions {
     fn raise(&self, class: TypeId, caught: Var, effects: &mut Effects) {
         let program = effects.program();
         for &ty in self.raised.iter().filter(|ty| program.subtype(**ty, class) == Subtype::Yes) {
-            let exception = effects.existing(ty);
+            let exception = match ty == self.wrap_failure.class {
+                true => effects.load_global(self.wrapped),
+                false => effects.existing(ty),
+            };
             effects.copy(caught, exception);
         }
         // An initialiser's `Error` is not wrapped.
@@ -75,10 +81,10 @@ impl Exceptions {
 impl Plugin for Exceptions {
     fn start(&self, effects: &mut Effects) {
         self.raise(TypeId::THROWABLE, effects.thrown(), effects);
-        // Exceptions are merged by class, so this is the object that handlers get.
         let failures = effects.load_global(self.failures);
         if self.raised.contains(&self.wrap_failure.class) {
-            effects.construct(self.wrap_failure, &[Some(failures)]);
+            let wrapped = effects.construct(self.wrap_failure, &[Some(failures)]);
+            effects.store_global(self.wrapped, wrapped);
         }
     }
 

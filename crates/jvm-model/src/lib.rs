@@ -25,6 +25,7 @@ mod threads;
 mod unmodelled;
 
 pub use containers::Containers;
+pub use merging::Merging;
 use wala_callgraph::Plugin;
 use wala_ir::Program;
 
@@ -62,7 +63,6 @@ pub fn plugins(program: &Program, options: Options) -> Vec<Box<dyn Plugin>> {
         Box::new(unmodelled::Unmodelled::new(program)),
         Box::new(raw_access::RawAccess::new(program)),
         Box::new(startup::Startup::new(program, options.startup)),
-        Box::new(merging::Merging::new(program)),
         // Last, because it answers for every native that the others leave.
         Box::new(natives::Natives::new(program)),
     ]

@@ -1,23 +1,35 @@
-//! The types whose objects are many and alike, so that one abstract object stands for each:
-//! strings, string builders, classes and exceptions.
+//! The heap abstraction that goes by allocation site, but for the classes whose objects are many
+//! and alike.
 
-use wala_callgraph::Plugin;
-use wala_ir::{Program, Subtype, TypeId};
+use wala_ir::{Subtype, TypeId};
+use wala_pointsto::Handle;
+use wala_pointsto::policy::{Allocation, Grouping, HeapAbstraction};
 
-pub(crate) struct Merging {
-    types: [TypeId; 4],
+/// Which kinds of object have one abstract object for each class.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Merging {
+    pub strings: bool,
+    pub builders: bool,
+    pub exceptions: bool,
+    /// Objects with no field or element that is a reference.
+    pub primitive_holders: bool,
 }
 
-impl Merging {
-    pub fn new(program: &Program) -> Self {
-        let [builder, buffer] = ["java/lang/StringBuilder", "java/lang/StringBuffer"]
-            .map(|name| program.type_named(name));
-        Self { types: [TypeId::STRING, TypeId::CLASS, builder, buffer] }
+impl Default for Merging {
+    fn default() -> Self {
+        Self { strings: true, builders: true, exceptions: true, primitive_holders: false }
     }
 }
 
-impl Plugin for Merging {
-    fn merges(&self, program: &Program, ty: TypeId) -> bool {
-        self.types.contains(&ty) || program.subtype(ty, TypeId::THROWABLE) == Subtype::Yes
+impl HeapAbstraction for Merging {
+    fn grouping(&self, object: Allocation<'_>) -> Grouping {
+        let (class, program) = (object.class(), object.program());
+        let is_merged = match program.internal_name(class.id()) {
+            "java/lang/String" => self.strings,
+            "java/lang/StringBuilder" | "java/lang/StringBuffer" => self.builders,
+            _ if program.subtype(class.id(), TypeId::THROWABLE) == Subtype::Yes => self.exceptions,
+            _ => self.primitive_holders && !class.holds_references(),
+        };
+        if is_merged { Grouping::Class } else { Grouping::Site }
     }
 }

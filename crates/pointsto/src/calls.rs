@@ -1,20 +1,24 @@
 //! The solver's rules for calls: which instance runs, and how it is linked to its caller.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use smallvec::SmallVec;
 use wala_callgraph::{Callee, Selector, TypeFilter};
-use wala_ir::{MethodId, Symbol, TypeId};
+use wala_ir::{MethodId, TypeId};
 
-use crate::context::ContextId;
+use crate::contexts::ContextId;
+use crate::draft::Draft;
 use crate::id_set::{Batch, IdSet, Ids, Word};
 use crate::instances::{Compiled, Instance, InstanceId};
 use crate::pointer_graph::Edge;
+use crate::policy::{Allocation, Basis, Call, Method};
 use crate::schedule::{Task, Urgency};
 use crate::shared_sets::SetId;
-use crate::template::{Linkage, Template};
+use crate::solver::Solver;
+use crate::template::{Kind, Linkage, Local, Template};
 use crate::worker::{Objects, Worker};
-use crate::{Basis, Element, Object, Origin};
+use crate::{Handle, Object, Origin};
 
 /// With more instances than this, the calls on a set of receivers go through one relay.
 const LINKED_DIRECTLY: u32 = 8;
@@ -40,7 +44,8 @@ fn for_each_group(pairs: &mut [(u32, u32)], mut visit: impl FnMut(u32, Ids)) {
 
 impl<'a> Worker<'a> {
     pub fn call_static(&mut self, caller: &Instance, position: u32, method: MethodId) {
-        self.enter(caller, position, self.compiled(method), Objects::Few(Ids::EMPTY));
+        let callee = self.compiled(method);
+        self.enter(caller, position, callee, Objects::Few(Ids::EMPTY));
     }
 
     /// Makes an instance call on new receivers.
@@ -89,7 +94,8 @@ impl<'a> Worker<'a> {
         });
         self.link_calls(caller, position, dispatched.instances.ids());
         for &(method, receivers) in &dispatched.by_call {
-            self.enter(caller, position, self.compiled(method), self.objects(receivers));
+            let callee = self.compiled(method);
+            self.enter(caller, position, callee, self.objects(receivers));
         }
     }
 
@@ -103,9 +109,9 @@ impl<'a> Worker<'a> {
             };
             match callee.basis {
                 Basis::Nothing => {
-                    by_instance.push((self.instance_in(callee, ContextId::EMPTY).0, receiver))
+                    by_instance.push((self.instance_in(callee, callee.plain_context).0, receiver))
                 }
-                Basis::Call => by_method.push((callee.method.0, receiver)),
+                Basis::Call | Basis::Caller => by_method.push((callee.method.0, receiver)),
                 Basis::Receiver => {
                     multiplied = Some(callee.method);
                     by_instance.push((self.instance_on(callee, receiver).0, receiver));
@@ -130,55 +136,36 @@ impl<'a> Worker<'a> {
     /// An instance that only calls these, so that n sites reach m of them by n + m links.
     fn relay(&mut self, like: MethodId, callees: Ids) -> InstanceId {
         let solver = self.solver;
-        let relay = solver.instances.add(
-            Arc::new(Template::relay(solver, like)),
-            ContextId::EMPTY,
-            &solver.graph,
-        );
+        let draft = || Draft::relay(solver.semantics.program, like);
+        let template =
+            solver.relays.entry(like).or_insert_with(|| Template::new(None, Kind::Relay, draft()));
+        let relay =
+            solver.instances.add(template.downgrade().clone(), ContextId::EMPTY, &solver.graph);
         self.link_calls(solver.instances.get(relay), 0, callees);
         relay
     }
 
     #[inline]
     fn select(&mut self, selector: Selector, ty: TypeId) -> Option<&'a Compiled> {
-        if let Some(known) = self.selected.get(&(selector, ty)) {
-            return *known;
-        }
-        let callee =
-            selector.select(self.solver.semantics.program, ty).map(|method| self.compiled(method));
-        self.selected.insert((selector, ty), callee);
-        callee
-    }
-
-    #[inline]
-    fn compiled(&self, method: MethodId) -> &'a Compiled {
-        let (solver, program) = (self.solver, self.solver.semantics.program);
-        solver.instances.compiled(method, || {
-            let template =
-                Template::compile(solver, Some(method), solver.semantics.summarise(method));
-            let basis = match solver.policy.basis(program, method) {
-                _ if program.method(method).name == Symbol::INITIALISER || template.is_inert() => {
-                    Basis::Nothing
-                }
-                Basis::Receiver if program.method(method).is_static() => Basis::Call,
-                basis => basis,
-            };
-            (template, basis)
-        })
+        let program = self.solver.semantics.program;
+        let known = self.memory.selected.entry((selector, ty));
+        let method = (*known.or_insert_with(|| selector.select(program, ty)))?;
+        Some(self.compiled(method))
     }
 
     /// Calls a method whose context does not depend on its receiver.
     #[inline]
     fn enter(&mut self, caller: &Instance, position: u32, callee: &Compiled, receivers: Objects) {
-        let (policy, contexts) = (self.solver.policy, &self.solver.contexts);
-        let mut context = ContextId::EMPTY;
-        if callee.basis == Basis::Call {
-            let call = Element::Call {
-                method: caller.template.method,
-                offset: caller.template.calls[position as usize].offset,
-            };
-            context =
-                contexts.intern(policy.at_call(call, contexts.get(caller.context), callee.method));
+        let Solver { policy, contexts, semantics, .. } = self.solver;
+        let mut context = callee.plain_context;
+        if callee.basis != Basis::Nothing {
+            let (program, template) = (semantics.program, &caller.template);
+            let call =
+                Call::of(program, (template.method, template.calls[position as usize].offset));
+            let outer =
+                if callee.basis == Basis::Caller { caller.context } else { ContextId::EMPTY };
+            let callee = Method::of(program, callee.method);
+            context = contexts.intern(policy.at_call(call, contexts.get(outer), callee));
         }
         let instance = self.instance_in(callee, context);
         self.link_call(caller, position, instance);
@@ -194,10 +181,16 @@ impl<'a> Worker<'a> {
             }
             _ => entry.object,
         };
-        let outer = solver.contexts.get(entry.context);
-        let context =
-            solver.policy.on_receiver(solver.semantics.program, receiver, outer, callee.method);
-        self.instance_in(callee, solver.contexts.intern(context))
+        let (program, outer) = (solver.semantics.program, solver.contexts.get(entry.context));
+        let (receiver, method) =
+            (Allocation::of(program, receiver), Method::of(program, callee.method));
+        let context = solver.policy.on_receiver(receiver, outer, method);
+        let mut id = ContextId(entry.gave.load(Ordering::Acquire));
+        if *solver.contexts.get(id) != context {
+            id = solver.contexts.intern(context);
+            entry.gave.store(id.0, Ordering::Release);
+        }
+        self.instance_in(callee, id)
     }
 
     #[inline]
@@ -236,17 +229,26 @@ impl<'a> Worker<'a> {
     pub fn link(&mut self, caller: &Instance, linkage: &Linkage, callee: InstanceId) {
         let callee = self.solver.instances.get(callee);
         let template = &callee.template;
-        for (argument, parameter) in linkage.arguments.iter().zip(&template.parameters) {
-            if let Some((argument, parameter)) = argument.zip(*parameter) {
-                self.connect(caller.node(argument), &[Edge::to(callee.node(parameter))]);
+        let is_alone =
+            |it: &Instance| !matches!(it.template.kind, Kind::Method { common: Some(_) });
+        let mut connect = |from: (&Instance, Option<Local>), to: (&Instance, Option<Local>)| {
+            let Some((source, target)) = from.1.zip(to.1) else { return };
+            let edge = (from.0.node(source), to.0.node(target));
+            // An end that many instances share would get the same edge from each.
+            let repeats = match (source.is_own(), target.is_own()) {
+                (true, true) => false,
+                (true, false) => is_alone(from.0),
+                (false, true) => is_alone(to.0),
+                (false, false) => true,
+            };
+            if !repeats || self.memory.connected.insert(edge) {
+                self.connect(edge.0, &[Edge::to(edge.1)]);
             }
+        };
+        for (argument, parameter) in linkage.arguments.iter().zip(&template.parameters) {
+            connect((caller, *argument), (callee, *parameter));
         }
-        for (inner, outer) in
-            [template.returned.zip(linkage.result), template.thrown.zip(linkage.thrown)]
-                .into_iter()
-                .flatten()
-        {
-            self.connect(callee.node(inner), &[Edge::to(caller.node(outer))]);
-        }
+        connect((callee, template.returned), (caller, linkage.result));
+        connect((callee, template.thrown), (caller, linkage.thrown));
     }
 }

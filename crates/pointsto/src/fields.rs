@@ -60,12 +60,8 @@ impl Worker<'_> {
         let mut stores = SmallVec::<[Edge; 8]>::new();
         self.ids(bases).for_each(|base| {
             let entry = solver.heap.entry(base);
-            let Some(first_slot) =
-                entry.first_slot.filter(|_| solver.heap.is_instance(entry, place.holder))
-            else {
-                return;
-            };
-            let slot = solver.graph.slot(first_slot + place.slot);
+            let Some(slot) = solver.heap.slot(entry, place) else { return };
+            let slot = solver.graph.slot(slot);
             match direction {
                 Direction::Load => self.connect(slot, &[Edge::to(value)]),
                 Direction::Store => {

@@ -1,22 +1,24 @@
 //! The abstract objects, and which of them are instances of each type.
 
 use std::sync::OnceLock;
+use std::sync::atomic::AtomicU32;
 
 use dashmap::DashMap;
 use parking_lot::RwLock;
 use rustc_hash::FxBuildHasher;
-use wala_callgraph::{Literal, Semantics, Sighting, TypeFilter};
+use wala_callgraph::{Literal, Sighting, TypeFilter};
 use wala_ir::{IdCounter, MethodId, Program, Shape, Table, TypeId, id};
 
-use crate::Options;
-use crate::context::ContextId;
+use crate::contexts::ContextId;
 use crate::id_set::{Batch, IdSet, Ids};
+use crate::template::Place;
 
 /// Larger sets are intersected with the instances of the type, which takes a lock.
 const TESTED_ONE_BY_ONE: u32 = 16;
 
 id! {
-    pub(crate) ObjectId
+    /// An abstract object in one context. The order of ids means nothing.
+    pub ObjectId
 }
 
 /// One abstract object, which stands for any number of real ones.
@@ -40,6 +42,13 @@ pub enum Origin {
 }
 
 impl Object {
+    pub fn maker(self) -> Option<MethodId> {
+        match self.origin {
+            Origin::Site { method, .. } => method,
+            _ => None,
+        }
+    }
+
     /// What a plug-in hears of it.
     pub(crate) fn sighting(self) -> Option<Sighting> {
         match self.origin {
@@ -55,6 +64,8 @@ pub(crate) struct Entry {
     pub context: ContextId,
     /// Where its run of slots starts, if it can hold references.
     pub first_slot: Option<u32>,
+    /// The context that it last gave a method as its receiver, which it mostly gives the next too.
+    pub gave: AtomicU32,
 }
 
 /// What all the objects of one type have in common.
@@ -64,12 +75,10 @@ struct Layout {
     /// A missing class may make it more than that.
     is_open: bool,
     slots: u32,
-    is_merged: bool,
 }
 
-pub(crate) struct Heap<'a> {
-    semantics: &'a Semantics<'a>,
-    options: Options,
+pub(crate) struct Heap {
+    program: Program,
     ids: DashMap<(Object, ContextId), ObjectId, FxBuildHasher>,
     entries: Table<OnceLock<Entry>>,
     count: IdCounter,
@@ -82,11 +91,10 @@ pub(crate) struct Heap<'a> {
     open_arrays: RwLock<IdSet>,
 }
 
-impl<'a> Heap<'a> {
-    pub fn new(semantics: &'a Semantics<'a>, options: Options) -> Self {
+impl Heap {
+    pub fn new(program: Program) -> Self {
         Self {
-            semantics,
-            options,
+            program,
             ids: DashMap::with_hasher_and_shard_amount(FxBuildHasher, 64),
             entries: Table::default(),
             count: IdCounter::default(),
@@ -107,20 +115,11 @@ impl<'a> Heap<'a> {
         self.entries[id].get().expect("an object is entered before its id is handed out")
     }
 
-    /// The object that stands for what an instruction makes.
-    pub fn allocated(
-        &self,
-        ty: TypeId,
-        method: Option<MethodId>,
-        offset: u32,
-        is_empty: bool,
-    ) -> Object {
-        let origin = if self.layout(ty).is_merged {
-            Origin::Anywhere
-        } else {
-            Origin::Site { method, offset, is_empty }
-        };
-        Object { ty, origin }
+    /// Where one slot of an object is among all slots, if the object has it.
+    #[inline]
+    pub fn slot(&self, object: &Entry, place: Place) -> Option<u32> {
+        let first = object.first_slot.filter(|_| self.is_instance(object, place.holder))?;
+        Some(first + place.slot)
     }
 
     pub fn intern(&self, object: Object, context: ContextId) -> ObjectId {
@@ -136,9 +135,9 @@ impl<'a> Heap<'a> {
                     Origin::Literal(_) | Origin::Site { is_empty: true, .. }
                 );
             let first_slot = has_slots.then(|| self.slots.take(layout.slots as usize));
-            self.entries[id].get_or_init(|| Entry { object, context, first_slot });
+            self.entries[id].get_or_init(|| Entry { object, context, first_slot, gave: 0.into() });
             let sets = layout.supertypes.iter().map(|ty| &self.instances[ty.0]);
-            let is_array = self.semantics.program.element_type(object.ty).is_some();
+            let is_array = self.program.element_type(object.ty).is_some();
             let open = if is_array { &self.open_arrays } else { &self.open_classes };
             for set in sets.chain(layout.is_open.then_some(open)) {
                 set.write().insert(id);
@@ -159,7 +158,7 @@ impl<'a> Heap<'a> {
     fn may_be_instance(&self, object: &Entry, ty: TypeId) -> bool {
         let own = object.object.ty;
         self.is_instance(object, ty)
-            || self.layout(own).is_open && self.semantics.program.subtype(own, ty).is_possible()
+            || self.layout(own).is_open && self.program.subtype(own, ty).is_possible()
     }
 
     /// Sets `passed` to the objects that pass a filter.
@@ -189,7 +188,7 @@ impl<'a> Heap<'a> {
             }
             TypeFilter::Is(ty) => ty,
         };
-        let open = if self.semantics.program.element_type(ty).is_some() {
+        let open = if self.program.element_type(ty).is_some() {
             &self.open_arrays
         } else {
             &self.open_classes
@@ -209,16 +208,8 @@ impl<'a> Heap<'a> {
     #[inline]
     fn layout(&self, ty: TypeId) -> &Layout {
         self.layouts[ty.0].get_or_init(|| {
-            let program = self.semantics.program;
-            let slots = match program.shape(ty) {
-                Shape::Array(element) => u32::from(element.is_reference()),
-                _ => program.class(ty).map_or(0, |class| class.reference_slots()),
-            };
+            let program = &self.program;
             let innermost = program.innermost_type(ty);
-            // Objects that hold no references differ in nothing that a call graph depends on, but
-            // for the contexts that they give their methods.
-            let gives_contexts = self.options.has_contexts && program.element_type(ty).is_none();
-            let is_plain = slots == 0 && !self.options.keeps_variables && !gives_contexts;
             let mut supertypes = supertypes(program, ty);
             supertypes.retain(|ty| *ty != TypeId::OBJECT);
             supertypes.sort_unstable();
@@ -229,10 +220,17 @@ impl<'a> Heap<'a> {
             Layout {
                 supertypes: supertypes.into(),
                 is_open: has_hole || ty == TypeId::UNKNOWN_ARRAY,
-                slots,
-                is_merged: !self.options.by_site || is_plain || self.semantics.merges(ty),
+                slots: slot_count(program, ty),
             }
         })
+    }
+}
+
+/// How many of the parts of an object of this type hold references.
+pub(crate) fn slot_count(program: &Program, ty: TypeId) -> u32 {
+    match program.shape(ty) {
+        Shape::Array(element) => u32::from(element.is_reference()),
+        _ => program.class(ty).map_or(0, |class| class.reference_slots()),
     }
 }
 

@@ -171,6 +171,12 @@ impl<'a> Ids<'a> {
         digest
     }
 
+    #[inline]
+    pub fn contains(self, id: u32) -> bool {
+        let word = Word::of(id);
+        self.cursor().bits_at(word.index) & word.bits != 0
+    }
+
     pub fn is_subset(self, other: Ids) -> bool {
         let mut outside = 0;
         if let (Ids::Dense(own), Ids::Dense(other)) = (self, other) {
@@ -315,10 +321,9 @@ impl IdSet {
     /// Whether the id was new.
     #[inline]
     pub fn insert(&mut self, id: u32) -> bool {
-        let word = Word::of(id);
-        let is_new = self.ids().cursor().bits_at(word.index) & word.bits == 0;
+        let is_new = !self.ids().contains(id);
         if is_new {
-            self.add_words(&[word], |_, _| {});
+            self.add_words(&[Word::of(id)], |_, _| {});
         }
         is_new
     }

@@ -1,5 +1,6 @@
 //! The reachable methods, each compiled once, and their instances, one for each context.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use dashmap::DashMap;
@@ -7,15 +8,15 @@ use parking_lot::Mutex;
 use rustc_hash::FxBuildHasher;
 use wala_ir::{IdCounter, MethodId, Table, id};
 
-use crate::Basis;
-use crate::context::ContextId;
+use crate::contexts::ContextId;
 use crate::id_set::IdSet;
 use crate::pointer_graph::{NodeId, NodeRole, PointerGraph};
-use crate::template::Template;
-use crate::variables::Local;
+use crate::policy::Basis;
+use crate::template::{Kind, Local, Template};
 
 id! {
-    pub(crate) InstanceId
+    /// A method in one context. The order of ids means nothing.
+    pub InstanceId
 }
 
 /// A template with nodes and call sites of its own: a method, a reaction or a relay.
@@ -23,18 +24,20 @@ pub(crate) struct Instance {
     pub template: Arc<Template>,
     pub context: ContextId,
     first_node: NodeId,
+    /// That of the instance that its method's contexts have in common.
+    first_common_node: NodeId,
     first_site: u32,
 }
 
 impl Instance {
     #[inline]
     pub fn node(&self, local: Local) -> NodeId {
-        NodeId(self.first_node.0 + local.0)
+        local.resolve(self.first_node, self.first_common_node)
     }
 
     #[inline]
     pub fn local(&self, node: NodeId) -> Local {
-        Local(node.0 - self.first_node.0)
+        Local::own((node.0 - self.first_node.0) as usize)
     }
 }
 
@@ -43,13 +46,48 @@ pub(crate) struct Compiled {
     pub method: MethodId,
     pub template: Arc<Template>,
     pub basis: Basis,
-    /// Its instance for the empty context.
+    /// The context of its `plain` instance: its only one, or else the empty one.
+    pub plain_context: ContextId,
     plain: OnceLock<InstanceId>,
+}
+
+impl Compiled {
+    pub fn new(
+        method: MethodId,
+        template: Arc<Template>,
+        basis: Basis,
+        plain_context: ContextId,
+    ) -> Self {
+        Self { method, template, basis, plain_context, plain: OnceLock::new() }
+    }
+}
+
+/// A method that may become reachable.
+#[derive(Default)]
+pub(crate) struct MethodEntry {
+    is_claimed: AtomicBool,
+    compiled: OnceLock<Compiled>,
+}
+
+impl MethodEntry {
+    #[inline]
+    pub fn get(&self) -> Option<&Compiled> {
+        self.compiled.get()
+    }
+
+    /// Whether no thread has set out to compile it before.
+    pub fn claim(&self) -> bool {
+        !self.is_claimed.swap(true, Ordering::Relaxed)
+    }
+
+    pub fn get_or_compile(&self, compile: impl FnOnce() -> Compiled) -> &Compiled {
+        self.compiled.get_or_init(compile)
+    }
 }
 
 #[derive(Default)]
 pub(crate) struct Instances {
-    methods: Table<OnceLock<Compiled>>,
+    methods: Table<MethodEntry>,
     in_context: DashMap<(MethodId, ContextId), InstanceId, FxBuildHasher>,
     entries: Table<OnceLock<Instance>>,
     count: IdCounter,
@@ -74,21 +112,13 @@ impl Instances {
         &self.sites[instance.first_site + call]
     }
 
-    /// One thread compiles a method, and any other that needs it waits.
     #[inline]
-    pub fn compiled(
-        &self,
-        method: MethodId,
-        compile: impl FnOnce() -> (Template, Basis),
-    ) -> &Compiled {
-        self.methods[method.0].get_or_init(|| {
-            let (template, basis) = compile();
-            Compiled { method, template: Arc::new(template), basis, plain: OnceLock::new() }
-        })
+    pub fn method(&self, method: MethodId) -> &MethodEntry {
+        &self.methods[method.0]
     }
 
-    pub fn template_of(&self, method: MethodId) -> Option<&Arc<Template>> {
-        self.methods[method.0].get().map(|compiled| &compiled.template)
+    pub fn all(&self) -> impl Iterator<Item = (InstanceId, &Instance)> {
+        (0..self.len()).map(InstanceId).map(|id| (id, self.get(id)))
     }
 
     /// A method's instance, and whether it is new.
@@ -104,9 +134,9 @@ impl Instances {
             is_new = true;
             self.add(callee.template.clone(), context, graph)
         };
-        let id = match context {
-            ContextId::EMPTY => *callee.plain.get_or_init(add),
-            _ => *self.in_context.entry((callee.method, context)).or_insert_with(add),
+        let id = match context == callee.plain_context {
+            true => *callee.plain.get_or_init(add),
+            false => *self.in_context.entry((callee.method, context)).or_insert_with(add),
         };
         (id, is_new)
     }
@@ -121,15 +151,20 @@ impl Instances {
         let id = InstanceId(self.count.take(1));
         let first_node = graph.add(template.node_count());
         let first_site = self.site_count.take(template.calls.len());
+        let first_common_node = match template.kind {
+            Kind::Method { common: Some(common) } => self.get(common).first_node,
+            _ => first_node,
+        };
         let instance = self.entries[id.0].get_or_init(|| Instance {
             template,
             context,
             first_node,
+            first_common_node,
             first_site,
         });
         let template = &instance.template;
         let user = |local| (!template.uses(local).is_empty()).then_some(id);
-        for local in (0..template.node_count()).map(Local::at) {
+        for local in (0..template.node_count()).map(Local::own) {
             graph.tag(instance.node(local)).set_role(NodeRole::new(user(local), false));
         }
         for &local in &template.exception_nodes {

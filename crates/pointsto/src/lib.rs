@@ -1,10 +1,13 @@
 //! Inclusion-based, field-sensitive, type-filtered points-to analysis that builds the call graph
 //! as it goes, on every core. It knows no library's names.
 //!
-//! This crate is internal to wala-rs and promises nothing. Depend on `wala` instead.
+//! This crate is internal to wala-rs and promises nothing, but for [`policy`], which `wala` exports.
 
 mod calls;
-mod context;
+mod compile;
+mod contexts;
+mod draft;
+mod factoring;
 mod few;
 mod fields;
 mod heap;
@@ -12,9 +15,11 @@ mod id_set;
 mod instances;
 mod options;
 mod pointer_graph;
-mod policies;
+#[warn(missing_docs)]
+pub mod policy;
 mod reactions;
 mod schedule;
+mod selection;
 mod shared_sets;
 mod solution;
 mod solver;
@@ -22,9 +27,11 @@ mod template;
 mod variables;
 mod worker;
 
-pub use context::{Basis, Context, ContextPolicy, Element};
-pub use heap::{Object, Origin};
+pub use heap::{Object, ObjectId, Origin};
+pub use instances::InstanceId;
 pub use options::Options;
-pub use policies::{Flavour, Limited};
-pub use solution::Solution;
-pub use solver::{solve, solve_with};
+pub use policy::context::Step;
+pub use policy::handles::Handle;
+pub use selection::Selection;
+pub use solution::{Assignment, Location, ModRef, Move, Solution};
+pub use solver::solve;

@@ -1,26 +1,28 @@
 //! The choices that a points-to analysis leaves open.
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Options {
-    pub(crate) by_site: bool,
-    pub(crate) has_contexts: bool,
+use crate::policy::{ContextPolicy, HeapAbstraction};
+
+#[derive(Clone, Copy)]
+pub struct Options<'a> {
+    pub(crate) heap: &'a dyn HeapAbstraction,
+    pub(crate) contexts: Option<&'a dyn ContextPolicy>,
     pub(crate) keeps_variables: bool,
     pub(crate) shuffle: Option<u64>,
 }
 
-impl Options {
-    /// One abstract object for each class: `0cfa`.
-    pub fn by_class() -> Self {
-        Self { by_site: false, has_contexts: false, keeps_variables: false, shuffle: None }
+impl<'a> Options<'a> {
+    /// Without contexts.
+    pub fn new(heap: &'a dyn HeapAbstraction) -> Self {
+        Self { heap, contexts: None, keeps_variables: false, shuffle: None }
     }
 
-    /// One abstract object for each allocation site, unless a plug-in merges its type: `0-1cfa`.
-    pub fn by_site() -> Self {
-        Self { by_site: true, ..Self::by_class() }
+    pub fn with_contexts(self, policy: &'a dyn ContextPolicy) -> Self {
+        Self { contexts: Some(policy), ..self }
     }
 
-    /// Solves for every variable and every object, so that [`crate::Solution::points_to`] can
-    /// answer. Otherwise the solver leaves out whatever cannot change the call graph.
+    /// Solves for every variable and every object, in every context, so that the
+    /// [`Solution`](crate::Solution) can answer about them. Otherwise the solver leaves out
+    /// whatever cannot change the call graph or a cast.
     pub fn keeping_variables(self) -> Self {
         Self { keeps_variables: true, ..self }
     }

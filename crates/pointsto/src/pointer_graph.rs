@@ -44,8 +44,32 @@ pub(crate) struct Node {
     pub pending: IdSet,
     /// What its shared set was when it was last passed on.
     pub passed: SetId,
-    pub is_queued: bool,
+    /// What its shared set was when its accesses and calls were last made, and [`Self::QUEUED`].
+    used: u32,
     pub edges: Few<Edge>,
+}
+
+impl Node {
+    /// A field of its own would not fit the cache line.
+    const QUEUED: u32 = 1 << 31;
+
+    /// Returns whether it was waiting to be passed on.
+    #[inline]
+    pub fn set_queued(&mut self, is_queued: bool) -> bool {
+        let was_queued = self.used & Self::QUEUED != 0;
+        self.used = self.used().0 | if is_queued { Self::QUEUED } else { 0 };
+        was_queued
+    }
+
+    #[inline]
+    pub fn used(&self) -> SetId {
+        SetId(self.used & !Self::QUEUED)
+    }
+
+    #[inline]
+    pub fn set_used(&mut self, set: SetId) {
+        self.used = self.used & Self::QUEUED | set.0;
+    }
 }
 
 /// The part of a node that is read without its lock. Most of what is sent to a node is already in
@@ -150,7 +174,10 @@ impl PointerGraph {
     /// The shared sets that a node holds.
     pub fn held_sets(&self, node: NodeId) -> impl Iterator<Item = SetId> {
         let shared = Some(self.tag(node).shared()).filter(|shared| *shared != SetId::EMPTY);
-        shared.into_iter().flat_map(move |shared| [shared, self.lock(node).passed])
+        shared.into_iter().flat_map(move |shared| {
+            let node = self.lock(node);
+            [shared, node.passed, node.used()]
+        })
     }
 
     #[inline]
@@ -167,6 +194,19 @@ impl PointerGraph {
             known => known,
         };
         NodeId(known - 1)
+    }
+
+    /// The node of a slot, if anything has used it.
+    pub fn used_slot(&self, slot: u32) -> Option<NodeId> {
+        self.slots[slot].load(Ordering::Relaxed).checked_sub(1).map(NodeId)
+    }
+
+    pub fn used_global(&self, global: Global) -> Option<NodeId> {
+        self.globals.get(&global).map(|node| *node)
+    }
+
+    pub fn used_globals(&self) -> impl Iterator<Item = Global> {
+        self.globals.iter().map(|entry| *entry.key())
     }
 
     pub fn global(&self, global: Global) -> NodeId {

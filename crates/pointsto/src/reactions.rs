@@ -5,10 +5,19 @@ use std::sync::Arc;
 
 use wala_callgraph::{Sighting, TypeFilter};
 
+use crate::draft::Draft;
 use crate::instances::InstanceId;
 use crate::schedule::{Task, Urgency};
-use crate::template::{Template, WatchTemplate};
+use crate::template::{Kind, Template, WatchTemplate};
 use crate::worker::{Objects, Worker};
+
+/// The instance that the watch at a position of its owner has made for one sighting.
+#[derive(Clone, Copy)]
+pub(crate) struct Reaction {
+    pub owner: InstanceId,
+    pub position: u32,
+    pub instance: InstanceId,
+}
 
 impl Worker<'_> {
     pub fn watch(&mut self, owner: InstanceId, position: u32, objects: Objects) {
@@ -22,6 +31,7 @@ impl Worker<'_> {
                     && let Some(template) = worker.reaction(&instance.template, watch, sighting)
                 {
                     let reaction = solver.instances.add(template, instance.context, &solver.graph);
+                    solver.reactions.lock().push(Reaction { owner, position, instance: reaction });
                     worker.agenda.push(Task::Start(reaction), Urgency::NOW);
                     worker.link(instance, &watch.linkage, reaction);
                 }
@@ -41,7 +51,8 @@ impl Worker<'_> {
         }
         let summary = self.solver.semantics.react(owner.method, &watch.watch, sighting);
         let template = (!summary.is_empty())
-            .then(|| Arc::new(Template::compile(self.solver, owner.method, summary)));
+            .then(|| Draft::new(self.solver, owner.method, summary))
+            .map(|draft| Template::new(owner.method, Kind::Reaction, draft));
         watch.reactions.lock().entry(sighting).or_insert(template).clone()
     }
 }

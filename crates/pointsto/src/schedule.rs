@@ -1,7 +1,9 @@
 //! Decides what each thread does next.
 //!
 //! The order changes only the speed. Work that discovers code goes first, on the thread that found
-//! it. Passing on large sets and exceptions waits, so that more has gathered by then.
+//! it. Passing on large sets and exceptions waits, so that more has gathered by then. Accesses and
+//! calls on large sets wait until those have settled, and are then made all in one wave: by then
+//! most nodes have gained the same objects, and so share the work.
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -17,6 +19,8 @@ pub(crate) enum Task {
     Start(InstanceId),
     /// Pass on a node's pending objects.
     Propagate(NodeId),
+    /// Make the accesses and calls on what has come to a node with a large set.
+    Apply(NodeId),
 }
 
 /// A queue's number. The lowest goes first.
@@ -25,16 +29,19 @@ pub(crate) struct Urgency(usize);
 
 impl Urgency {
     pub const NOW: Self = Self(0);
+    const THIS_WAVE: Self = Self(1);
+    pub const NEXT_WAVE: Self = Self(LEVELS - 2);
     pub const EXCEPTIONS: Self = Self(LEVELS - 1);
 
     /// Smaller sets go first, since they tend to flow into larger ones.
     #[inline]
     pub fn of_set(len: u32) -> Self {
-        Self((len.max(1).ilog2() as usize).saturating_sub(3).min(LEVELS - 2))
+        let level = (len.max(1).ilog2() as usize).saturating_sub(2);
+        Self(level.clamp(Self::THIS_WAVE.0 + 1, Self::NEXT_WAVE.0 - 1))
     }
 }
 
-const LEVELS: usize = 14;
+const LEVELS: usize = 15;
 /// The most tasks that a thread takes from the shared queues at once.
 const BATCH: usize = 64;
 /// How often an idle thread looks for work before it sleeps.
@@ -151,6 +158,10 @@ impl Agenda<'_> {
         let mut may_spin = true;
         while !pool.is_finished {
             if let Some(level) = pool.queues.iter().position(|queue| !queue.is_empty()) {
+                if level == Urgency::NEXT_WAVE.0 {
+                    pool.queues.swap(Urgency::THIS_WAVE.0, level);
+                    continue;
+                }
                 let queue = &mut pool.queues[level];
                 let count = if level == Urgency::NOW.0 {
                     queue.len()

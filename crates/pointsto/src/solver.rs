@@ -4,25 +4,28 @@
 //! threads arrives at it.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use dashmap::{DashMap, DashSet};
+use parking_lot::Mutex;
 use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 use wala_callgraph::{Selector, Semantics, Sighting};
+use wala_ir::{MethodId, TypeId};
 
 use crate::calls::Dispatched;
-use crate::context::{ContextId, Contexts};
+use crate::contexts::{ContextId, Contexts};
+use crate::draft::Draft;
 use crate::fields::Direction;
-use crate::heap::Heap;
+use crate::heap::{Heap, slot_count};
 use crate::instances::{InstanceId, Instances};
 use crate::pointer_graph::{NodeId, PointerGraph};
-use crate::policies::Insensitive;
+use crate::policy::{Allocation, ContextPolicy, Grouping, Insensitive};
+use crate::reactions::Reaction;
 use crate::schedule::{Schedule, Task};
 use crate::shared_sets::{SetId, SharedSets};
-use crate::template::{Place, Template};
-use crate::worker::Worker;
-use crate::{ContextPolicy, Options, Solution};
+use crate::template::{Kind, Place, Seed, Template};
+use crate::worker::{Memory, Worker};
+use crate::{Handle, Object, Options, Origin, Solution};
 
 /// A sweep visits every node, so it waits for this many bytes of new sets, and more on a large graph.
 const MIN_GARBAGE: usize = 8 << 20;
@@ -30,8 +33,10 @@ const GARBAGE_PER_NODE: usize = 48;
 
 pub(crate) struct Solver<'a> {
     pub semantics: &'a Semantics<'a>,
-    pub options: Options,
-    pub heap: Heap<'a>,
+    pub options: Options<'a>,
+    /// Whether a call throws the same in every context.
+    pub pools_exceptions: bool,
+    pub heap: Heap,
     pub graph: PointerGraph,
     pub sets: SharedSets,
     /// The size of the shared sets at which the threads pause to free the unused ones.
@@ -39,62 +44,54 @@ pub(crate) struct Solver<'a> {
     /// The node that stands for one slot of all the objects of a shared set.
     pub hubs: DashMap<(SetId, Place, Direction), NodeId, FxBuildHasher>,
     pub dispatched: DashMap<(SetId, Selector), Arc<Dispatched>, FxBuildHasher>,
+    /// The template of the relays for calls like one of a method.
+    pub relays: DashMap<MethodId, Arc<Template>, FxBuildHasher>,
     pub schedule: Schedule,
     pub policy: &'a dyn ContextPolicy,
     pub contexts: Contexts,
     pub instances: Instances,
     /// What each instance's watches have already heard of.
     pub sighted: DashSet<(InstanceId, u32, Sighting), FxBuildHasher>,
+    pub reactions: Mutex<Vec<Reaction>>,
 }
 
-/// Solves without contexts, on the threads of the current rayon pool.
-pub fn solve<'a>(semantics: &'a Semantics<'a>, options: &Options) -> Solution<'a> {
-    run(semantics, options, &Insensitive)
-}
-
-/// Solves with the contexts that a policy chooses.
-pub fn solve_with<'a>(
-    semantics: &'a Semantics<'a>,
-    options: &Options,
-    policy: &'a dyn ContextPolicy,
-) -> Solution<'a> {
-    run(semantics, &Options { has_contexts: true, ..*options }, policy)
-}
-
-fn run<'a>(
-    semantics: &'a Semantics<'a>,
-    options: &Options,
-    policy: &'a dyn ContextPolicy,
-) -> Solution<'a> {
-    let _span = tracing::debug_span!("solve", ?options).entered();
+/// Solves on the threads of the current rayon pool.
+pub fn solve(semantics: &Semantics, options: &Options) -> Solution {
+    let _span = tracing::debug_span!("solve").entered();
+    let throwable = Object { ty: TypeId::THROWABLE, origin: Origin::Anywhere };
+    let throwable = Allocation::of(semantics.program, throwable);
     let mut solver = Solver {
         semantics,
         options: *options,
-        heap: Heap::new(semantics, *options),
+        pools_exceptions: options.heap.grouping(throwable) == Grouping::Class,
+        heap: Heap::new(semantics.program.clone()),
         graph: PointerGraph::default(),
         sets: SharedSets::default(),
         sweep_at: 0,
         hubs: DashMap::default(),
         dispatched: DashMap::default(),
+        relays: DashMap::default(),
         schedule: Schedule::default(),
-        policy,
+        policy: options.contexts.unwrap_or(&Insensitive),
         contexts: Contexts::default(),
         instances: Instances::default(),
         sighted: DashSet::default(),
+        reactions: Mutex::default(),
     };
     solver.plan_sweep();
-    let start = Arc::new(Template::compile(&solver, None, semantics.start()));
+    let start = Draft::new(&solver, None, semantics.start());
+    let start = Template::new(None, Kind::Method { common: None }, start);
     solver.schedule.add(Task::Start(solver.instances.add(start, ContextId::EMPTY, &solver.graph)));
+    let threads = (0..rayon::current_num_threads()).map(|_| Mutex::new(Memory::default()));
+    let threads = Vec::from_iter(threads);
     loop {
-        // A plug-in that waits on rayon may be handed a worker's job, which must not wait for it.
-        let threads =
-            Vec::from_iter((0..rayon::current_num_threads()).map(|_| AtomicBool::new(false)));
         rayon::scope(|scope| {
             for _ in &threads {
                 scope.spawn(|_| {
                     let thread = rayon::current_thread_index().expect("jobs run in the pool");
-                    if !threads[thread].swap(true, Ordering::Relaxed) {
-                        Worker::new(&solver).run();
+                    // A plug-in that waits on rayon may be handed this job, and must not wait here.
+                    if let Some(mut memory) = threads[thread].try_lock() {
+                        Worker::new(&solver, &mut memory).run();
                     }
                 });
             }
@@ -113,6 +110,30 @@ fn run<'a>(
 }
 
 impl Solver<'_> {
+    /// The abstract object for what an instruction makes.
+    pub fn grouped(&self, object: Object) -> Object {
+        let (program, options) = (self.semantics.program, &self.options);
+        // Objects that hold no references differ in nothing that a call graph depends on, but for
+        // the contexts that they give their methods.
+        let gives_contexts =
+            options.contexts.is_some() && program.element_type(object.ty).is_none();
+        let is_plain =
+            !options.keeps_variables && !gives_contexts && slot_count(program, object.ty) == 0;
+        // What class a `Class` stands for is told by literals, and not by where it is made.
+        let is_merged = is_plain
+            || object.ty == TypeId::CLASS
+            || options.heap.grouping(Allocation::of(program, object)) == Grouping::Class;
+        if is_merged { Object { origin: Origin::Anywhere, ..object } } else { object }
+    }
+
+    pub fn seed(&self, object: Object) -> Seed {
+        let made = Allocation::of(self.semantics.program, object);
+        match object.origin {
+            Origin::Site { .. } if self.policy.heap_depth(made) > 0 => Seed::InContext(object),
+            _ => Seed::Object(object),
+        }
+    }
+
     fn free_unused_sets(&mut self) {
         let marks = (0..self.graph.len())
             .into_par_iter()

@@ -5,12 +5,9 @@
 
 use rustc_hash::FxHashMap;
 use wala_callgraph::{Global, Literal, Slot, Statement, Summary, TypeFilter, Var};
-use wala_ir::{TypeId, id};
+use wala_ir::TypeId;
 
-id! {
-    /// A node's position among those of one instance.
-    pub(crate) Local
-}
+use crate::template::Local;
 
 /// The right-hand side of an assignment. Variables with only this one hold the same objects.
 #[derive(PartialEq, Eq, Hash)]
@@ -77,11 +74,11 @@ fn find(same_as: &mut [Var], mut var: Var) -> Var {
 }
 
 impl Variables {
-    /// `is_merged` tells the types that have one object wherever it is made.
+    /// `is_merged` tells the allocations whose object is the one for its whole class.
     pub fn assign(
         summary: &Summary,
         keep_unused: bool,
-        is_merged: impl Fn(TypeId) -> bool,
+        is_merged: impl Fn(TypeId, u32, bool) -> bool,
     ) -> Self {
         let count = summary.variables as usize;
         let mut definitions = vec![0u32; count];
@@ -104,7 +101,9 @@ impl Variables {
             let mut holder = |source| *holders.entry(source).or_insert(target);
             let same = match *statement {
                 Statement::Copy { source, .. } => found(source),
-                Statement::New { ty, .. } if is_merged(ty) => holder(Source::AnyOf(ty)),
+                Statement::New { ty, offset, is_empty, .. } if is_merged(ty, offset, is_empty) => {
+                    holder(Source::AnyOf(ty))
+                }
                 Statement::Literal { literal, .. } => holder(Source::Literal(literal)),
                 Statement::ClassOf { source, .. } => holder(Source::ClassOf(found(source))),
                 Statement::Filter { source, filter, .. } => {
@@ -141,8 +140,10 @@ impl Variables {
         let needed = (0..count).filter(|&index| {
             same_as[index].index() == index && definitions[index] > 0 && uses[index] > 0
         });
-        let nodes =
-            needed.enumerate().map(|(local, index)| locals[index] = Some(Local::at(local))).count();
+        let nodes = needed
+            .enumerate()
+            .map(|(local, index)| locals[index] = Some(Local::own(local)))
+            .count();
         (0..count).for_each(|index| locals[index] = locals[same_as[index].index()]);
         Self { locals, count: nodes, is_redundant }
     }

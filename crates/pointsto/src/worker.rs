@@ -4,15 +4,17 @@
 //! whole set, which costs less than any difference would. The rules for fields are in `fields`, and
 //! those for calls in `calls` and `reactions`.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use wala_callgraph::{Callee, Literal, Selector, TypeFilter};
-use wala_ir::TypeId;
+use wala_ir::{MethodId, TypeId};
 
-use crate::context::ContextId;
+use crate::Handle;
+use crate::contexts::ContextId;
 use crate::heap::{Object, Origin};
 use crate::id_set::{Batch, IdSet, Ids, Word};
-use crate::instances::{Compiled, InstanceId};
+use crate::instances::InstanceId;
 use crate::pointer_graph::{Edge, Node, NodeId, Tag};
+use crate::policy::Allocation;
 use crate::schedule::{Agenda, Task, Urgency};
 use crate::shared_sets::{SetAlgebra, SetId};
 use crate::solver::Solver;
@@ -28,11 +30,19 @@ pub(crate) enum Objects<'a> {
     Many(SetId),
 }
 
+/// What a thread still knows after a pause.
+#[derive(Default)]
+pub(crate) struct Memory {
+    /// The method that each selector picks for each type of receiver.
+    pub selected: FxHashMap<(Selector, TypeId), Option<MethodId>>,
+    /// The edges that it has added and that many instances would add again.
+    pub connected: FxHashSet<(NodeId, NodeId)>,
+}
+
 pub(crate) struct Worker<'a> {
     pub solver: &'a Solver<'a>,
     pub agenda: Agenda<'a>,
-    /// The method that each selector picks for each type of receiver.
-    pub selected: FxHashMap<(Selector, TypeId), Option<&'a Compiled>>,
+    pub memory: &'a mut Memory,
     algebra: SetAlgebra<'a>,
     /// For use within one `send`.
     scratch: [Batch; 2],
@@ -43,11 +53,11 @@ pub(crate) struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(solver: &'a Solver<'a>) -> Self {
+    pub fn new(solver: &'a Solver<'a>, memory: &'a mut Memory) -> Self {
         Self {
             solver,
             agenda: solver.schedule.join(solver.options.shuffle),
-            selected: FxHashMap::default(),
+            memory,
             algebra: SetAlgebra::new(&solver.sets),
             scratch: Default::default(),
             spare: Vec::new(),
@@ -63,6 +73,7 @@ impl<'a> Worker<'a> {
             match self.agenda.next(|task| prefetch(self.solver, task)) {
                 Some(Task::Start(instance)) => self.start(instance),
                 Some(Task::Propagate(node)) => self.propagate(node, &mut edges),
+                Some(Task::Apply(node)) => self.apply(node),
                 None => break,
             }
             let Solver { sets, sweep_at, semantics, .. } = self.solver;
@@ -75,19 +86,21 @@ impl<'a> Worker<'a> {
     fn start(&mut self, id: InstanceId) {
         let instance = self.solver.instances.get(id);
         for &(local, seed) in &instance.template.seeds {
-            match seed {
-                Seed::Object(object) => {
-                    let Solver { heap, contexts, policy, .. } = self.solver;
-                    let context = match object.origin {
-                        Origin::Site { .. } => contexts
-                            .intern(policy.of_object(object, contexts.get(instance.context))),
-                        _ => ContextId::EMPTY,
-                    };
-                    let object = heap.intern(object, context);
-                    self.send_few(instance.node(local), Ids::Sparse(&[Word::of(object.0)]));
+            let Solver { heap, contexts, policy, semantics, .. } = self.solver;
+            let (object, context) = match seed {
+                Seed::From(source) => {
+                    self.connect(instance.node(source), &[Edge::to(instance.node(local))]);
+                    continue;
                 }
-                Seed::Global(global) => self.connect(global, &[Edge::to(instance.node(local))]),
-            }
+                Seed::Object(object) => (object, ContextId::EMPTY),
+                Seed::InContext(object) => {
+                    let made = Allocation::of(semantics.program, object);
+                    let context = policy.of_object(made, contexts.get(instance.context));
+                    (object, contexts.intern(context))
+                }
+            };
+            let object = heap.intern(object, context);
+            self.send_few(instance.node(local), Ids::Sparse(&[Word::of(object.0)]));
         }
         for (position, call) in (0..).zip(&instance.template.calls) {
             if let Callee::Static(method) = call.callee {
@@ -99,7 +112,7 @@ impl<'a> Worker<'a> {
     fn propagate(&mut self, id: NodeId, edges: &mut Vec<Edge>) {
         let tag = self.solver.graph.tag(id);
         let mut node = self.solver.graph.lock(id);
-        node.is_queued = false;
+        node.set_queued(false);
         edges.clear();
         edges.extend_from_slice(&node.edges);
         let (pending, passed, mut shared) =
@@ -109,6 +122,7 @@ impl<'a> Worker<'a> {
             tag.set_shared(shared);
         }
         node.passed = shared;
+        let is_applied = node.used() == passed;
         drop(node);
 
         let objects = if shared == SetId::EMPTY {
@@ -119,30 +133,49 @@ impl<'a> Worker<'a> {
         edges.iter().for_each(|edge| self.send_along(*edge, objects));
         let Some(user) = tag.role().user() else { return };
         let instance = self.solver.instances.get(user);
-        let new = |worker: &mut Self| match objects {
-            Objects::Few(_) => objects,
-            Objects::Many(all) => {
-                let new = worker.algebra.difference(all, passed);
-                worker.objects(new)
-            }
-        };
-        for action in instance.template.uses(instance.local(id)) {
+        // Uses are sorted, and those that take all the objects come first.
+        let mut rest = instance.template.uses(instance.local(id));
+        while let [action, later @ ..] = rest {
             match *action {
                 Use::Copy(target) => self.send(instance.node(target), objects),
                 Use::Filter(target, filter) => {
                     self.send_filtered(instance.node(target), filter, objects)
                 }
-                Use::CopyToGlobal(global) => self.send(global, objects),
                 Use::ClassOf(target) => self.send_classes(instance.node(target), objects),
-                action => match (action, new(self)) {
-                    (Use::Load(place, target), new) => self.load(new, place, instance.node(target)),
-                    (Use::Store(place, source), new) => {
-                        self.store(new, place, instance.node(source))
-                    }
-                    (Use::Call(position), new) => self.call(instance, position, new),
-                    (Use::Watch(position), new) => self.watch(user, position, new),
-                    _ => unreachable!("the other uses take all the objects"),
-                },
+                _ => break,
+            }
+            rest = later;
+        }
+        match objects {
+            _ if rest.is_empty() => {}
+            Objects::Few(_) => self.apply_to(user, rest, objects),
+            Objects::Many(_) if is_applied => self.agenda.push(Task::Apply(id), Urgency::NEXT_WAVE),
+            Objects::Many(_) => {}
+        }
+    }
+
+    fn apply(&mut self, id: NodeId) {
+        let mut node = self.solver.graph.lock(id);
+        let (all, used) = (node.passed, node.used());
+        node.set_used(all);
+        drop(node);
+        let user = self.solver.graph.tag(id).role().user().expect("only uses are applied");
+        let instance = self.solver.instances.get(user);
+        let new = self.algebra.difference(all, used);
+        self.apply_to(user, instance.template.uses(instance.local(id)), self.objects(new));
+    }
+
+    /// The uses that need only the objects that are new to them.
+    #[inline]
+    fn apply_to(&mut self, user: InstanceId, uses: &[Use], new: Objects) {
+        let instance = self.solver.instances.get(user);
+        for action in uses {
+            match *action {
+                Use::Copy(_) | Use::Filter(..) | Use::ClassOf(_) => {}
+                Use::Load(place, target) => self.load(new, place, instance.node(target)),
+                Use::Store(place, source) => self.store(new, place, instance.node(source)),
+                Use::Call(position) => self.call(instance, position, new),
+                Use::Watch(position) => self.watch(user, position, new),
             }
         }
     }
@@ -214,7 +247,7 @@ impl<'a> Worker<'a> {
 
     #[inline]
     fn queue(&mut self, id: NodeId, node: &mut Node, tag: &Tag) {
-        if std::mem::replace(&mut node.is_queued, true) {
+        if node.set_queued(true) {
             return;
         }
         let urgency = match tag.shared() {
@@ -316,7 +349,7 @@ impl<'a> Worker<'a> {
 /// many tasks the processor waits for all their chains at once.
 #[inline]
 fn prefetch(solver: &Solver, task: Task) {
-    let Task::Propagate(node) = task else { return };
+    let (Task::Propagate(node) | Task::Apply(node)) = task else { return };
     let first_use = solver.graph.tag(node).role().user().map(|user| {
         let instance = solver.instances.get(user);
         instance.template.uses(instance.local(node)).first().copied()

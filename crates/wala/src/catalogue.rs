@@ -145,6 +145,12 @@ impl Catalogue {
         near_methods(pattern, methods.iter().map(|(name, _)| name.as_str()))
     }
 
+    /// The error for a search that found no method.
+    pub fn no_match(&self, pattern: &Pattern, found: &Found) -> Error {
+        let damaged = found.damaged.first().filter(|_| !pattern.prefix().is_empty());
+        damaged.map_or_else(|| self.no_method(pattern), Error::from)
+    }
+
     pub fn no_method(&self, pattern: &Pattern) -> Error {
         let (program, near) = (self.title.clone(), self.near_methods(pattern));
         Cause::NoMethod { program, pattern: pattern.text().to_owned(), near }.into()

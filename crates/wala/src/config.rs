@@ -14,7 +14,8 @@ use crate::error::{Cause, Error};
 /// What to analyse, and how.
 ///
 /// With `serde`, its keys and values are those of the command line's flags: `inputs`, `lib`,
-/// `jdk`, `entry`, `algo`, `reflection`, `startup`, `threads`, `timeout` and `max-memory`.
+/// `jdk`, `entry`, `algo`, `heap-depth`, `merge`, `contexts`, `reflection`, `startup`, `threads`,
+/// `timeout` and `max-memory`.
 ///
 /// ```
 /// use wala::{Algorithm, Config};
@@ -31,6 +32,11 @@ pub struct Config {
     pub(crate) jdk: Option<Jdk>,
     pub(crate) entry: Vec<String>,
     pub(crate) algo: Algorithm,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) heap_depth: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) merge: Option<Vec<Merge>>,
+    pub(crate) contexts: Vec<ContextRule>,
     pub(crate) reflection: Reflection,
     pub(crate) startup: Startup,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -73,6 +79,27 @@ impl Config {
         self
     }
 
+    /// Sets how many elements of its maker's context an object carries, in place of K − 1.
+    pub fn heap_depth(mut self, depth: u32) -> Self {
+        self.heap_depth = Some(depth);
+        self
+    }
+
+    /// Chooses the kinds of object that have one abstract object for each class. The default is
+    /// strings, string builders and exceptions.
+    pub fn merge(mut self, kinds: impl IntoIterator<Item = Merge>) -> Self {
+        self.merge = Some(kinds.into_iter().collect());
+        self
+    }
+
+    /// Gives the methods that match a [pattern](crate#names-and-patterns) the contexts of another
+    /// algorithm: one with a K, [`Algorithm::ZeroOneContainerCfa`], or [`Algorithm::ZeroOneCfa`]
+    /// for none. The first pattern that matches wins. With `serde` it is `PATTERN=ALGORITHM`.
+    pub fn contexts(mut self, pattern: impl Into<String>, algo: Algorithm) -> Self {
+        self.contexts.push(ContextRule { pattern: pattern.into(), algo });
+        self
+    }
+
     /// Chooses how hard to resolve reflection.
     pub fn reflection(mut self, reflection: Reflection) -> Self {
         self.reflection = reflection;
@@ -104,6 +131,33 @@ impl Config {
         self.max_memory = Some(size);
         self
     }
+
+    pub(crate) fn merged(&self) -> &[Merge] {
+        self.merge.as_deref().unwrap_or(&[Merge::Strings, Merge::Builders, Merge::Exceptions])
+    }
+}
+
+/// The contexts of the methods that match a pattern.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub(crate) struct ContextRule {
+    pub pattern: String,
+    pub algo: Algorithm,
+}
+
+impl TryFrom<String> for ContextRule {
+    type Error = Error;
+
+    fn try_from(text: String) -> Result<Self, Error> {
+        let (pattern, algo) = text.rsplit_once('=').ok_or_else(|| Cause::Rule(text.clone()))?;
+        Ok(Self { pattern: pattern.trim().to_owned(), algo: algo.trim().parse()? })
+    }
+}
+
+impl From<ContextRule> for String {
+    fn from(rule: ContextRule) -> Self {
+        format!("{}={}", rule.pattern, rule.algo)
+    }
 }
 
 /// How calls are resolved. It prints and parses as the command line spells it.
@@ -133,6 +187,35 @@ pub enum Algorithm {
     Object(u32),
     /// `Ktype`: as `Kobj`, with objects told apart by the class whose code makes them.
     Type(u32),
+    /// `selective-Kobj`: as `Kobj`, where a first pass without contexts finds that they pay.
+    SelectiveObject(u32),
+}
+
+impl Algorithm {
+    /// Its K.
+    pub(crate) fn depth(self) -> Option<u32> {
+        match self {
+            Self::CallSite(k) | Self::Object(k) | Self::Type(k) | Self::SelectiveObject(k) => {
+                Some(k)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// A kind of object that can have one abstract object for each class, in place of one for each
+/// allocation site. It prints and parses as the command line spells it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Merge {
+    /// `strings`.
+    Strings,
+    /// `builders`: `StringBuilder` and `StringBuffer`.
+    Builders,
+    /// `exceptions`: every `Throwable`. They then also travel without contexts.
+    Exceptions,
+    /// `primitive-holders`: objects with no field or element that is a reference.
+    PrimitiveHolders,
 }
 
 /// How hard reflection is resolved. It prints and parses as the command line spells it.
@@ -154,14 +237,14 @@ pub(crate) enum Startup {
 }
 
 /// Gives a setting's values their names, for printing, parsing and `serde`. Those after the
-/// semicolon are a positive number and an ending.
+/// semicolon are a start, a positive number and an ending.
 macro_rules! spelled {
-    ($setting:ident, $what:literal: $($value:ident = $name:literal),* $(; $($counted:ident = $ending:literal),*)?) => {
+    ($setting:ident, $what:literal: $($value:ident = $name:literal),* $(; $($counted:ident = $start:literal $ending:literal),*)?) => {
         impl fmt::Display for $setting {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 match self {
                     $(Self::$value => f.pad($name),)*
-                    $($(Self::$counted(count) => f.pad(&format!("{count}{}", $ending)),)*)?
+                    $($(Self::$counted(count) => f.pad(&format!("{}{count}{}", $start, $ending)),)*)?
                 }
             }
         }
@@ -170,7 +253,7 @@ macro_rules! spelled {
             type Err = Error;
 
             fn from_str(text: &str) -> Result<Self, Error> {
-                $($(if let Some(count) = text.strip_suffix($ending).and_then(positive) {
+                $($(if let Some(count) = text.strip_prefix($start).and_then(|rest| positive(rest.strip_suffix($ending)?)) {
                     return Ok(Self::$counted(count));
                 })*)?
                 match text {
@@ -178,7 +261,7 @@ macro_rules! spelled {
                     _ => Err(Cause::Setting {
                         what: $what,
                         value: text.to_owned(),
-                        choices: &[$($name,)* $($(concat!("1", $ending), concat!("2", $ending, "…"),)*)?],
+                        choices: &[$($name,)* $($(concat!($start, "1", $ending), concat!($start, "2", $ending, "…"),)*)?],
                     }
                     .into()),
                 }
@@ -206,7 +289,9 @@ fn positive(digits: &str) -> Option<u32> {
 spelled!(Algorithm, "algorithm":
     Ra = "ra", Cha = "cha", Rta = "rta", ZeroCfa = "0cfa", ZeroOneCfa = "0-1cfa",
     ZeroOneContainerCfa = "0-1-container-cfa";
-    CallSite = "cfa", Object = "obj", Type = "type");
+    CallSite = "" "cfa", Object = "" "obj", Type = "" "type", SelectiveObject = "selective-" "obj");
+spelled!(Merge, "kind of object": Strings = "strings", Builders = "builders",
+    Exceptions = "exceptions", PrimitiveHolders = "primitive-holders");
 spelled!(Reflection, "level of reflection": Off = "off", Constants = "constants");
 spelled!(Startup, "setting of start-up": On = "on", Off = "off");
 
@@ -247,11 +332,14 @@ mod tests {
     fn keys_and_values_are_those_of_the_flags() {
         let written = json!({
             "inputs": ["a.jar"], "lib": ["b.jar"], "jdk": "none", "entry": ["public"],
-            "algo": "0cfa", "reflection": "off", "startup": "off", "threads": 1,
+            "algo": "selective-2obj", "heap-depth": 2, "merge": ["strings", "primitive-holders"],
+            "contexts": ["com.shop.*=2cfa"], "reflection": "off", "startup": "off", "threads": 1,
             "timeout": 1.5, "max-memory": "2g",
         });
         let config = Config::new(["a.jar"]).lib("b.jar").jdk(Jdk::None).entry("public");
-        let config = config.algo(Algorithm::ZeroCfa).reflection(Reflection::Off);
+        let config = config.algo(Algorithm::SelectiveObject(2)).reflection(Reflection::Off);
+        let config = config.heap_depth(2).merge([Merge::Strings, Merge::PrimitiveHolders]);
+        let config = config.contexts("com.shop.*", Algorithm::CallSite(2));
         let config = config.startup(false).threads(NonZeroUsize::MIN);
         let config =
             config.timeout(Duration::from_millis(1500)).max_memory(MemorySize::from_bytes(2 << 30));
@@ -264,6 +352,7 @@ mod tests {
     fn a_wrong_key_or_value_is_refused() {
         let error = |value| from_value::<Config>(value).unwrap_err().to_string();
         assert!(error(json!({"algorithm": "rta"})).contains("unknown field"));
+        assert!(error(json!({"contexts": ["2cfa"]})).contains("PATTERN=ALGORITHM"));
         assert!(error(json!({"algo": "0obj"})).contains("ra, cha, rta, 0cfa, 0-1cfa"));
     }
 }

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use wala_classpath::OpenError;
 use wala_ir::LoadError;
 
+use crate::Algorithm;
 use crate::escape::{Escaped, Printable};
 
 /// Why a request failed. It prints as what failed, where, and on further lines what to try.
@@ -22,7 +23,7 @@ pub enum ErrorKind {
     Input,
     /// A setting has a value that means nothing.
     Setting,
-    /// A name or a pattern leads to no method.
+    /// A name or a pattern leads to no method or variable.
     NoMatch,
     /// The operating system refused a resource, such as a thread.
     System,
@@ -36,6 +37,9 @@ impl Error {
             Open(_) | BadClass { .. } | Unreadable { .. } | Malformed { .. } => ErrorKind::Input,
             PartialGraph => ErrorKind::Input,
             Setting { .. } | NoDepth | Size(_) | NoInputs => ErrorKind::Setting,
+            NoEffect { .. } | HeapDepth { .. } | NotForMethods { .. } => ErrorKind::Setting,
+            NoPointsTo { .. } | Rule(_) => ErrorKind::Setting,
+            NoVariable { .. } => ErrorKind::NoMatch,
             NoEntry { .. } | NoManifestClass { .. } | NoMain { .. } => ErrorKind::NoMatch,
             NothingPublic { .. } | OnlyAbstract { .. } | NoMethod { .. } => ErrorKind::NoMatch,
             Threads(_) => ErrorKind::System,
@@ -61,6 +65,33 @@ pub(crate) enum Cause {
     Setting { what: &'static str, value: String, choices: &'static [&'static str] },
     #[error("a context needs a depth of at least 1\n  `Algorithm::ZeroOneCfa` has no contexts")]
     NoDepth,
+    #[error(
+        "{setting} has no effect on {algo}\n  leave it out, or choose an algorithm such as 2obj"
+    )]
+    NoEffect { setting: &'static str, algo: Algorithm },
+    #[error(
+        "objects cannot carry {wanted} elements of a context that has at most {most}\n  \
+         lower `--heap-depth`, or raise the algorithm's K"
+    )]
+    HeapDepth { wanted: u32, most: u32 },
+    #[error(
+        "{algo} cannot be chosen for some methods alone\n  \
+         give them Kcfa, Kobj, Ktype or 0-1-container-cfa, or 0-1cfa for no contexts"
+    )]
+    NotForMethods { algo: Algorithm },
+    #[error("{0:?} is not a rule for contexts\n  write PATTERN=ALGORITHM, such as com.shop.*=2cfa")]
+    Rule(String),
+    #[error(
+        "{algo} goes by types, and has no points-to sets\n  choose 0-1cfa or a finer algorithm"
+    )]
+    NoPointsTo { algo: Algorithm },
+    #[error(
+        "none of these methods has a variable of reference type named {}{}\n  \
+         names come from debug data, which `javac -g` writes",
+        Escaped(name),
+        ask(near)
+    )]
+    NoVariable { name: String, near: Vec<String> },
     #[error("{0:?} is not an amount of memory\n  write a number and a unit, such as 512m or 4g")]
     Size(String),
     #[error("cannot start a thread: {0}\n  ask for fewer with `--threads`")]

@@ -18,7 +18,8 @@
 //! ```
 //!
 //! A [`Config`] adds libraries, a JDK and entry points. What an analysis could not see is never
-//! dropped in silence: it is in [`CallGraph::gaps`].
+//! dropped in silence: it is in [`CallGraph::gaps`]. [`points_to`] has the points-to sets, and
+//! [`policy`] lets you choose contexts yourself.
 //!
 //! # Names and patterns
 //!
@@ -43,7 +44,11 @@ mod launcher;
 mod listing;
 mod near;
 mod pattern;
+pub mod points_to;
+pub mod policy;
 mod program;
+mod run;
+mod strategy;
 mod text_file;
 mod unreached;
 mod why;
@@ -51,11 +56,12 @@ mod why;
 pub use analysis::{Analysis, Phase, Progress};
 pub use budget::MemorySize;
 pub use compare::Comparison;
-pub use config::{Algorithm, Config, Jdk, Reflection};
+pub use config::{Algorithm, Config, Jdk, Merge, Reflection};
 pub use entry::EntryRule;
 pub use error::{Error, ErrorKind};
 pub use formats::{GraphFormat, Scope};
-pub use graph::{Call, CallGraph, CallKind, Counts, Gap, GapKind, Method, Place, Role};
+pub use graph::{Call, CallGraph, CallKind, Cast, Counts, Gap, GapKind, Method, Place, Role};
 pub use listing::Listing;
 pub use program::Program;
+pub use run::Run;
 pub use why::{Explanation, Targets, Verdict};

@@ -23,11 +23,10 @@ impl Program {
     pub fn listing(&self, pattern: &str) -> Result<Listing<'_>, Error> {
         let (catalogue, pattern) = (self.catalogue(), Pattern::new(pattern));
         let found = self.in_pool(|| catalogue.search(&pattern));
-        match found.damaged.first() {
-            _ if !found.methods.is_empty() => Ok(Listing { program: self, found }),
-            Some(damaged) if !pattern.prefix().is_empty() => Err(damaged.into()),
-            _ => Err(self.in_pool(|| catalogue.no_method(&pattern))),
+        if found.methods.is_empty() {
+            return Err(self.in_pool(|| catalogue.no_match(&pattern, &found)));
         }
+        Ok(Listing { program: self, found })
     }
 }
 

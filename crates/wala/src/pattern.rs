@@ -80,7 +80,8 @@ pub(crate) fn without_descriptor(method: &str) -> &str {
     method.rsplit_once('(').map_or(method, |(name, _)| name)
 }
 
-fn glob(pattern: &str, text: &str) -> bool {
+/// Whether a text matches, with `*` for any part of it.
+pub(crate) fn glob(pattern: &str, text: &str) -> bool {
     let Some((first, rest)) = pattern.split_once('*') else { return pattern == text };
     let (middle, last) = rest.rsplit_once('*').unwrap_or(("", rest));
     let between = text.strip_prefix(first).and_then(|text| text.strip_suffix(last));

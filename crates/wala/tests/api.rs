@@ -53,12 +53,14 @@ fn a_saved_graph_loads_back_whole() {
         assert_eq!(written(&loaded, format), written(&graph, format));
     }
     assert!(loaded.gaps().eq(graph.gaps()));
+    assert!(graph.may_fail_casts().len() > 0 && loaded.may_fail_casts().eq(graph.may_fail_casts()));
 }
 
 #[test]
 fn progress_passes_through_each_phase() {
     let mut phases = Vec::new();
-    shop().analyse_with(&Config::default(), |progress| phases.push(progress.phase())).unwrap();
+    let (program, config) = (shop(), Config::default());
+    program.prepare(&config).on_progress(|it| phases.push(it.phase())).call_graph().unwrap();
     phases.dedup();
     assert_eq!(phases, [Phase::Solving, Phase::Assembling]);
 }
@@ -74,4 +76,6 @@ fn errors_have_kinds() {
 fn handles_cross_threads() {
     fn check<T: Send + Sync>() {}
     check::<(Program, Analysis, Method, Call, Gap, Explanation, Comparison, Listing, Error)>();
+    use points_to::{Assignment, Location, Node, PointsTo, Report};
+    check::<(PointsTo, Location, Node, Assignment, Report, Cast)>();
 }

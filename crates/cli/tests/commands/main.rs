@@ -9,6 +9,7 @@ mod ir;
 mod mistakes;
 #[cfg(unix)]
 mod output;
+mod pts;
 mod sandbox;
 mod summary;
 mod why;

@@ -20,12 +20,20 @@ impl LineTable {
 impl Program {
     /// Empty for a method that was compiled without lines, or is synthetic.
     pub fn line_table(&self, method: MethodId) -> LineTable {
-        let class = self.class_of(method);
-        let Source::File(loaded) = &class.source else { return LineTable::default() };
-        let code = loaded.file.code(loaded.methods[class.method_position(method)]).ok().flatten();
-        let mut rows: Vec<_> = code.iter().flat_map(Code::line_numbers).collect();
+        let mut rows: Vec<_> = self.code(method).iter().flat_map(Code::line_numbers).collect();
         rows.sort_by_key(|row| row.start);
         LineTable(rows)
+    }
+
+    /// Whether a method's debug data names any of its variables.
+    pub fn has_variable_names(&self, method: MethodId) -> bool {
+        self.code(method).is_some_and(|code| code.local_variables().next().is_some())
+    }
+
+    fn code(&self, method: MethodId) -> Option<Code<'_>> {
+        let class = self.class_of(method);
+        let Source::File(loaded) = &class.source else { return None };
+        loaded.file.code(loaded.methods[class.method_position(method)]).ok().flatten()
     }
 }
 

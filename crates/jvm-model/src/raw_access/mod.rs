@@ -124,23 +124,6 @@ fn store(holder: Var, slot: Slot, value: Var, effects: &mut Effects) {
     effects.store(holder, slot, fitting);
 }
 
-/// Every part of an object of this type that holds references.
-fn slots(program: &Program, ty: TypeId) -> Vec<Slot> {
-    let Some(class) = program.class(ty) else {
-        return Vec::from_iter(
-            program
-                .element_type(ty)
-                .filter(|element| element.is_reference())
-                .map(|_| Slot::Elements),
-        );
-    };
-    let fields = program.superclasses(class).flat_map(|class| class.fields());
-    fields
-        .filter(|field| program.field(*field).holds_instance_reference())
-        .map(Slot::Field)
-        .collect()
-}
-
 impl Plugin for RawAccess {
     fn call(&self, call: &Invocation, effects: &mut Effects) -> Handling {
         let (code, program) = (call.code, call.code.program);
@@ -166,7 +149,7 @@ impl Plugin for RawAccess {
         let holder_type = access.holder.and_then(|holder| code.static_type(holder));
         let is_array = holder_type.is_some_and(|ty| program.element_type(ty).is_some());
         let field = if is_array { None } else { self.origins.field(code, access.locator) };
-        let by_type = holder_type.map(|ty| slots(program, ty)).unwrap_or_default();
+        let by_type = holder_type.map(|ty| Slot::all_of(program, ty)).unwrap_or_default();
         match (field, access.holder.map(Var::from)) {
             (Some(field), _) if !program.field(field).ty.is_reference() => {}
             (Some(field), _) if program.field(field).is_static() => {
@@ -208,7 +191,7 @@ impl Plugin for RawAccess {
     fn sighted(&self, tag: u32, sighting: Sighting, effects: &mut Effects) {
         let Sighting::Instance(ty) = sighting else { return };
         let holder = effects.parameter(0);
-        for slot in slots(effects.program(), ty) {
+        for slot in Slot::all_of(effects.program(), ty) {
             let value = effects.load(holder, slot);
             effects.give_back(value);
             if tag == WRITES {

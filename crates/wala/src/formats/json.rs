@@ -78,6 +78,8 @@ pub(super) fn write(view: &View, out: &mut Sink) -> io::Result<()> {
     document
         .list("jvm_entry_points", graph.jvm_entry_points().filter(is_kept).map(Method::name))?;
     document.list("gaps", graph.gaps())?;
+    let casts = graph.may_fail_casts().filter(|cast| is_kept(&cast.place().method()));
+    document.list("may_fail_casts", casts)?;
 
     let mut sets = TargetSets::default();
     let record = |(id, method): (u32, &Method<'_>)| {

@@ -7,7 +7,9 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
-use wala_callgraph::{CallSite, GapKind, GapPlace, GraphArchive, GraphMethod, MethodIndex};
+use wala_callgraph::{
+    CallSite, FailingCast, GapKind, GapPlace, GraphArchive, GraphMethod, MethodIndex,
+};
 
 use super::document::SCHEMA;
 use super::json::{KIND, MethodRecord, Only};
@@ -35,6 +37,7 @@ struct Saved {
     entry_points: Vec<String>,
     jvm_entry_points: Vec<String>,
     gaps: Vec<GapRecord>,
+    may_fail_casts: Vec<CastRecord>,
     methods: Vec<MethodRecord<'static>>,
     target_sets: Vec<Vec<u32>>,
     unreached: Unreached,
@@ -60,6 +63,14 @@ struct PlaceRecord {
     method: String,
     offset: Option<u32>,
     line: Option<u32>,
+}
+
+#[derive(Deserialize)]
+struct CastRecord {
+    method: String,
+    offset: u32,
+    line: Option<u32>,
+    r#type: Box<str>,
 }
 
 impl CallGraph {
@@ -111,18 +122,24 @@ pub(crate) fn parse(file: &TextFile) -> Result<CallGraph, Error> {
 
 impl Saved {
     fn into_graph(mut self) -> Result<CallGraph, String> {
-        let may_fail_casts = self.counts.may_fail_casts;
-        let mut data = wala_callgraph::CallGraph { may_fail_casts, ..Default::default() };
+        let mut data = wala_callgraph::CallGraph::default();
         let runs = add_target_sets(&mut data, self.target_sets, self.methods.len())?;
         add_methods(&mut data, self.methods, &runs)?;
         data.entry_points = find_all(&data, &self.entry_points)?;
         data.jvm_entry_points = find_all(&data, &self.jvm_entry_points)?;
         data.gaps = self.gaps.into_iter().map(|it| gap(&data, it)).collect::<Result<_, _>>()?;
+        data.failing_casts =
+            self.may_fail_casts.into_iter().map(|it| cast(&data, it)).collect::<Result<_, _>>()?;
+        data.failing_casts.sort();
         for jar in &mut self.unreached.jars {
             jar.methods.sort();
             jar.abstract_methods.sort();
         }
-        let origin = Origin::Saved { is_whole: self.only.is_none(), unreached: self.unreached };
+        let origin = Origin::Saved {
+            is_whole: self.only.is_none(),
+            may_fail_casts: self.counts.may_fail_casts,
+            unreached: self.unreached,
+        };
         Ok(CallGraph::new(data, self.analysis, origin))
     }
 }
@@ -184,6 +201,13 @@ fn find_all(
     let mut found = names.iter().map(find).collect::<Result<Vec<_>, _>>()?;
     found.sort();
     Ok(found)
+}
+
+fn cast(data: &wala_callgraph::CallGraph, record: CastRecord) -> Result<FailingCast, String> {
+    let CastRecord { method: name, offset, line, r#type: type_name } = record;
+    let method =
+        data.find(&name).ok_or_else(|| format!("a cast is in {name:?}, which it lacks"))?;
+    Ok(FailingCast { method, offset, line, type_name })
 }
 
 /// A graph of the application alone lacks some of the places' methods.

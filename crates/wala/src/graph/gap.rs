@@ -5,7 +5,7 @@ use std::fmt;
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
-use super::{CallGraph, Method, Role};
+use super::{CallGraph, Place, Role};
 use crate::escape::Printable;
 
 /// Declares [`GapKind`] as the public twin of the solvers' enum.
@@ -68,14 +68,6 @@ pub struct Gap<'g> {
     pub(crate) data: &'g wala_callgraph::Gap,
 }
 
-/// Reachable code that meets a [`Gap`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Place<'g> {
-    method: Method<'g>,
-    offset: Option<u32>,
-    line: Option<u32>,
-}
-
 impl<'g> Gap<'g> {
     /// What sort of gap it is.
     pub fn kind(self) -> GapKind {
@@ -99,28 +91,10 @@ impl<'g> Gap<'g> {
 
     /// The code that meets it, nearest to the application first. There may be none.
     pub fn places(self) -> impl ExactSizeIterator<Item = Place<'g>> {
-        self.data.places.iter().map(move |place| Place {
-            method: self.graph.at(place.method),
-            offset: place.offset,
-            line: place.line,
-        })
-    }
-}
-
-impl<'g> Place<'g> {
-    /// The method.
-    pub fn method(self) -> Method<'g> {
-        self.method
-    }
-
-    /// The instruction's offset, or `None` if the gap concerns the method as a whole.
-    pub fn offset(self) -> Option<u32> {
-        self.offset
-    }
-
-    /// The source line, if it is known.
-    pub fn line(self) -> Option<u32> {
-        self.line
+        self.data
+            .places
+            .iter()
+            .map(move |it| Place::new(self.graph.at(it.method), it.offset, it.line))
     }
 }
 
@@ -151,16 +125,6 @@ impl fmt::Debug for Gap<'_> {
     }
 }
 
-impl fmt::Display for Place<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.line, self.offset) {
-            (Some(line), _) => write!(f, "{} line {line}", self.method),
-            (None, Some(offset)) => write!(f, "{}@{offset}", self.method),
-            (None, None) => write!(f, "{}", self.method),
-        }
-    }
-}
-
 impl Serialize for Gap<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut gap = serializer.serialize_struct("Gap", 5)?;
@@ -170,15 +134,5 @@ impl Serialize for Gap<'_> {
         gap.serialize_field("role", &self.role())?;
         gap.serialize_field("places", &self.places().collect::<Vec<_>>())?;
         gap.end()
-    }
-}
-
-impl Serialize for Place<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut place = serializer.serialize_struct("Place", 3)?;
-        place.serialize_field("method", self.method.name())?;
-        place.serialize_field("offset", &self.offset)?;
-        place.serialize_field("line", &self.line)?;
-        place.end()
     }
 }

@@ -9,7 +9,7 @@ use wala_callgraph::{EdgeKind, MethodIndex};
 
 use super::{CallGraph, Callers};
 use crate::escape::escape;
-use crate::pattern::class_of;
+use crate::pattern::{class_of, without_descriptor};
 
 /// Whose code something is. The order is that of distance from the application.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -105,6 +105,11 @@ impl<'g> Method<'g> {
     pub fn callers(self) -> impl ExactSizeIterator<Item = Method<'g>> {
         let callers = self.graph.callers.get_or_init(|| Callers::new(&self.graph.data));
         self.distinct(callers.of(self.index).collect())
+    }
+
+    /// As it prints, without its descriptor.
+    pub(crate) fn brief(self) -> String {
+        escape(without_descriptor(self.name())).into_owned()
     }
 
     fn distinct(self, mut indices: Vec<MethodIndex>) -> impl ExactSizeIterator<Item = Method<'g>> {

@@ -1,22 +1,26 @@
 //! The public [`CallGraph`], and the handles that lead through it.
 
 mod callers;
+mod cast;
 mod gap;
 mod method;
+mod place;
 
 use std::fmt;
 use std::sync::OnceLock;
 
 use callers::Callers;
-pub use gap::{Gap, GapKind, Place};
+pub use cast::Cast;
+pub use gap::{Gap, GapKind};
 pub use method::{Call, CallKind, Method, Role};
+pub use place::Place;
 use serde::{Deserialize, Serialize};
 use wala_callgraph::MethodIndex;
 
-use crate::config::Startup;
+use crate::config::{ContextRule, Startup};
 use crate::pattern::Pattern;
 use crate::unreached::Unreached;
-use crate::{Algorithm, Config, EntryRule, Program, Reflection};
+use crate::{Algorithm, Config, EntryRule, Merge, Program, Reflection};
 
 /// The methods that can run, the calls between them, and the gaps in both.
 ///
@@ -35,6 +39,11 @@ pub(crate) struct Settings {
     pub jdk_version: Option<u32>,
     pub entry_rule: EntryRule,
     pub algo: Algorithm,
+    pub heap_depth: Option<u32>,
+    pub merge: Option<Vec<Merge>>,
+    pub contexts: Vec<ContextRule>,
+    /// Whether code gave a context policy or a heap abstraction of its own.
+    pub custom: bool,
     pub reflection: Reflection,
     pub startup: Startup,
 }
@@ -42,7 +51,12 @@ pub(crate) struct Settings {
 /// What knows the methods that are not in the graph.
 pub(crate) enum Origin {
     Analysed(Program),
-    Saved { is_whole: bool, unreached: Unreached },
+    /// One that is not whole lists fewer casts than it counts.
+    Saved {
+        is_whole: bool,
+        may_fail_casts: u64,
+        unreached: Unreached,
+    },
 }
 
 /// The sizes by which call graphs are compared, all without contexts.
@@ -56,12 +70,16 @@ pub struct Counts {
 }
 
 impl Settings {
-    pub fn new(program: &Program, config: &Config, entry_rule: EntryRule) -> Self {
+    pub fn new(program: &Program, config: &Config, entry_rule: EntryRule, custom: bool) -> Self {
         Self {
             inputs: program.config().inputs.iter().map(|it| it.display().to_string()).collect(),
             jdk_version: program.jdk_version(),
             entry_rule,
             algo: config.algo,
+            heap_depth: config.heap_depth,
+            merge: config.merge.clone(),
+            contexts: config.contexts.clone(),
+            custom,
             reflection: config.reflection,
             startup: config.startup,
         }
@@ -139,6 +157,10 @@ impl CallGraph {
     pub fn counts(&self) -> Counts {
         let wala_callgraph::Counts { methods, app_methods, edges, poly_calls, may_fail_casts } =
             self.data.counts();
+        let may_fail_casts = match self.origin {
+            Origin::Saved { may_fail_casts, .. } => may_fail_casts,
+            Origin::Analysed(_) => may_fail_casts,
+        };
         Counts { methods, app_methods, edges, poly_calls, may_fail_casts }
     }
 }

@@ -1,0 +1,133 @@
+//! Whatever holds a value: a variable, a field of an object, an array's elements, or a static.
+
+use std::fmt;
+
+use wala_callgraph::Slot;
+use wala_ir::FieldId;
+use wala_pointsto::ObjectId;
+
+use super::{Object, PointsTo, Variable, compared};
+use crate::escape::Escaped;
+
+/// Something that holds a value.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Location<'a> {
+    /// A variable of a method.
+    Variable(Variable<'a>),
+    /// A static field.
+    Static(Field<'a>),
+    /// A field of one abstract object.
+    Field(Object<'a>, Field<'a>),
+    /// All the elements of one abstract array.
+    Elements(Object<'a>),
+}
+
+/// A field as its class declares it. It prints as `com.shop.Cart.items`.
+#[derive(Clone, Copy)]
+pub struct Field<'a> {
+    points_to: PointsTo<'a>,
+    id: FieldId,
+}
+
+compared!(Field);
+
+impl<'a> Location<'a> {
+    pub(super) fn of(points_to: PointsTo<'a>, location: wala_pointsto::Location) -> Self {
+        match location {
+            wala_pointsto::Location::Part(object, slot) => {
+                Object::new(points_to, object).part(slot)
+            }
+            wala_pointsto::Location::Static(field) => Self::Static(Field::new(points_to, field)),
+        }
+    }
+
+    /// What it may point to. That is nothing if it holds primitives.
+    pub fn objects(self) -> Vec<Object<'a>> {
+        let (points_to, apart) = match self {
+            Self::Variable(variable) => return variable.objects(),
+            Self::Static(field) => (field.points_to, false),
+            Self::Field(object, _) | Self::Elements(object) => {
+                (object.points_to, object.is_apart())
+            }
+        };
+        Object::listed(points_to, self.ids(), apart)
+    }
+
+    /// Whether the two may point to the same object.
+    pub fn may_alias(self, other: impl Into<Location<'a>>) -> bool {
+        let others = other.into().ids();
+        self.ids().iter().any(|id| others.binary_search(id).is_ok())
+    }
+
+    /// Sorted.
+    fn ids(self) -> Vec<ObjectId> {
+        let in_slot = |it: Object, slot| it.points_to.solution().in_slot(it.copies(), slot);
+        match self {
+            Self::Variable(variable) => variable.ids(),
+            Self::Static(field) => field.points_to.solution().in_static(field.id),
+            Self::Field(object, field) if field.declared().holds_instance_reference() => {
+                in_slot(object, Slot::Field(field.id))
+            }
+            Self::Field(..) => Vec::new(),
+            Self::Elements(array) => in_slot(array, Slot::Elements),
+        }
+    }
+}
+
+impl<'a> From<Variable<'a>> for Location<'a> {
+    fn from(variable: Variable<'a>) -> Self {
+        Self::Variable(variable)
+    }
+}
+
+impl<'a> Field<'a> {
+    pub(super) fn new(points_to: PointsTo<'a>, id: FieldId) -> Self {
+        Self { points_to, id }
+    }
+
+    /// Its own name: `items`.
+    pub fn name(self) -> &'a str {
+        self.points_to.program().text(self.declared().name)
+    }
+
+    /// The name of the class that declares it.
+    pub fn class_name(self) -> String {
+        self.points_to.program().type_name(self.declared().class)
+    }
+
+    pub(super) fn whole_name(self) -> String {
+        self.points_to.program().field_ref_name(self.declared().reference())
+    }
+
+    fn declared(self) -> &'a wala_ir::Field {
+        self.points_to.program().field(self.id)
+    }
+
+    fn identity(&self) -> FieldId {
+        self.id
+    }
+
+    /// An obfuscated class may have two fields of one name.
+    fn order(&self) -> [&'a str; 3] {
+        let (program, field) = (self.points_to.program(), self.declared());
+        [program.internal_name(field.class), self.name(), program.internal_name(field.ty)]
+    }
+}
+
+impl fmt::Display for Field<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", Escaped(&self.whole_name()))
+    }
+}
+
+impl fmt::Display for Location<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Variable(variable) => write!(f, "{variable}"),
+            Self::Static(field) => write!(f, "{field}"),
+            Self::Field(object, field) => write!(f, "{} of {object}", Escaped(field.name())),
+            Self::Elements(array) => write!(f, "the elements of {array}"),
+        }
+    }
+}

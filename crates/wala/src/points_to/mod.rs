@@ -1,0 +1,170 @@
+//! What variables and fields may point to, the heap graph, and the call graph with contexts.
+//!
+//! ```
+//! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples")).unwrap();
+//! let analysis = wala::Program::open("shop.jar")?.analyse(wala::Algorithm::SelectiveObject(2))?;
+//! let points_to = analysis.points_to()?;
+//! for method in analysis.call_graph().matching("com.shop.Cart.checkout") {
+//!     let item = points_to.variable(method, "item").expect("the source has such a variable");
+//!     for object in item.objects() {
+//!         println!("{item} may be {object}");
+//!         item.why(object).iter().for_each(|step| println!("  {step}"));
+//!     }
+//! }
+//! # Ok::<(), wala::Error>(())
+//! ```
+//!
+//! A [`Variable`] or an [`Object`] stands for all its contexts, and leads to objects that do too.
+//! `in_contexts` splits it into one for each, and those lead to objects in their own contexts.
+//! Everything comes in a fixed order. Handles of different analyses have nothing in common.
+
+mod assignment;
+mod context;
+mod location;
+mod node;
+mod object;
+mod report;
+mod solved;
+mod variable;
+
+use std::fmt;
+
+pub use assignment::{Assignment, AssignmentKind};
+pub use context::{Context, ContextElement};
+pub use location::{Field, Location};
+pub use node::{Node, NodeCall};
+pub use object::Object;
+pub use report::{Query, Report};
+pub(crate) use solved::Solved;
+pub use variable::Variable;
+use wala_pointsto::{ModRef, Solution};
+
+use crate::{CallGraph, Method};
+
+/// The points-to sets of an [`Analysis`](crate::Analysis).
+#[derive(Clone, Copy)]
+pub struct PointsTo<'a> {
+    graph: &'a CallGraph,
+    solved: &'a Solved,
+}
+
+impl<'a> PointsTo<'a> {
+    pub(crate) fn new(graph: &'a CallGraph, solved: &'a Solved) -> Self {
+        Self { graph, solved }
+    }
+
+    /// A method's variables of reference type: those of its source, then the values that have no
+    /// name there, then `return`. A method that is not reachable has none.
+    pub fn variables(self, method: Method<'_>) -> Vec<Variable<'a>> {
+        let method = self.graph.method(method.name());
+        method.map_or_else(Vec::new, |method| Variable::all_of(self, method, None))
+    }
+
+    /// The variable of this name.
+    pub fn variable(self, method: Method<'_>, name: &str) -> Option<Variable<'a>> {
+        self.variables(method).into_iter().find(|variable| variable.name() == name)
+    }
+
+    /// The static fields of reference type that reachable code reads or writes, in name order.
+    pub fn statics(self) -> Vec<Location<'a>> {
+        sorted(self.solution().statics().map(|id| Location::Static(Field::new(self, id))))
+    }
+
+    /// The one of those with this name, such as `java.lang.System.out`.
+    pub fn static_field(self, name: &str) -> Option<Location<'a>> {
+        let fields = self.solution().statics().map(|id| Field::new(self, id));
+        fields.filter(|field| field.whole_name() == name).min().map(Location::Static)
+    }
+
+    /// Every abstract object, by type and then by where it is made.
+    pub fn objects(self) -> Vec<Object<'a>> {
+        Object::listed(self, self.solution().objects().collect(), false)
+    }
+
+    /// The call graph's nodes for a method: one for each of its contexts.
+    pub fn nodes(self, method: Method<'_>) -> Vec<Node<'a>> {
+        let Some(method) = self.graph.method(method.name()) else { return Vec::new() };
+        Node::listed(self, self.solution().instances_of(self.id_of(method)).iter().copied())
+    }
+
+    /// The nodes that the program and the JVM start from.
+    pub fn entry_nodes(self) -> Vec<Node<'a>> {
+        Node::listed(self, self.solution().callees(Solution::START).into_iter().map(|it| it.2))
+    }
+
+    /// The fields, array elements and statics that a method may read, itself or through what it
+    /// calls, in any context. Primitives count, and so do the class initialisers that it may start.
+    ///
+    /// The first use of this or of [`writes`](Self::writes) works it out for the whole program.
+    pub fn reads(self, method: Method<'_>) -> Vec<Location<'a>> {
+        self.effects(method, ModRef::read)
+    }
+
+    /// Those that it may write.
+    pub fn writes(self, method: Method<'_>) -> Vec<Location<'a>> {
+        self.effects(method, ModRef::written)
+    }
+
+    fn effects(
+        self,
+        method: Method<'_>,
+        list: fn(&ModRef, wala_ir::MethodId) -> Vec<wala_pointsto::Location>,
+    ) -> Vec<Location<'a>> {
+        let Some(method) = self.graph.method(method.name()) else { return Vec::new() };
+        sorted(
+            list(self.mod_ref(), self.id_of(method)).into_iter().map(|it| Location::of(self, it)),
+        )
+    }
+}
+
+impl fmt::Debug for PointsTo<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("PointsTo").field(self.graph).finish()
+    }
+}
+
+fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut items = Vec::from_iter(items);
+    items.sort_unstable();
+    items.dedup();
+    items
+}
+
+/// Gives a handle its comparisons, by a cheap `identity` and a fixed `order` that agree on what is
+/// equal, and has it debug as it prints.
+macro_rules! compared {
+    ($handle:ident) => {
+        impl PartialEq for $handle<'_> {
+            fn eq(&self, other: &Self) -> bool {
+                self.identity() == other.identity()
+            }
+        }
+
+        impl Eq for $handle<'_> {}
+
+        impl std::hash::Hash for $handle<'_> {
+            fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+                self.identity().hash(state);
+            }
+        }
+
+        impl PartialOrd for $handle<'_> {
+            fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+                Some(self.cmp(other))
+            }
+        }
+
+        impl Ord for $handle<'_> {
+            fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+                self.order().cmp(&other.order())
+            }
+        }
+
+        impl std::fmt::Debug for $handle<'_> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                std::fmt::Display::fmt(self, f)
+            }
+        }
+    };
+}
+use compared;

@@ -1,0 +1,128 @@
+//! The solver's result, with the tables that lead between its ids and the public handles.
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+use wala_callgraph::{Literal, MethodIndex};
+use wala_ir::{LineTable, MethodId, Table};
+use wala_pointsto::{ModRef, Object, Origin, Solution};
+
+use super::PointsTo;
+use super::variable::{Declared, declared_in};
+use crate::{Method, Place, Program};
+
+/// Each table is filled when it is first needed.
+pub(crate) struct Solved {
+    opened: Program,
+    solution: Solution,
+    methods: OnceLock<Methods>,
+    objects: OnceLock<Objects>,
+    mod_ref: OnceLock<ModRef>,
+    /// By position in the graph.
+    variables: Table<OnceLock<Vec<Declared>>>,
+    lines: Table<OnceLock<LineTable>>,
+}
+
+struct Methods {
+    ids: FxHashMap<MethodIndex, MethodId>,
+    indices: FxHashMap<MethodId, MethodIndex>,
+}
+
+/// The objects without their contexts, in the order in which they are listed.
+pub(super) struct Objects {
+    pub by_rank: Vec<(Box<str>, Object)>,
+    pub ranks: FxHashMap<Object, u32>,
+}
+
+impl Solved {
+    pub fn new(opened: Program, solution: Solution) -> Self {
+        let (methods, objects, mod_ref, variables, lines) = Default::default();
+        Self { opened, solution, methods, objects, mod_ref, variables, lines }
+    }
+}
+
+impl<'a> PointsTo<'a> {
+    pub(super) fn solution(self) -> &'a Solution {
+        &self.solved.solution
+    }
+
+    pub(super) fn opened(self) -> &'a Program {
+        &self.solved.opened
+    }
+
+    pub(super) fn program(self) -> &'a wala_ir::Program {
+        self.solution().program()
+    }
+
+    /// For a method of this analysis's graph.
+    pub(super) fn id_of(self, method: Method<'a>) -> MethodId {
+        self.methods().ids[&method.index]
+    }
+
+    /// For a reachable method.
+    pub(super) fn method(self, id: MethodId) -> Method<'a> {
+        self.graph.at(self.methods().indices[&id])
+    }
+
+    pub(super) fn place(self, id: MethodId, offset: Option<u32>) -> Place<'a> {
+        let method = self.method(id);
+        let lines = self.solved.lines[method.index.0].get_or_init(|| self.program().line_table(id));
+        Place::new(method, offset, offset.and_then(|offset| lines.line(offset)))
+    }
+
+    /// Where an object is made, if that is one instruction.
+    pub(super) fn place_of(self, object: Object) -> Option<Place<'a>> {
+        let Origin::Site { method, offset, .. } = object.origin else { return None };
+        Some(self.place(method?, Some(offset)))
+    }
+
+    pub(super) fn literal(self, object: Object) -> Option<String> {
+        match object.origin {
+            Origin::Literal(Literal::String(text)) => Some(self.program().text(text).to_owned()),
+            Origin::Literal(Literal::Class(class)) => Some(self.program().type_name(class)),
+            _ => None,
+        }
+    }
+
+    pub(super) fn declared(self, method: Method<'a>) -> &'a [Declared] {
+        self.solved.variables[method.index.0].get_or_init(|| declared_in(self, self.id_of(method)))
+    }
+
+    pub(super) fn mod_ref(self) -> &'a ModRef {
+        // Not `get_or_init`: it uses rayon, which may run a task that comes back here.
+        self.solved.mod_ref.get().unwrap_or_else(|| {
+            let found = self.opened().in_pool(|| ModRef::new(self.solution()));
+            self.solved.mod_ref.get_or_init(|| found)
+        })
+    }
+
+    pub(super) fn object_table(self) -> &'a Objects {
+        self.solved.objects.get_or_init(|| {
+            let (solution, program) = (self.solution(), self.program());
+            let mut ranks: FxHashMap<_, _> =
+                solution.objects().map(|id| (solution.object(id), 0)).collect();
+            let mut by_rank: Vec<(Box<str>, Object)> =
+                ranks.keys().map(|object| (program.type_name(object.ty).into(), *object)).collect();
+            by_rank.sort_by_cached_key(|(name, object)| {
+                let site = match object.origin {
+                    Origin::Site { method, offset, is_empty } => {
+                        Some((method.map(|id| self.method(id).index), offset, is_empty))
+                    }
+                    _ => None,
+                };
+                (name.clone(), self.literal(*object), site)
+            });
+            ranks.extend(by_rank.iter().map(|(_, object)| *object).zip(0..));
+            Objects { by_rank, ranks }
+        })
+    }
+
+    fn methods(self) -> &'a Methods {
+        self.solved.methods.get_or_init(|| {
+            let index = |id| self.graph.data.find(&self.program().method_name(id));
+            let indices: FxHashMap<_, _> =
+                self.solution().methods().filter_map(|id| Some((id, index(id)?))).collect();
+            Methods { ids: indices.iter().map(|(id, index)| (*index, *id)).collect(), indices }
+        })
+    }
+}

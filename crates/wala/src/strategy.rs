@@ -1,0 +1,172 @@
+//! Turns the settings of a run into a solver, a heap abstraction and a context policy.
+
+use std::sync::{Arc, OnceLock};
+
+use wala_callgraph::{Findings, Semantics, TypeAlgorithm, solve_by_types};
+use wala_ir::Table;
+use wala_jvm_model::{Containers, Merging};
+use wala_pointsto::{Handle, Options, Selection, Solution};
+
+use crate::catalogue::Catalogue;
+use crate::config::ContextRule;
+use crate::error::{Cause, Error};
+use crate::pattern::Pattern;
+use crate::policy::{ByClass, ContextPolicy, HeapAbstraction, Insensitive, Limited, Method};
+use crate::{Algorithm, Config, Merge};
+
+/// What a user's code has put in place of the algorithm's own.
+#[derive(Default)]
+pub(crate) struct Custom {
+    pub contexts: Option<Box<dyn ContextPolicy>>,
+    pub heap: Option<Box<dyn HeapAbstraction>>,
+}
+
+pub(crate) enum Strategy {
+    Types(TypeAlgorithm),
+    PointsTo {
+        heap: Box<dyn HeapAbstraction>,
+        contexts: Contexts,
+        /// The first that matches a method wins over `contexts`.
+        rules: Vec<(Arc<Matcher>, Box<dyn ContextPolicy>)>,
+    },
+}
+
+pub(crate) enum Contexts {
+    None,
+    Fixed(Box<dyn ContextPolicy>),
+    /// Where a first pass without contexts finds that they pay.
+    Selective(Limited),
+}
+
+/// A pattern, with its answer for each method of one analysis.
+pub(crate) struct Matcher {
+    pattern: Pattern,
+    answers: Table<OnceLock<bool>>,
+}
+
+impl Matcher {
+    fn matches(&self, method: Method<'_>) -> bool {
+        *self.answers[method.id().0].get_or_init(|| self.pattern.matches(&method.to_string()))
+    }
+}
+
+impl Strategy {
+    /// Refuses settings that would have no effect. It uses the current rayon pool.
+    pub fn choose(catalogue: &Catalogue, config: &Config, custom: Custom) -> Result<Self, Error> {
+        check_depths(config)?;
+        let by_types = match config.algo {
+            Algorithm::Ra => Some(TypeAlgorithm::Names),
+            Algorithm::Cha => Some(TypeAlgorithm::Hierarchy),
+            Algorithm::Rta => Some(TypeAlgorithm::Instantiated),
+            _ => None,
+        };
+        let is_by_class = by_types.is_some() || config.algo == Algorithm::ZeroCfa;
+        let unused = [
+            ("`--merge`", is_by_class && config.merge.is_some()),
+            ("`--contexts`", by_types.is_some() && !config.contexts.is_empty()),
+            ("a context policy", by_types.is_some() && custom.contexts.is_some()),
+            ("a heap abstraction", by_types.is_some() && custom.heap.is_some()),
+        ];
+        if let Some((setting, _)) = unused.into_iter().find(|(_, is_unused)| *is_unused) {
+            return Err(Cause::NoEffect { setting, algo: config.algo }.into());
+        }
+        if let Some(algorithm) = by_types {
+            return Ok(Self::Types(algorithm));
+        }
+        let heap = custom.heap.unwrap_or_else(|| match is_by_class {
+            true => Box::new(ByClass),
+            false => Box::new(merging(config.merged())),
+        });
+        let contexts_of = |algo| contexts(catalogue, algo, config.heap_depth);
+        let rule = |ContextRule { pattern, algo }: &ContextRule| {
+            let policy: Box<dyn ContextPolicy> = match contexts_of(*algo) {
+                Contexts::Fixed(policy) => policy,
+                Contexts::None if *algo == Algorithm::ZeroOneCfa => Box::new(Insensitive),
+                _ => return Err(Cause::NotForMethods { algo: *algo }.into()),
+            };
+            let pattern = Pattern::new(pattern);
+            let found = catalogue.search(&pattern);
+            if found.methods.is_empty() {
+                return Err(catalogue.no_match(&pattern, &found));
+            }
+            Ok((Arc::new(Matcher { pattern, answers: Table::default() }), policy))
+        };
+        Ok(Self::PointsTo {
+            heap,
+            contexts: custom.contexts.map_or_else(|| contexts_of(config.algo), Contexts::Fixed),
+            rules: config.contexts.iter().map(rule).collect::<Result<_, _>>()?,
+        })
+    }
+
+    /// It uses the current rayon pool.
+    pub fn solve(&self, semantics: &Semantics, keeps: bool) -> (Findings, Option<Solution>) {
+        let (heap, contexts, rules) = match self {
+            Self::Types(algorithm) => return (solve_by_types(semantics, *algorithm), None),
+            Self::PointsTo { heap, contexts, rules } => (&**heap, contexts, rules),
+        };
+        let mut policy: Option<Box<dyn ContextPolicy>> = match contexts {
+            Contexts::None => None,
+            Contexts::Fixed(policy) => Some(Box::new(&**policy)),
+            Contexts::Selective(full) => {
+                let first = wala_pointsto::solve(
+                    semantics,
+                    &Options::new(heap).with_contexts(&Insensitive),
+                );
+                if semantics.must_stop() && !keeps {
+                    return (first.findings(), Some(first));
+                }
+                Some(Box::new(Selection::new(&first, *full)))
+            }
+        };
+        for (matcher, chosen) in rules.iter().rev() {
+            let other = policy.unwrap_or_else(|| Box::new(Insensitive));
+            policy = Some(Box::new(chosen.only_in(|method| matcher.matches(method), other)));
+        }
+        let options = Options::new(heap);
+        let options = policy.as_deref().map_or(options, |policy| options.with_contexts(policy));
+        let options = if keeps { options.keeping_variables() } else { options };
+        let solution = wala_pointsto::solve(semantics, &options);
+        (solution.findings(), Some(solution))
+    }
+}
+
+fn check_depths(config: &Config) -> Result<(), Cause> {
+    let algorithms = config.contexts.iter().map(|rule| rule.algo).chain([config.algo]);
+    let depths: Vec<_> = algorithms.filter_map(Algorithm::depth).collect();
+    // Only code can ask for a depth of 0, which has no name on the command line.
+    if depths.contains(&0) {
+        return Err(Cause::NoDepth);
+    }
+    match (config.heap_depth, depths.into_iter().max()) {
+        (Some(_), None) => Err(Cause::NoEffect { setting: "`--heap-depth`", algo: config.algo }),
+        (Some(wanted), Some(most)) if wanted > most => Err(Cause::HeapDepth { wanted, most }),
+        _ => Ok(()),
+    }
+}
+
+fn contexts(catalogue: &Catalogue, algo: Algorithm, heap_depth: Option<u32>) -> Contexts {
+    let limited = |flavour: fn(usize) -> Limited, depth: u32| {
+        let policy = flavour(depth as usize);
+        heap_depth.map_or(policy, |depth| policy.with_heap_depth(depth as usize))
+    };
+    Contexts::Fixed(match algo {
+        Algorithm::ZeroOneContainerCfa => Box::new(Containers::new(&catalogue.program)),
+        Algorithm::CallSite(depth) => Box::new(limited(Limited::call_sites, depth)),
+        Algorithm::Object(depth) => Box::new(limited(Limited::objects, depth)),
+        Algorithm::Type(depth) => Box::new(limited(Limited::types, depth)),
+        Algorithm::SelectiveObject(depth) => {
+            return Contexts::Selective(limited(Limited::objects, depth));
+        }
+        Algorithm::Ra | Algorithm::Cha | Algorithm::Rta => return Contexts::None,
+        Algorithm::ZeroCfa | Algorithm::ZeroOneCfa => return Contexts::None,
+    })
+}
+
+fn merging(kinds: &[Merge]) -> Merging {
+    Merging {
+        strings: kinds.contains(&Merge::Strings),
+        builders: kinds.contains(&Merge::Builders),
+        exceptions: kinds.contains(&Merge::Exceptions),
+        primitive_holders: kinds.contains(&Merge::PrimitiveHolders),
+    }
+}
