@@ -3,8 +3,8 @@
 use wala_callgraph::{CallGraph, EntryPoints, Progress, Semantics};
 use wala_ir::{MethodId, Program};
 use wala_jvm_model::{Containers, Merging, Options};
-use wala_pointsto::Selection;
-use wala_pointsto::policy::{ContextPolicy, Insensitive, Limited};
+use wala_pointsto::policy::{Basis, ContextPolicy, Insensitive, Limited, Method};
+use wala_pointsto::{Handle, Selection};
 
 use crate::cases::Cases;
 use crate::fixture::{self, MODEL, on_threads, reaches};
@@ -117,6 +117,46 @@ fn types_separate_objects_that_different_classes_make() {
         depth_needed(Flavour::Type, &members)
     };
     assert_eq!(["Cell", "Box"].map(through), [Some(1), Some(2)]);
+}
+
+/// Contexts go to a container, and neither to numbers nor to a large family that makes itself,
+/// even if that family is generic.
+#[test]
+fn selection_leaves_out_what_cannot_gain_or_costs_too_much() {
+    for (size, result, kept) in [(60, "Tree", "this"), (300, "Object", "load")] {
+        let grow = |n| format!("{result} grow{n}() {{ return flag ? {kept} : new Tree(this); }}");
+        let calls = (0..size).map(|n| format!("all = (Tree) all.grow{n}();"));
+        let source = format!(
+            "class Box {{ Object held; void set(Object it) {{ held = it; }} Object get() {{ return held; }} }}
+            class Number {{ int[] digits = new int[1]; Number max(Number it) {{ return Main.flag ? it : this; }} }}
+            class Tree extends Main {{ Object load; Tree(Object it) {{ load = it; }} {} }}
+            public class Main {{
+                static boolean flag;
+                static Tree all;
+                static void main() {{
+                    Box box = new Box();
+                    box.set(new Number().max(new Number()));
+                    box.set(box);
+                    all = new Tree(box.get());
+                    {}
+                }}
+            }}",
+            String::from_iter((0..size).map(grow)),
+            String::from_iter(calls),
+        );
+        let classes = wala_testkit::compile(17, &[("Main.java", &source)]);
+        let program = fixture::open(classes.path(), None);
+        let [main, get, max, grow] =
+            [("Main", "main"), ("Box", "get"), ("Number", "max"), ("Tree", "grow0")]
+                .map(|(class, name)| fixture::method(&program, class, name));
+        let progress = Progress::default();
+        let semantics =
+            Semantics::new(&program, vec![Box::new(EntryPoints::new(vec![main]))], &progress);
+        let first = on_threads(2, || solve(&semantics, &Insensitive));
+        let selection = Selection::new(&first, Limited::objects(2));
+        let bases = [get, max, grow].map(|method| selection.basis(Method::of(&program, method)));
+        assert_eq!(bases, [Basis::Receiver, Basis::Nothing, Basis::Nothing], "{result}");
+    }
 }
 
 /// The JVM's model must not lean on what a context-insensitive analysis happens to merge.

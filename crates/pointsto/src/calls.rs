@@ -229,8 +229,7 @@ impl<'a> Worker<'a> {
     pub fn link(&mut self, caller: &Instance, linkage: &Linkage, callee: InstanceId) {
         let callee = self.solver.instances.get(callee);
         let template = &callee.template;
-        let is_alone =
-            |it: &Instance| !matches!(it.template.kind, Kind::Method { common: Some(_) });
+        let is_alone = |it: &Instance| it.template.common().is_none();
         let mut connect = |from: (&Instance, Option<Local>), to: (&Instance, Option<Local>)| {
             let Some((source, target)) = from.1.zip(to.1) else { return };
             let edge = (from.0.node(source), to.0.node(target));

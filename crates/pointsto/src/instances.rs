@@ -12,7 +12,7 @@ use crate::contexts::ContextId;
 use crate::id_set::IdSet;
 use crate::pointer_graph::{NodeId, NodeRole, PointerGraph};
 use crate::policy::Basis;
-use crate::template::{Kind, Local, Template};
+use crate::template::{Local, Template};
 
 id! {
     /// A method in one context. The order of ids means nothing.
@@ -151,10 +151,7 @@ impl Instances {
         let id = InstanceId(self.count.take(1));
         let first_node = graph.add(template.node_count());
         let first_site = self.site_count.take(template.calls.len());
-        let first_common_node = match template.kind {
-            Kind::Method { common: Some(common) } => self.get(common).first_node,
-            _ => first_node,
-        };
+        let first_common_node = template.common().map_or(first_node, |it| self.get(it).first_node);
         let instance = self.entries[id.0].get_or_init(|| Instance {
             template,
             context,

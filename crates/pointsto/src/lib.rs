@@ -33,5 +33,5 @@ pub use options::Options;
 pub use policy::context::Step;
 pub use policy::handles::Handle;
 pub use selection::Selection;
-pub use solution::{Assignment, Location, ModRef, Move, Solution};
+pub use solution::{Assignment, Effect, Location, ModRef, Move, Solution};
 pub use solver::solve;

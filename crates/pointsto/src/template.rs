@@ -195,6 +195,15 @@ impl Template {
         })
     }
 
+    /// The instance that all of its own have in common.
+    #[inline]
+    pub fn common(&self) -> Option<InstanceId> {
+        match self.kind {
+            Kind::Method { common } => common,
+            _ => None,
+        }
+    }
+
     pub fn node_count(&self) -> usize {
         self.first_use.len() - 1
     }

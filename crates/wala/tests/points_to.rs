@@ -16,7 +16,7 @@ public class Main {
     static Box made() { return new Box(); }
     static void hurt(Cat cat, int[] log) { cat.lives = log[0]; }
     static void play(Cat cat) { count++; hurt(cat, new int[1]); }
-    static void fail() { throw new IllegalStateException(); }
+    static void fail() { throw new IllegalStateException(); } static void refill(Box box) { box.put(null); }
     public static void main(String[] args) {
         Box left = new Box(), right = new Box();
         left.put(new Cat());
@@ -24,7 +24,7 @@ public class Main {
         Object pet = left.get();
         Object other = right.get();
         play((Cat) pet);
-        kept = left;
+        kept = left; refill(left);
         Object near = same(left), far = lib.Tools.same(left);
         same(right); lib.Tools.same(right);
         Box first = made(), second = made();
@@ -171,6 +171,9 @@ fn mod_ref_has_primitives_and_callees() {
         ]
     );
     assert_eq!(effects("app.Main$Box.put")[1].len(), 2);
+    let nodes = points_to.nodes(method(&analysis, "app.Main$Box.put"));
+    assert!(nodes.iter().all(|node| node.writes().len() == 1 && node.reads().is_empty()));
+    assert_eq!(effects("app.Main.refill")[1], ["held of Box from main line 14"]);
     assert_eq!(effects("app.Main.same"), [[""; 0]; 2]);
 }
 

@@ -22,6 +22,8 @@ use crate::{Handle, Object, Solution};
 /// A class with no generic method may cost the first solution's nodes over this, or else the least.
 const CLASS_SHARE: f64 = 64.0;
 const LEAST_ALLOWANCE: f64 = 3000.0;
+/// What all the selected methods may cost, for each of those nodes. Allowances halve until they do.
+const BUDGET: f64 = 12.0;
 /// The share of generic methods that doubles a class's allowance. It grows with the fourth power.
 const DOUBLING_SHARE: f64 = 0.04;
 /// In a class that is over its allowance, a method may cost this part of the plain allowance, and
@@ -60,7 +62,7 @@ impl Selection {
             .filter_map(|(_, instance)| Some((instance.template.method?, instance)))
             .collect();
         let nodes: usize = methods.iter().map(|(_, it)| it.template.node_count()).sum();
-        let allowance = (nodes as f64 / CLASS_SHARE).max(LEAST_ALLOWANCE);
+        let mut allowance = (nodes as f64 / CLASS_SHARE).max(LEAST_ALLOWANCE);
         let contexts = cost::estimate_contexts(first, &methods, &varieties);
         // A class and those nested in it stand or fall together, as a map does with its entries.
         let mut nests = FxHashMap::<_, Vec<_>>::default();
@@ -70,11 +72,16 @@ impl Selection {
             let candidate = Candidate::of(program, method, instance, contexts, &mut varieties);
             nests.entry(nest).or_default().extend(candidate);
         }
-        let selected = nests.into_values().flat_map(|nest| affordable(program, nest, allowance));
+        let select =
+            |allowance| nests.values().flat_map(move |it| affordable(program, it, allowance));
+        let budget = allowance * CLASS_SHARE * BUDGET;
+        while allowance > 1.0 && select(allowance).map(|it| it.cost).sum::<u64>() as f64 > budget {
+            allowance /= 2.0;
+        }
         let varied = (0..first.heap.len()).filter(|id| varieties.is_varied(*id));
         Self {
             full,
-            methods: selected.map(|candidate| candidate.method).collect(),
+            methods: select(allowance).map(|candidate| candidate.method).collect(),
             objects: varied.map(|id| first.heap.entry(id).object).collect(),
         }
     }
@@ -118,20 +125,22 @@ impl Candidate {
     }
 }
 
-fn affordable(program: &Program, mut nest: Vec<Candidate>, allowance: f64) -> Vec<Candidate> {
+/// Those of one nest that keep their contexts.
+fn affordable<'c>(
+    program: &Program,
+    nest: &'c [Candidate],
+    allowance: f64,
+) -> impl Iterator<Item = &'c Candidate> {
     let generic = nest.iter().filter(|it| it.is_generic).count() as f64 / nest.len().max(1) as f64;
     let cost: u64 = nest.iter().map(|it| it.cost).sum();
     let weight = generic / DOUBLING_SHARE;
-    if cost as f64 > allowance * (1.0 + weight * weight * weight * weight) {
+    let fits = cost as f64 <= allowance * (1.0 + weight * weight * weight * weight);
+    nest.iter().filter(move |it| {
+        let (method, most) = (program.method(it.method), allowance * METHOD_SHARE);
         // Constructors stay, since they make the containers that each object owns.
-        nest.retain(|it| {
-            let (method, most) = (program.method(it.method), allowance * METHOD_SHARE);
-            method.name == Symbol::CONSTRUCTOR
-                || !method.is_static()
-                    && it.cost as f64 <= most * (1.0 + MIXED_BONUS * it.mixed_share)
-        });
-    }
-    nest
+        fits || method.name == Symbol::CONSTRUCTOR
+            || !method.is_static() && it.cost as f64 <= most * (1.0 + MIXED_BONUS * it.mixed_share)
+    })
 }
 
 impl ContextPolicy for Selection {

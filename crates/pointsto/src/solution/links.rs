@@ -40,10 +40,7 @@ impl Solution {
 
     /// The calls of one method's instance or of one reaction, each with a target.
     pub(super) fn links(&self, frame: InstanceId) -> Vec<(&CallTemplate, InstanceId)> {
-        let common = match self.instances.get(frame).template.kind {
-            Kind::Method { common } => common,
-            _ => None,
-        };
+        let common = self.instances.get(frame).template.common();
         let mut links = Vec::new();
         for part in [frame].into_iter().chain(common) {
             for (position, call) in (0..).zip(&self.instances.get(part).template.calls) {
@@ -79,7 +76,12 @@ impl Solution {
         links
     }
 
-    fn linked(&self, id: InstanceId, position: u32) -> impl Iterator<Item = InstanceId> + use<> {
+    /// What the call at a position of an instance's template is linked to, relays included.
+    pub(super) fn linked(
+        &self,
+        id: InstanceId,
+        position: u32,
+    ) -> impl Iterator<Item = InstanceId> + use<> {
         let mut callees = Vec::new();
         let site = self.instances.callees(self.instances.get(id), position);
         site.lock().ids().for_each(|callee| callees.push(InstanceId(callee)));

@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 
 pub use derivation::{Assignment, Move};
 use links::Callers;
-pub use mod_ref::{Location, ModRef};
+pub use mod_ref::{Effect, Location, ModRef};
 use rustc_hash::FxHashMap;
 use wala_callgraph::{Global, Slot, Var};
 use wala_ir::{FieldId, MethodId, Program};

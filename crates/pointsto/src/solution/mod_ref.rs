@@ -1,22 +1,24 @@
-//! Mod/ref: the locations that each method may write and read, itself or through its callees.
+//! Mod/ref: the locations that a method may write and read, itself or through its callees.
 //!
-//! The answers have no contexts. Methods that call each other have the same, so it is worked out
-//! once for each strongly connected part of the call graph, callees first.
+//! A question walks the call graph with contexts, so a method that adds to one list writes only
+//! that list. Most walks would soon cover the same large cycles, whose answers are kept.
 
-use std::sync::OnceLock;
+use std::sync::Arc;
 
 use dashmap::DashMap;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
-use rayon::prelude::*;
-use rustc_hash::{FxBuildHasher, FxHashMap};
-use wala_callgraph::{Global, Slot, Statement, Targets, Var};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use wala_callgraph::{Global, Slot, Statement, Var};
 use wala_ir::ssa::Op;
-use wala_ir::{FieldId, IdCounter, MethodId, Table};
+use wala_ir::{FieldId, MethodId, Symbol};
 
 use crate::id_set::IdSet;
-use crate::shared_sets::{SetId, SharedSets};
-use crate::{Object, ObjectId, Solution};
+use crate::template::{Kind, Template};
+use crate::{InstanceId, Object, ObjectId, Solution};
+
+/// The fewest instances in a cycle whose answer is kept.
+const LARGE_CYCLE: usize = 500;
 
 /// Something that holds a reference or a primitive.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -25,16 +27,10 @@ pub enum Location {
     Static(FieldId),
 }
 
-const READ: usize = 0;
-const WRITTEN: usize = 1;
-
-#[derive(Default)]
-pub struct ModRef {
-    numbers: DashMap<Location, u32, FxBuildHasher>,
-    locations: Table<OnceLock<Location>>,
-    count: IdCounter,
-    sets: SharedSets,
-    by_method: FxHashMap<MethodId, [SetId; 2]>,
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Effect {
+    Read,
+    Write,
 }
 
 /// What an instruction names.
@@ -44,87 +40,132 @@ enum Access {
     Static(FieldId),
 }
 
+#[derive(Default)]
+struct Effects {
+    /// With the objects that it is had on.
+    parts: FxHashMap<(Effect, Slot), IdSet>,
+    statics: FxHashSet<(Effect, FieldId)>,
+}
+
+pub struct ModRef {
+    /// A node for each instance, with an edge to all that runs as a part of it.
+    graph: DiGraph<(), ()>,
+    /// For the instances in large cycles, a position in `cycles`.
+    cycle_of: FxHashMap<NodeIndex, usize>,
+    cycles: Vec<Effects>,
+    /// By the address of a template.
+    accesses: DashMap<usize, Arc<[(Effect, Access)]>, FxBuildHasher>,
+}
+
 impl ModRef {
-    /// On the threads of the current rayon pool.
     pub fn new(solution: &Solution) -> Self {
-        let mut result = Self::default();
-        let methods = Vec::from_iter(solution.methods());
-        let own: Vec<_> = methods.par_iter().map(|it| result.own_effects(solution, *it)).collect();
-        let graph = call_graph(solution, &methods);
-        let mut effects = vec![[SetId::EMPTY; 2]; methods.len()];
-        for part in kosaraju_scc(&graph) {
-            let joined = [READ, WRITTEN].map(|kind| {
-                let callees = part.iter().flat_map(|method| graph.neighbors(*method));
-                let mut sets: Vec<_> = callees.map(|it| effects[it.index()][kind]).collect();
-                sets.sort_unstable();
-                sets.dedup();
-                let mut all = IdSet::default();
-                sets.into_iter().for_each(|set| all.union(result.sets.get(set).ids()));
-                part.iter().for_each(|method| all.union(own[method.index()][kind].ids()));
-                result.sets.intern(all.ids())
-            });
-            part.iter().for_each(|method| effects[method.index()] = joined);
+        let (cycle_of, cycles, accesses) = Default::default();
+        let mut result = Self { graph: instance_graph(solution), cycle_of, cycles, accesses };
+        // Callees come first.
+        for cycle in kosaraju_scc(&result.graph).into_iter().filter(|it| it.len() >= LARGE_CYCLE) {
+            let effects = result.walk(solution, cycle.clone());
+            result.cycle_of.extend(cycle.into_iter().map(|node| (node, result.cycles.len())));
+            result.cycles.push(effects);
         }
-        result.by_method = methods.into_iter().zip(effects).collect();
         result
     }
 
-    pub fn read(&self, method: MethodId) -> Vec<Location> {
-        self.listed(method, READ)
-    }
-
-    pub fn written(&self, method: MethodId) -> Vec<Location> {
-        self.listed(method, WRITTEN)
-    }
-
-    fn listed(&self, method: MethodId, kind: usize) -> Vec<Location> {
-        let set = self.by_method.get(&method).map_or(SetId::EMPTY, |sets| sets[kind]);
-        let mut locations = Vec::new();
-        self.sets.get(set).ids().for_each(|id| locations.extend(self.locations[id].get()));
+    /// For some instances of the solution that it was made from. A location may repeat.
+    pub fn of(
+        &self,
+        solution: &Solution,
+        instances: &[InstanceId],
+        wanted: Effect,
+    ) -> Vec<Location> {
+        let effects = self.walk(solution, instances.iter().map(|it| node(*it)).collect());
+        let statics = effects.statics.iter().filter(|(effect, _)| *effect == wanted);
+        let mut locations = Vec::from_iter(statics.map(|(_, field)| Location::Static(*field)));
+        for (&(_, slot), objects) in effects.parts.iter().filter(|(key, _)| key.0 == wanted) {
+            objects.ids().for_each(|id| {
+                if solution.is_shown(ObjectId(id)) && has_part(solution, ObjectId(id), slot) {
+                    locations.push(Location::Part(solution.object(ObjectId(id)), slot));
+                }
+            });
+        }
         locations
     }
 
-    fn number(&self, location: Location) -> u32 {
-        *self.numbers.entry(location).or_insert_with(|| {
-            let number = self.count.take(1);
-            self.locations[number].get_or_init(|| location);
-            number
-        })
-    }
-
-    fn own_effects(&self, solution: &Solution, method: MethodId) -> [IdSet; 2] {
-        let instances = solution.instances_of(method);
-        let mut accesses = modelled_accesses(solution, instances[0]);
-        accesses.extend(primitive_accesses(solution, method));
-        let mut groups = vec![(instances.to_vec(), accesses)];
-        for reaction in instances.iter().flat_map(|it| solution.with_reactions(*it).split_off(1)) {
-            groups.push((vec![reaction], modelled_accesses(solution, reaction)));
-        }
-        let mut numbers = [Vec::new(), Vec::new()];
-        for (frames, mut accesses) in groups {
-            accesses.sort_unstable();
-            accesses.dedup();
-            for (kind, access) in accesses {
-                let (slot, base) = match access {
-                    Access::Part(slot, base) => (slot, base),
-                    Access::Static(field) => {
-                        numbers[kind].push(self.number(Location::Static(field)));
-                        continue;
+    fn walk(&self, solution: &Solution, mut waiting: Vec<NodeIndex>) -> Effects {
+        let mut effects = Effects::default();
+        let mut seen = FxHashSet::from_iter(waiting.iter().copied());
+        let (mut cycles, mut large_sets) = (FxHashSet::default(), FxHashSet::default());
+        while let Some(next) = waiting.pop() {
+            if let Some(cycle) = self.cycle_of.get(&next) {
+                cycles.insert(*cycle);
+                continue;
+            }
+            waiting.extend(self.graph.neighbors(next).filter(|callee| seen.insert(*callee)));
+            let frame = InstanceId::at(next.index());
+            for &(effect, access) in &*self.accesses_of(solution, frame) {
+                match access {
+                    Access::Static(field) => _ = effects.statics.insert((effect, field)),
+                    Access::Part(slot, base) => {
+                        let Some(base) = solution.node(frame, base) else { continue };
+                        let (objects, large) = (
+                            effects.parts.entry((effect, slot)).or_default(),
+                            solution.graph.tag(base).shared(),
+                        );
+                        objects.union(solution.graph.lock(base).own.ids());
+                        if large_sets.insert((effect, slot, large)) {
+                            objects.union(solution.sets.get(large).ids());
+                        }
                     }
-                };
-                let holders = solution.points_to(&frames, &[base]).into_iter();
-                let holders = holders.filter(|it| has_part(solution, *it, slot));
-                let parts = holders.map(|it| Location::Part(solution.object(it), slot));
-                numbers[kind].extend(parts.map(|part| self.number(part)));
+                }
             }
         }
-        numbers.map(|mut numbers| {
-            numbers.sort_unstable();
-            let mut set = IdSet::default();
-            numbers.into_iter().for_each(|number| _ = set.insert(number));
-            set
+        for cycle in cycles.into_iter().map(|position| &self.cycles[position]) {
+            effects.statics.extend(&cycle.statics);
+            cycle
+                .parts
+                .iter()
+                .for_each(|(key, it)| effects.parts.entry(*key).or_default().union(it.ids()));
+        }
+        effects
+    }
+
+    fn accesses_of(&self, solution: &Solution, frame: InstanceId) -> Arc<[(Effect, Access)]> {
+        let template = &solution.instances.get(frame).template;
+        let key = Arc::as_ptr(template) as usize;
+        self.accesses.get(&key).map(|known| known.clone()).unwrap_or_else(|| {
+            let mut accesses = modelled_accesses(template);
+            if let (Kind::Method { .. }, Some(method)) = (template.kind, template.method) {
+                accesses.extend(primitive_accesses(solution, method));
+            }
+            accesses.sort_unstable();
+            accesses.dedup();
+            self.accesses.entry(key).or_insert(accesses.into()).clone()
         })
     }
+}
+
+fn node(instance: InstanceId) -> NodeIndex {
+    NodeIndex::new(instance.index())
+}
+
+/// Class initialisers are left out. One runs at most once, and through them nearly every method
+/// would write nearly everything.
+fn instance_graph(solution: &Solution) -> DiGraph<(), ()> {
+    let is_initialiser = |id| {
+        let method = solution.method_of(id).map(|method| solution.program.method(method));
+        method.is_some_and(|method| method.name == Symbol::INITIALISER)
+    };
+    let mut graph = DiGraph::new();
+    solution.instances.all().for_each(|_| _ = graph.add_node(()));
+    for (id, instance) in solution.instances.all() {
+        let calls = 0..instance.template.calls.len() as u32;
+        let callees =
+            calls.flat_map(|call| solution.linked(id, call)).filter(|it| !is_initialiser(*it));
+        let reactions = solution.reactions_of(id).iter().map(|reaction| reaction.instance);
+        for part in callees.chain(reactions).chain(instance.template.common()) {
+            graph.add_edge(node(id), node(part), ());
+        }
+    }
+    graph
 }
 
 fn has_part(solution: &Solution, object: ObjectId, slot: Slot) -> bool {
@@ -136,27 +177,33 @@ fn has_part(solution: &Solution, object: ObjectId, slot: Slot) -> bool {
 }
 
 /// Those of a summary: all the method's accesses to references, and what plug-ins add.
-fn modelled_accesses(solution: &Solution, frame: crate::InstanceId) -> Vec<(usize, Access)> {
-    let access = |statement: &Statement| match *statement {
-        Statement::Load { base, slot, .. } => Some((READ, Access::Part(slot, base))),
-        Statement::Store { base, slot, .. } => Some((WRITTEN, Access::Part(slot, base))),
-        Statement::LoadGlobal { global: Global::Static(it), .. } => {
-            Some((READ, Access::Static(it)))
-        }
-        Statement::StoreGlobal { global: Global::Static(it), .. } => {
-            Some((WRITTEN, Access::Static(it)))
-        }
-        _ => None,
+fn modelled_accesses(template: &Template) -> Vec<(Effect, Access)> {
+    let access = |statement: &Statement| {
+        Some(match *statement {
+            Statement::Load { base, slot, .. } => (Effect::Read, Access::Part(slot, base)),
+            Statement::Store { base, slot, .. } => (Effect::Write, Access::Part(slot, base)),
+            Statement::LoadGlobal { global: Global::Static(it), .. } => {
+                (Effect::Read, Access::Static(it))
+            }
+            Statement::StoreGlobal { global: Global::Static(it), .. } => {
+                (Effect::Write, Access::Static(it))
+            }
+            _ => return None,
+        })
     };
-    solution.source(frame).summary.statements.iter().filter_map(access).collect()
+    template
+        .source
+        .iter()
+        .flat_map(|source| &source.summary.statements)
+        .filter_map(access)
+        .collect()
 }
 
 /// A summary leaves these out, so they come from the code.
-fn primitive_accesses(solution: &Solution, method: MethodId) -> Vec<(usize, Access)> {
+fn primitive_accesses(solution: &Solution, method: MethodId) -> Vec<(Effect, Access)> {
     let program = &solution.program;
     let Ok(Some(body)) = program.body(method) else { return Vec::new() };
     let access = |op: &Op| {
-        let kind = usize::from(matches!(op, Op::PutField { .. } | Op::ArrayStore { .. }));
         let access = match *op {
             Op::ArrayLoad { element: Some(_), array, .. }
             | Op::ArrayStore { element: Some(_), array, .. } => {
@@ -171,26 +218,8 @@ fn primitive_accesses(solution: &Solution, method: MethodId) -> Vec<(usize, Acce
             }
             _ => return None,
         };
-        Some((kind, access))
+        let writes = matches!(op, Op::PutField { .. } | Op::ArrayStore { .. });
+        Some((if writes { Effect::Write } else { Effect::Read }, access))
     };
     body.instructions().filter_map(|instruction| access(&instruction.op)).collect()
-}
-
-/// Its nodes are numbered as `methods` is.
-fn call_graph(solution: &Solution, methods: &[MethodId]) -> DiGraph<(), ()> {
-    let mut graph = DiGraph::with_capacity(methods.len(), 0);
-    let nodes: FxHashMap<_, NodeIndex> =
-        methods.iter().map(|it| (*it, graph.add_node(()))).collect();
-    for reached in solution.findings().reached {
-        let Some(caller) = reached.method.and_then(|method| nodes.get(&method)) else { continue };
-        for call in &reached.calls {
-            let callees = match &call.targets {
-                Targets::One(callee) => std::slice::from_ref(callee),
-                Targets::Many(callees) => callees,
-                Targets::Shared(_) => unreachable!("the points-to solver shares none"),
-            };
-            callees.iter().for_each(|callee| _ = graph.add_edge(*caller, nodes[callee], ()));
-        }
-    }
-    graph
 }

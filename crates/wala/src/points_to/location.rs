@@ -7,6 +7,7 @@ use wala_ir::FieldId;
 use wala_pointsto::ObjectId;
 
 use super::{Object, PointsTo, Variable, compared};
+use crate::Role;
 use crate::escape::Escaped;
 
 /// Something that holds a value.
@@ -58,6 +59,21 @@ impl<'a> Location<'a> {
     pub fn may_alias(self, other: impl Into<Location<'a>>) -> bool {
         let others = other.into().ids();
         self.ids().iter().any(|id| others.binary_search(id).is_ok())
+    }
+
+    /// How near the application it is: by its field's class, or by the maker of its object.
+    pub(super) fn role(self) -> Role {
+        let declarer = |it: Field| {
+            it.points_to.program().class(it.declared().class).map(|it| Role::of(it.role))
+        };
+        let maker = |it: Object| it.place().map(|place| place.method().role());
+        let roles = match self {
+            Self::Variable(variable) => [Some(variable.method().role()), None],
+            Self::Static(field) => [declarer(field), None],
+            Self::Field(object, field) => [declarer(field), maker(object)],
+            Self::Elements(array) => [None, maker(array)],
+        };
+        roles.into_iter().flatten().min().unwrap_or(Role::Jdk)
     }
 
     /// Sorted.

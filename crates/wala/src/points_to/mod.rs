@@ -37,7 +37,7 @@ pub use object::Object;
 pub use report::{Query, Report};
 pub(crate) use solved::Solved;
 pub use variable::Variable;
-use wala_pointsto::{ModRef, Solution};
+use wala_pointsto::{Effect, InstanceId, Solution};
 
 use crate::{CallGraph, Method};
 
@@ -83,8 +83,7 @@ impl<'a> PointsTo<'a> {
 
     /// The call graph's nodes for a method: one for each of its contexts.
     pub fn nodes(self, method: Method<'_>) -> Vec<Node<'a>> {
-        let Some(method) = self.graph.method(method.name()) else { return Vec::new() };
-        Node::listed(self, self.solution().instances_of(self.id_of(method)).iter().copied())
+        Node::listed(self, self.instances(method).iter().copied())
     }
 
     /// The nodes that the program and the JVM start from.
@@ -93,27 +92,26 @@ impl<'a> PointsTo<'a> {
     }
 
     /// The fields, array elements and statics that a method may read, itself or through what it
-    /// calls, in any context. Primitives count, and so do the class initialisers that it may start.
-    ///
-    /// The first use of this or of [`writes`](Self::writes) works it out for the whole program.
+    /// calls, in any of its contexts. Primitives count. What a class initialiser does counts for
+    /// that alone, and not for the methods that may start it.
     pub fn reads(self, method: Method<'_>) -> Vec<Location<'a>> {
-        self.effects(method, ModRef::read)
+        self.effects(self.instances(method), Effect::Read)
     }
 
     /// Those that it may write.
     pub fn writes(self, method: Method<'_>) -> Vec<Location<'a>> {
-        self.effects(method, ModRef::written)
+        self.effects(self.instances(method), Effect::Write)
     }
 
-    fn effects(
-        self,
-        method: Method<'_>,
-        list: fn(&ModRef, wala_ir::MethodId) -> Vec<wala_pointsto::Location>,
-    ) -> Vec<Location<'a>> {
-        let Some(method) = self.graph.method(method.name()) else { return Vec::new() };
-        sorted(
-            list(self.mod_ref(), self.id_of(method)).into_iter().map(|it| Location::of(self, it)),
-        )
+    fn effects(self, instances: &[InstanceId], effect: Effect) -> Vec<Location<'a>> {
+        let locations = self.mod_ref().of(self.solution(), instances, effect);
+        sorted(locations.into_iter().map(|location| Location::of(self, location)))
+    }
+
+    /// The method may be one of another graph.
+    fn instances(self, method: Method<'_>) -> &'a [InstanceId] {
+        let method = self.graph.method(method.name());
+        method.map_or(&[], |method| self.solution().instances_of(self.id_of(method)))
     }
 }
 

@@ -3,9 +3,9 @@
 use std::fmt;
 
 use wala_callgraph::EdgeKind;
-use wala_pointsto::InstanceId;
+use wala_pointsto::{Effect, InstanceId};
 
-use super::{Context, PointsTo, Variable, compared};
+use super::{Context, Location, PointsTo, Variable, compared};
 use crate::{CallKind, Method, Place};
 
 /// A method in one context.
@@ -54,6 +54,16 @@ impl<'a> Node<'a> {
     /// The method's variables in this context.
     pub fn variables(self) -> Vec<Variable<'a>> {
         Variable::all_of(self.points_to, self.method(), Some(self.instance))
+    }
+
+    /// As [`PointsTo::reads`], in this context alone.
+    pub fn reads(self) -> Vec<Location<'a>> {
+        self.points_to.effects(&[self.instance], Effect::Read)
+    }
+
+    /// As [`PointsTo::writes`], in this context alone.
+    pub fn writes(self) -> Vec<Location<'a>> {
+        self.points_to.effects(&[self.instance], Effect::Write)
     }
 
     /// The edges that leave it, by offset and target.

@@ -89,11 +89,7 @@ impl<'a> PointsTo<'a> {
     }
 
     pub(super) fn mod_ref(self) -> &'a ModRef {
-        // Not `get_or_init`: it uses rayon, which may run a task that comes back here.
-        self.solved.mod_ref.get().unwrap_or_else(|| {
-            let found = self.opened().in_pool(|| ModRef::new(self.solution()));
-            self.solved.mod_ref.get_or_init(|| found)
-        })
+        self.solved.mod_ref.get_or_init(|| ModRef::new(self.solution()))
     }
 
     pub(super) fn object_table(self) -> &'a Objects {

@@ -10,7 +10,7 @@ use crate::error::{Cause, Error};
 use crate::escape::unescape;
 use crate::near::nearest;
 use crate::pattern::{Pattern, glob};
-use crate::{CallGraph, Method};
+use crate::{CallGraph, Method, Role};
 
 /// What a [`Report`] is to show.
 #[derive(Debug, Clone, Default)]
@@ -142,10 +142,11 @@ impl<'a> Report<'a> {
         }
     }
 
-    /// Up to `most` of a variable's objects, and how many more there are.
+    /// Up to `most` of a variable's objects, the application's first, and how many more there are.
     fn entries(&self, variable: Variable<'a>, most: usize) -> (Vec<Entry<'a>>, usize) {
         let (why, mut objects) = (&self.query.why, variable.objects());
         objects.retain(|it| why.is_empty() || why.iter().any(|ty| glob(ty, it.type_name())));
+        objects.sort_by_cached_key(|it| it.place().map_or(Role::Jdk, |it| it.method().role()));
         let more = objects.split_off(most.min(objects.len())).len();
         if why.is_empty() {
             return (objects.into_iter().map(|object| (object, None)).collect(), more);

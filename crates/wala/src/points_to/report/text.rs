@@ -49,9 +49,10 @@ impl fmt::Display for Report<'_> {
                 let at = cast.place().position();
                 writeln!(f, "  the cast to {}{at} may fail", Escaped(cast.type_name()))?;
             }
-            if let Some([read, written]) = self.effects(*method) {
-                write_list("reads", &read, f)?;
-                write_list("writes", &written, f)?;
+            let effects = self.effects(*method).into_iter().flatten();
+            for (title, mut locations) in ["reads", "writes"].into_iter().zip(effects) {
+                locations.sort_by_cached_key(|location| location.role());
+                write_list(title, &locations, f)?;
             }
         }
         if self.unreached.is_empty() {
