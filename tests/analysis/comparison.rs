@@ -99,13 +99,18 @@ impl Subject<'_> {
         for (threads, seed) in SCHEDULES {
             let options = seed.map_or(plain, |seed| plain.shuffled(seed));
             let run = format!("{} with {heap:?} on {threads} threads, seed {seed:?}", self.name);
+            graphs.push(self.solve(threads, &options).1);
+            // Checking every fact is slow, so each thread count has it once.
+            if (threads == 1) == seed.is_some() {
+                continue;
+            }
             let (solution, graph) = self.solve(threads, &options.keeping_variables());
             let matched = Matched::new(&solution, &expected, &run);
             matched.check_variables(&run);
             matched.check_heap(&run);
             matched.check_calls(&run);
             chains.push(matched.sample_chains(&run));
-            graphs.extend([graph, self.solve(threads, &options).1]);
+            graphs.push(graph);
         }
         self.check_graph(&graphs[0], &answer);
         assert!(graphs.iter().all(|graph| *graph == graphs[0]), "{} varies", self.name);

@@ -7,6 +7,8 @@ use rustc_hash::FxHashSet;
 use wala_callgraph::{Code, Effects, Global, Plugin, Var};
 use wala_ir::{MethodRef, Program, Subtype, Symbol, TypeId};
 
+use crate::natives::fill_fields;
+
 const RAISED_BY_THE_JVM: [&str; 22] = [
     "java/lang/AbstractMethodError",
     "java/lang/ArithmeticException",
@@ -38,8 +40,8 @@ pub(crate) struct Exceptions {
     wrap_failure: MethodRef,
     /// What class initialisers throw.
     failures: Global,
-    /// The errors that wrap those.
-    wrapped: Global,
+    /// An object of each class that is raised.
+    objects: Global,
 }
 
 impl Exceptions {
@@ -54,19 +56,17 @@ impl Exceptions {
                 "(Ljava/lang/Throwable;)V",
             ),
             failures: Global::Named(program.symbol("failures of class initialisers")),
-            wrapped: Global::Named(program.symbol("wrapped failures of class initialisers")),
+            objects: Global::Named(program.symbol("own exceptions")),
         }
     }
 
     /// What a handler for `class` catches of these.
     fn raise(&self, class: TypeId, caught: Var, effects: &mut Effects) {
         let program = effects.program();
-        for &ty in self.raised.iter().filter(|ty| program.subtype(**ty, class) == Subtype::Yes) {
-            let exception = match ty == self.wrap_failure.class {
-                true => effects.load_global(self.wrapped),
-                false => effects.existing(ty),
-            };
-            effects.copy(caught, exception);
+        if self.raised.iter().any(|ty| program.subtype(*ty, class) == Subtype::Yes) {
+            let all = effects.load_global(self.objects);
+            let fitting = effects.filter(all, class);
+            effects.copy(caught, fitting);
         }
         // An initialiser's `Error` is not wrapped.
         if class == TypeId::THROWABLE || program.subtype(class, self.error) == Subtype::Yes {
@@ -81,10 +81,15 @@ impl Exceptions {
 impl Plugin for Exceptions {
     fn start(&self, effects: &mut Effects) {
         self.raise(TypeId::THROWABLE, effects.thrown(), effects);
-        let failures = effects.load_global(self.failures);
-        if self.raised.contains(&self.wrap_failure.class) {
-            let wrapped = effects.construct(self.wrap_failure, &[Some(failures)]);
-            effects.store_global(self.wrapped, wrapped);
+        for &ty in &self.raised {
+            let exception = if ty == self.wrap_failure.class {
+                let failures = effects.load_global(self.failures);
+                effects.construct(self.wrap_failure, &[Some(failures)])
+            } else {
+                effects.existing(ty)
+            };
+            fill_fields(exception, ty, effects);
+            effects.store_global(self.objects, exception);
         }
     }
 

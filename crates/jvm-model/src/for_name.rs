@@ -12,6 +12,8 @@ use crate::method_table::MethodTable;
 /// The watches' tags.
 const LOAD: u32 = 0;
 const LOAD_AND_INITIALISE: u32 = 1;
+/// Added to either if the name stands at the call. Only then is it surely meant as a class's.
+const AT_THE_CALL: u32 = 2;
 
 pub(crate) struct ForName {
     methods: MethodTable<()>,
@@ -69,7 +71,7 @@ impl Plugin for ForName {
             effects.copy(result, class);
         } else {
             let interest = Interest {
-                tag,
+                tag: tag | code.literal(name).map_or(0, |_| AT_THE_CALL),
                 bound: TypeId::STRING,
                 purpose: Purpose::Calls,
                 inputs: &[],
@@ -83,10 +85,12 @@ impl Plugin for ForName {
     fn sighted(&self, tag: u32, sighting: Sighting, effects: &mut Effects) {
         let program = effects.program();
         let class = match sighting {
-            Sighting::Literal(Literal::String(name)) => {
+            Sighting::Literal(Literal::String(name))
+                if tag & AT_THE_CALL != 0 || self.keeps_string(program, program.text(name)) =>
+            {
                 let ty = program.type_named(&program.text(name).replace('.', "/"));
                 effects.report_missing(ty);
-                if tag == LOAD_AND_INITIALISE {
+                if tag & LOAD_AND_INITIALISE != 0 {
                     effects.initialise(ty);
                 }
                 effects.literal(Literal::Class(ty))

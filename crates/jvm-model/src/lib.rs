@@ -25,7 +25,7 @@ mod threads;
 mod unmodelled;
 
 pub use containers::Containers;
-pub use merging::Merging;
+pub use merging::{Merging, StringLiterals};
 use wala_callgraph::Plugin;
 use wala_ir::Program;
 

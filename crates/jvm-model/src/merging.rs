@@ -1,7 +1,8 @@
 //! The heap abstraction that goes by allocation site, but for the classes whose objects are many
 //! and alike.
 
-use wala_ir::{Subtype, TypeId};
+use wala_callgraph::Plugin;
+use wala_ir::{Program, Subtype, TypeId};
 use wala_pointsto::Handle;
 use wala_pointsto::policy::{Allocation, Grouping, HeapAbstraction};
 
@@ -18,6 +19,16 @@ pub struct Merging {
 impl Default for Merging {
     fn default() -> Self {
         Self { strings: true, builders: true, exceptions: true, primitive_holders: false }
+    }
+}
+
+/// For a heap that does not merge strings. Equal literals are one object in the JVM (JLS 3.10.5),
+/// so they go by their text and not by their site.
+pub struct StringLiterals;
+
+impl Plugin for StringLiterals {
+    fn keeps_string(&self, _: &Program, _: &str) -> bool {
+        true
     }
 }
 

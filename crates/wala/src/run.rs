@@ -82,7 +82,7 @@ impl<'a> Run<'a> {
 
     fn start(self, keeps_variables: bool) -> Result<Analysis, Error> {
         let Self { program, config, custom, mut report } = self;
-        let budget = Budget::start(config);
+        let budget = Budget::start(config, keeps_variables);
         let is_custom = custom.contexts.is_some() || custom.heap.is_some();
         let strategy = program.in_pool(|| Strategy::choose(program.catalogue(), config, custom))?;
         let Entries { rule, methods, launched, damaged } =
@@ -157,6 +157,9 @@ impl Job {
             let options =
                 wala_jvm_model::Options { reflection, startup: config.startup == Startup::On };
             let mut plugins = wala_jvm_model::plugins(&program, options);
+            if self.strategy.keeps_strings_apart(&program) {
+                plugins.push(Box::new(wala_jvm_model::StringLiterals));
+            }
             plugins.push(Box::new(entry_points));
             let semantics = Semantics::new(&program, plugins, &self.reached);
             self.strategy.solve(&semantics, self.keeps_variables)

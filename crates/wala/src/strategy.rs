@@ -3,15 +3,17 @@
 use std::sync::{Arc, OnceLock};
 
 use wala_callgraph::{Findings, Semantics, TypeAlgorithm, solve_by_types};
-use wala_ir::Table;
+use wala_ir::{Table, TypeId};
 use wala_jvm_model::{Containers, Merging};
-use wala_pointsto::{Handle, Options, Selection, Solution};
+use wala_pointsto::{Handle, Object, Options, Origin, Selection, Solution};
 
 use crate::catalogue::Catalogue;
 use crate::config::ContextRule;
 use crate::error::{Cause, Error};
 use crate::pattern::Pattern;
-use crate::policy::{ByClass, ContextPolicy, HeapAbstraction, Insensitive, Limited, Method};
+use crate::policy::{
+    Allocation, ByClass, ContextPolicy, Grouping, HeapAbstraction, Insensitive, Limited, Method,
+};
 use crate::{Algorithm, Config, Merge};
 
 /// What a user's code has put in place of the algorithm's own.
@@ -104,18 +106,15 @@ impl Strategy {
             Self::Types(algorithm) => return (solve_by_types(semantics, *algorithm), None),
             Self::PointsTo { heap, contexts, rules } => (&**heap, contexts, rules),
         };
+        let mut coarse = None;
         let mut policy: Option<Box<dyn ContextPolicy>> = match contexts {
             Contexts::None => None,
             Contexts::Fixed(policy) => Some(Box::new(&**policy)),
             Contexts::Selective(full) => {
-                let first = wala_pointsto::solve(
-                    semantics,
-                    &Options::new(heap).with_contexts(&Insensitive),
-                );
-                if semantics.must_stop() && !keeps {
-                    return (first.findings(), Some(first));
-                }
-                Some(Box::new(Selection::new(&first, *full)))
+                let options = Options::new(heap).with_contexts(&Insensitive);
+                let first = wala_pointsto::solve(semantics, &options);
+                coarse = (!keeps).then(|| first.findings());
+                (!semantics.must_stop()).then(|| Box::new(Selection::new(&first, *full)) as _)
             }
         };
         for (matcher, chosen) in rules.iter().rev() {
@@ -126,7 +125,16 @@ impl Strategy {
         let options = policy.as_deref().map_or(options, |policy| options.with_contexts(policy));
         let options = if keeps { options.keeping_variables() } else { options };
         let solution = wala_pointsto::solve(semantics, &options);
-        (solution.findings(), Some(solution))
+        // If a budget has ended the second pass, the graph of the first misses less.
+        let coarse = coarse.filter(|_| semantics.must_stop());
+        (coarse.unwrap_or_else(|| solution.findings()), Some(solution))
+    }
+
+    /// Whether strings are told apart by where they are made.
+    pub fn keeps_strings_apart(&self, program: &wala_ir::Program) -> bool {
+        let string =
+            Allocation::of(program, Object { ty: TypeId::STRING, origin: Origin::Anywhere });
+        matches!(self, Self::PointsTo { heap, .. } if heap.grouping(string) == Grouping::Site)
     }
 }
 

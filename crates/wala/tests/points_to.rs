@@ -1,5 +1,7 @@
 //! Points-to results and policies, as a user meets them.
 
+use std::collections::BTreeSet;
+
 use wala::points_to::{AssignmentKind, Location, Object, PointsTo, Variable};
 use wala::policy::{self, Allocation, Basis, Context, ContextPolicy, Grouping, Limited};
 use wala::{Algorithm, Analysis, Config, ErrorKind, Jdk, Merge, Program};
@@ -120,7 +122,7 @@ fn the_heap_graph_goes_both_ways() {
     let methods = analysis.call_graph().methods();
     let variables = methods.flat_map(|it| points_to.variables(it)).map(Location::from);
     let parts = points_to.objects().into_iter().flat_map(Object::parts);
-    let all = Vec::from_iter(variables.chain(points_to.statics()).chain(parts));
+    let all = BTreeSet::from_iter(variables.chain(points_to.statics()).chain(parts));
     for object in points_to.objects() {
         let holders = all.iter().copied().filter(|it| it.objects().contains(&object));
         assert_eq!(object.referrers(), Vec::from_iter(holders), "{object}");
@@ -194,6 +196,28 @@ fn settings_choose_contexts_by_method_and_objects_by_kind() {
     assert!(aliased(&rest, "text", "more") && !aliased(&rest, "dog", "other"));
     let merged = analyse(Config::default().merge([Merge::PrimitiveHolders]));
     assert!(!aliased(&merged, "text", "more") && aliased(&merged, "dog", "other"));
+}
+
+#[test]
+fn what_the_jvm_makes_or_shares_survives_any_merging() {
+    let source = r#"package app;
+    public class Main {
+        public static void main(String[] args) throws Exception {
+            String one = "x", two = "x", other = "y", name = "app.Main", read = args[0].intern();
+            Class<?> known = Main.class, found = Class.forName(args.length > 1 ? other : read);
+            try { args[1] = one; } catch (ArrayStoreException e) { String message = e.getMessage(); two = message == null ? two : one; }
+        }
+    }"#;
+    let classes = compile(17, &[("app/Main.java", source)]);
+    let config = Config::new([classes.path()]).jdk(Jdk::Home(wala_testkit::jdk(8))).startup(false);
+    let program = Program::open_with(&config).unwrap();
+    let merged = program.prepare(&config).analyse().unwrap();
+    assert!(aliased(&merged, "name", "read") && aliased(&merged, "known", "found"));
+    let apart = program.prepare(&config.algo(Algorithm::Object(1)).merge([])).analyse().unwrap();
+    assert!(aliased(&apart, "one", "two") && !aliased(&apart, "one", "other"));
+    assert_eq!(shown(variable(&apart, "other").objects()), [r#""y""#]);
+    assert!(!variable(&apart, "message").objects().is_empty());
+    assert!(apart.call_graph().gaps().all(|gap| gap.subject() != "y"));
 }
 
 #[test]

@@ -34,6 +34,14 @@ fn a_time_out_leaves_a_graph_that_is_marked_and_can_be_read() {
 }
 
 #[test]
+fn a_selective_run_that_is_stopped_in_its_second_pass_gives_the_graph_of_its_first() {
+    let sandbox = Sandbox::new();
+    let methods = |flags| sandbox.run(&format!("cg shop.jar --format methods {flags}"));
+    let stopped = methods("--algo selective-9obj --max-memory 500m").exits(3);
+    assert!(stopped.out == methods("--algo 0-1cfa").ok().out);
+}
+
+#[test]
 fn the_algorithms_that_go_by_types_stop_too() {
     let line =
         format!("cg shop.jar --jdk {} --algo ra --max-memory 1k", wala_testkit::jdk(17).display());

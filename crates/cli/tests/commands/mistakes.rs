@@ -10,7 +10,7 @@ use crate::sandbox::*;
 fn only_what_works_is_accepted() {
     let sandbox = Sandbox::new();
     let with = |flags: &str| sandbox.run(&format!("cg shop.jar {flags}"));
-    for algo in ["0obj", "+2obj", "obj", "2objs", "selective-2obj", "99999999999cfa"] {
+    for algo in ["0obj", "+2obj", "obj", "2objs", "selective-2cfa", "99999999999cfa"] {
         with(&format!("--algo {algo}"))
             .fails("ra, cha, rta, 0cfa, 0-1cfa, 0-1-container-cfa, 1cfa, 2cfa…, 1obj");
     }

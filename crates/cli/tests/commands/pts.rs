@@ -110,4 +110,16 @@ fn a_budget_leaves_sets_that_are_marked() {
             format!("pts shop.jar --method com.shop.* {flags} --why *Item --mod-ref --format json");
         assert_eq!(sandbox.run(&line).exits(3).json()["complete"], false);
     }
+    let line =
+        "pts shop.jar --method com.shop.* --algo 9cfa --max-memory 500m --why *Item --mod-ref";
+    sandbox
+        .run(&format!("{line} --stats stats.json"))
+        .exits(3)
+        .prints("A budget ended the analysis");
+    let stats: serde_json::Value = serde_json::from_str(&sandbox.read("stats.json")).unwrap();
+    assert!(
+        stats["peak_bytes"].as_u64().is_none_or(|peak| peak <= 500 << 20),
+        "{}",
+        stats["peak_bytes"]
+    );
 }

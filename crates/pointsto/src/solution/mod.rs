@@ -39,8 +39,9 @@ pub struct Solution {
     pools_exceptions: bool,
     index: OnceLock<Index>,
     callers: OnceLock<Callers>,
-    /// The solver's other tables. Freeing them can wait until the result is out.
-    _scaffolding: Box<dyn Send + Sync>,
+    /// The solver's other tables. If the solution is not to be kept, freeing them can wait until
+    /// the graph is out.
+    _scaffolding: Option<Box<dyn Send + Sync>>,
 }
 
 #[derive(Default)]
@@ -67,7 +68,8 @@ impl Solution {
             pools_exceptions: solver.pools_exceptions,
             index: OnceLock::new(),
             callers: OnceLock::new(),
-            _scaffolding: Box::new((solver.hubs, solver.dispatched, solver.sighted)),
+            _scaffolding: (!solver.options.keeps_variables)
+                .then(|| Box::new((solver.hubs, solver.dispatched, solver.sighted)) as _),
         }
     }
 

@@ -15,6 +15,8 @@ use crate::Config;
 /// a share for tables that double, some bytes for each method, and what a busy machine may add
 /// between two checks.
 const RESERVED_SHARE: u64 = 8;
+/// Chains of assignments and mod/ref index every context.
+const RESERVED_SHARE_FOR_QUERIES: u64 = 3;
 const RESERVED_PER_METHOD: u64 = 2 << 10;
 const RESERVED_FOR_DELAY: u64 = 32 << 20;
 
@@ -22,6 +24,7 @@ pub(crate) struct Budget {
     started: Instant,
     time: Option<Duration>,
     memory: Option<MemorySize>,
+    reserved_share: u64,
 }
 
 fn resident_bytes() -> Option<u64> {
@@ -29,13 +32,15 @@ fn resident_bytes() -> Option<u64> {
 }
 
 impl Budget {
-    pub fn start(config: &Config) -> Self {
+    pub fn start(config: &Config, keeps_variables: bool) -> Self {
         let most_of_what_is_free = || {
             let bytes = resident_bytes()? + free_memory::free_bytes()? / 10 * 9;
             Some(MemorySize::from_bytes(bytes >> 20 << 20))
         };
         let memory = config.max_memory.or_else(most_of_what_is_free);
-        Self { started: Instant::now(), time: config.timeout, memory }
+        let reserved_share =
+            if keeps_variables { RESERVED_SHARE_FOR_QUERIES } else { RESERVED_SHARE };
+        Self { started: Instant::now(), time: config.timeout, memory, reserved_share }
     }
 
     /// The gap to report if the solver must stop now, having reached this many methods.
@@ -44,7 +49,7 @@ impl Budget {
             format!("the time-out of {} s ran out", time.as_secs_f64())
         } else {
             let memory = self.memory?;
-            let reserved = memory.bytes() / RESERVED_SHARE
+            let reserved = memory.bytes() / self.reserved_share
                 + u64::from(methods) * RESERVED_PER_METHOD
                 + RESERVED_FOR_DELAY;
             (resident_bytes()? + reserved >= memory.bytes())

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use wala_pointsto::Step;
+use wala_pointsto::{Object, Origin, Step};
 
 use super::PointsTo;
 use crate::Place;
@@ -22,6 +22,8 @@ pub enum ContextElement<'a> {
     Call(Place<'a>),
     /// An object's type, and where it is made unless it stands for its whole class.
     Object(String, Option<Place<'a>>),
+    /// The type of an object that an entry point is given.
+    Given(String),
     /// A class.
     Class(String),
 }
@@ -33,6 +35,9 @@ impl<'a> Context<'a> {
             Step::Call { method: None, .. } => ContextElement::Start,
             Step::Call { method: Some(method), offset } => {
                 ContextElement::Call(points_to.place(method, Some(offset)))
+            }
+            Step::Object(Object { ty, origin: Origin::Site { method: None, .. } }) => {
+                ContextElement::Given(name(ty))
             }
             Step::Object(it) => ContextElement::Object(name(it.ty), points_to.place_of(it)),
             Step::Class(class) => ContextElement::Class(name(class)),
@@ -61,6 +66,7 @@ impl fmt::Display for ContextElement<'_> {
                 write!(f, "{} from {}", Escaped(class), place.brief())
             }
             Self::Object(class, None) => write!(f, "any {}", Escaped(class)),
+            Self::Given(class) => write!(f, "{} from the start", Escaped(class)),
             Self::Class(class) => write!(f, "class {}", Escaped(class)),
         }
     }

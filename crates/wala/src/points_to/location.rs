@@ -2,9 +2,10 @@
 
 use std::fmt;
 
+use rustc_hash::FxHashSet;
 use wala_callgraph::Slot;
 use wala_ir::FieldId;
-use wala_pointsto::ObjectId;
+use wala_pointsto::{ObjectId, Origin};
 
 use super::{Object, PointsTo, Variable, compared};
 use crate::Role;
@@ -45,20 +46,38 @@ impl<'a> Location<'a> {
 
     /// What it may point to. That is nothing if it holds primitives.
     pub fn objects(self) -> Vec<Object<'a>> {
-        let (points_to, apart) = match self {
+        let apart = match self {
             Self::Variable(variable) => return variable.objects(),
-            Self::Static(field) => (field.points_to, false),
-            Self::Field(object, _) | Self::Elements(object) => {
-                (object.points_to, object.is_apart())
-            }
+            Self::Static(_) => false,
+            Self::Field(object, _) | Self::Elements(object) => object.is_apart(),
         };
-        Object::listed(points_to, self.ids(), apart)
+        Object::listed(self.points_to(), self.ids(), apart)
     }
 
     /// Whether the two may point to the same object.
     pub fn may_alias(self, other: impl Into<Location<'a>>) -> bool {
-        let others = other.into().ids();
-        self.ids().iter().any(|id| others.binary_search(id).is_ok())
+        let (own, others) = (self.ids(), other.into().ids());
+        // The object that stands for a whole class stands for its literals too.
+        let object = |id: &ObjectId| self.points_to().solution().object(*id);
+        let covers = |wide: &[ObjectId], narrow: &[ObjectId]| {
+            let literals =
+                narrow.iter().map(object).filter(|it| matches!(it.origin, Origin::Literal(_)));
+            let types = FxHashSet::from_iter(literals.map(|literal| literal.ty));
+            wide.iter()
+                .map(object)
+                .any(|it| it.origin == Origin::Anywhere && types.contains(&it.ty))
+        };
+        own.iter().any(|id| others.binary_search(id).is_ok())
+            || covers(&own, &others)
+            || covers(&others, &own)
+    }
+
+    fn points_to(self) -> PointsTo<'a> {
+        match self {
+            Self::Variable(variable) => variable.points_to,
+            Self::Static(field) => field.points_to,
+            Self::Field(object, _) | Self::Elements(object) => object.points_to,
+        }
     }
 
     /// How near the application it is: by its field's class, or by the maker of its object.

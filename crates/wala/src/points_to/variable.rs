@@ -16,7 +16,7 @@ use crate::escape::Escaped;
 /// name, or one value that it has no name for.
 #[derive(Clone, Copy)]
 pub struct Variable<'a> {
-    points_to: PointsTo<'a>,
+    pub(super) points_to: PointsTo<'a>,
     method: Method<'a>,
     position: usize,
     /// If it is in one context.

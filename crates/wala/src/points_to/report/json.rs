@@ -81,6 +81,7 @@ fn context(context: Option<Context<'_>>) -> Option<Vec<ElementRecord<'_>>> {
             ContextElement::Start => ("start", None, None),
             ContextElement::Call(place) => ("call", None, Some(place)),
             ContextElement::Object(class, place) => ("object", Some(class), place),
+            ContextElement::Given(class) => ("given", Some(class), None),
             ContextElement::Class(class) => ("class", Some(class), None),
         };
         ElementRecord { kind, r#type, at: at(place) }

@@ -42,6 +42,9 @@ impl<'a> Report<'a> {
 
 impl fmt::Display for Report<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.graph().is_complete() {
+            writeln!(f, "A budget ended the analysis, so any list here may lack something.\n")?;
+        }
         for (number, (method, variables)) in self.methods.iter().enumerate() {
             writeln!(f, "{}{method}", if number > 0 { "\n" } else { "" })?;
             self.rows(variables).into_iter().try_for_each(|row| self.write_variable(row, f))?;
