@@ -21,7 +21,8 @@ def main() -> int:
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # a closed pipe ends the run quietly
     parser = _parser()
     options = parser.parse_args()
-    algorithms = options.algos or (["0-1cfa"] if options.mode != "peers" else ["0-1cfa", "rta"])
+    usual = {"peers": ["0-1cfa", "rta"], "race": ["selective-2obj"]}
+    algorithms = options.algos or usual.get(options.mode, ["0-1cfa"])
     workloads = options.workloads or list(all_workloads().values())
     if options.mode == "edges":
         workloads = options.workloads or [each for each in workloads if not each.large]
@@ -29,7 +30,11 @@ def main() -> int:
             parser.error(f"WALA has no {unknown[0]}; choose from {', '.join(WALA.algorithms)}")
     if options.peers_only and options.mode != "peers":
         parser.error(f"--peers-only does not go with --{options.mode}")
-    plan = reports.Plan(workloads, algorithms, options.peers, not options.no_memory, options.reuse)
+    peers = options.peers or (list(PEERS.values()) if options.mode == "race" else [WALA, TAIE])
+    reuse = options.reuse or options.saved_only
+    plan = reports.Plan(
+        workloads, algorithms, peers, not options.no_memory, reuse, options.saved_only
+    )
     try:
         _run(plan, options)
     except BenchmarkError as error:
@@ -52,6 +57,8 @@ def _run(plan: reports.Plan, options: argparse.Namespace) -> None:
         return
     ours = Ours(options.binary or build(), options.runs)
     match options.mode:
+        case "race":
+            reports.race(plan, ours)
         case "threads":
             reports.threads(plan, ours)
         case "alone":
@@ -69,6 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     modes = parser.add_argument_group("other reports").add_mutually_exclusive_group()
     for mode, text in {
+        "race": "wala-rs with contexts against the peers without, who are stopped once behind",
         "threads": "wala-rs on one thread against two",
         "alone": "wala-rs with its default flags, and the methods that ran and were missed",
         "edges": "the application's edges against WALA's, untimed",
@@ -87,20 +95,21 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--peers",
         type=_some_of(PEERS),
-        default=[WALA, TAIE],
         metavar="A,B",
-        help=f"of {', '.join(PEERS)} (default: wala,tai-e)",
+        help=f"of {', '.join(PEERS)} (default: wala,tai-e; in a race, all)",
     )
     add(
         "--algos",
         type=lambda text: text.split(","),
         metavar="A,B",
-        help="as wala-rs names them (default: 0-1cfa, and rta too against the peers)",
+        help="as wala-rs names them (default: 0-1cfa, and rta too against the peers;"
+        " in a race, selective-2obj)",
     )
     add("--no-memory", action="store_true", help="skip the search for each peer's smallest heap")
     add(
         "--reuse", action="store_true", help="take the peers' saved results, and add what they lack"
     )
+    add("--saved-only", action="store_true", help="take the peers' saved results, and run no peer")
     add("--peers-only", action="store_true", help="neither build nor run wala-rs")
     add("--binary", type=_executable, metavar="FILE", help="this wala-rs, in place of a build")
     add(

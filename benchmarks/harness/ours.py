@@ -79,6 +79,10 @@ class Ours:
         call([*command, "--format", "methods", "-o", files.path("methods")])
         return files.path("tsv"), files.methods()
 
+    def graph(self, workload: Workload, algorithm: str) -> str:
+        """The whole graph as JSON, with the flags of the comparison with the peers."""
+        return call([*self._command(workload, algorithm, LIKE_PEERS), "--format", "json"])
+
     def _command(self, workload: Workload, algorithm: str, setup: Setup) -> Command:
         application, *libraries = (standing_alone(Path(jar)) for jar in workload.classpath)
         lib: Command = ["--lib", ":".join(map(str, libraries))] if libraries else []

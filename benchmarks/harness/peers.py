@@ -8,7 +8,7 @@ from pathlib import Path
 
 from . import heap
 from .machine import BENCHMARKS, BenchmarkError, Command, call, folder, jdk, note, program
-from .process import timed
+from .process import Run, timed
 from .results import Files, Result, Trial
 from .workloads import Workload
 
@@ -116,6 +116,13 @@ def measure_memory(peer: Peer, workload: Workload, result: Result) -> None:
 
     result.heap_mib = heap.smallest_heap(heap.first_guess(result.live_bytes or 0), suffices)
     result.peak_bytes = {each.heap_mib: each.peak_bytes for each in result.trials}[result.heap_mib]
+
+
+def race(peer: Peer, workload: Workload, algorithm: str, limit: float) -> Run:
+    """Runs the peer for at most `limit` seconds."""
+    files = Files(workload.name, f"{peer.label} race", algorithm)
+    command = _command(peer, workload, algorithm, Path("methods"), heap.LARGEST_MIB)
+    return timed(command, files.path("log"), limit)
 
 
 def wala_edges(workload: Workload, algorithm: str, reuse: bool) -> tuple[Path, set[str]]:

@@ -1,10 +1,10 @@
-"""The four reports: against the peers, on threads, wala-rs alone, and edges against WALA's."""
+"""The reports: against the peers, a race, on threads, wala-rs alone, and edges against WALA's."""
 
 import random
 from collections import defaultdict
 from dataclasses import dataclass
 
-from . import edges, peers, tables
+from . import contexts, edges, peers, tables
 from .ours import DEFAULTS, LIKE_PEERS, Ours, with_threads
 from .peers import Peer
 from .ratios import Comparison, mean, ratio
@@ -13,6 +13,8 @@ from .results import Files, Result
 from .workloads import Workload
 
 _MISSED_SHOWN = 40
+# A peer in a race may take this many times as long as wala-rs did.
+_HEAD_START = 1.5
 
 
 @dataclass(frozen=True)
@@ -24,11 +26,13 @@ class Plan:
     peers: list[Peer]
     search_memory: bool
     reuse: bool
+    saved_only: bool
 
 
 def against_peers(plan: Plan, ours: Ours | None) -> None:
     """Prints both sides' figures and their ratios; without `ours`, the peers' figures alone."""
     comparisons = defaultdict(list)
+    measured = []
     ratios = ["heap MiB", "time ratio", "memory ratio"]
     tables.header(["workload", "algorithm", "tool"], [*tables.FIGURES, *ratios])
     for algorithm in plan.algorithms:
@@ -36,19 +40,28 @@ def against_peers(plan: Plan, ours: Ours | None) -> None:
             our = ours.measure(workload, algorithm, LIKE_PEERS) if ours else None
             if our:
                 _result_row(our, None)
+                measured.append((workload, our))
             for peer in plan.peers:
-                if algorithm in peer.algorithms and not workload.large:
-                    their = _peer_result(plan, peer, workload, algorithm)
-                    comparison = Comparison(our, their) if our else None
-                    _result_row(their, comparison)
-                    if comparison:
-                        comparisons[algorithm, peer.label].append(comparison)
+                their = _peer_result(plan, peer, workload, algorithm)
+                if their is None:
+                    continue
+                comparison = Comparison(our, their) if our else None
+                _result_row(their, comparison)
+                if comparison:
+                    comparisons[algorithm, peer.label].append(comparison)
+                if ours and their.may_fail_casts is not None:
+                    _common_row(ours.graph(workload, algorithm), their)
     if comparisons:
         _print_means(comparisons)
+    contexts.report(measured)
 
 
-def _peer_result(plan: Plan, peer: Peer, workload: Workload, algorithm: str) -> Result:
+def _peer_result(plan: Plan, peer: Peer, workload: Workload, algorithm: str) -> Result | None:
+    if algorithm not in peer.algorithms or workload.large:
+        return None
     saved = Result.load(Files(workload.name, peer.label, algorithm)) if plan.reuse else None
+    if plan.saved_only:
+        return saved
     result = saved or peers.measure(peer, workload, algorithm)
     result.save()
     # No target is set for the memory of `rta`, and each search costs several runs.
@@ -68,6 +81,15 @@ def _result_row(result: Result, comparison: Comparison | None) -> None:
     tables.row(*names, *tables.figures(result), tables.number(result.heap_mib), time, memory)
 
 
+def _common_row(graph: str, their: Result) -> None:
+    """Our counts in the methods that the peer reaches too."""
+    methods = Files(their.workload, their.tool, their.algorithm).methods()
+    counts = contexts.counts_within(graph, methods)
+    cells = [tables.number(counts.poly_calls), tables.number(counts.may_fail_casts)]
+    label = f"wala-rs in the methods of {their.tool}"
+    tables.row(their.workload, their.algorithm, label, *[""] * 5, *cells, *[""] * 4)
+
+
 def _print_means(comparisons: dict[tuple[str, str], list[Comparison]]) -> None:
     print("\nA ratio is the peer's figure over that of wala-rs.")
     print("† wala-rs has the lower recall, so the ratios do not count.")
@@ -85,6 +107,21 @@ def _print_means(comparisons: dict[tuple[str, str], list[Comparison]]) -> None:
 def _mean_cell(ratios: list[float | None]) -> str:
     value, count = mean(ratios)
     return f"{tables.times(value)} ({count})" if count else ""
+
+
+def race(plan: Plan, ours: Ours) -> None:
+    """Prints whether wala-rs finishes before the peers do without contexts."""
+    labels = [f"{peer.label}, {contexts.COARSE}" for peer in plan.peers]
+    tables.header(["workload", "algorithm"], ["wala-rs", *labels])
+    for algorithm in plan.algorithms:
+        for workload in [each for each in plan.workloads if not each.large]:
+            seconds = ours.measure(workload, algorithm, LIKE_PEERS).seconds
+            cells = []
+            for peer in plan.peers:
+                run = peers.race(peer, workload, contexts.COARSE, _HEAD_START * seconds)
+                start = {"done": "", "timed out": "over ", "failed": "failed after "}[run.outcome]
+                cells.append(f"{start}{run.seconds:.1f} s")
+            tables.row(workload.name, algorithm, f"{seconds:.1f} s", *cells)
 
 
 def threads(plan: Plan, ours: Ours) -> None:
@@ -113,14 +150,16 @@ def _speed_up(one: float | None, two: float | None) -> list[str]:
 def alone(plan: Plan, ours: Ours) -> None:
     """Prints the figures of wala-rs with its default flags, and the methods that it missed."""
     tables.header(["workload", "algorithm"], [*tables.FIGURES, "methods that ran"])
-    missed = {}
+    missed, measured = {}, []
     for algorithm in plan.algorithms:
         for workload in plan.workloads:
             result = ours.measure(workload, algorithm, DEFAULTS)
+            measured.append((workload, result))
             ran = tables.number(len(truth(workload).ran))
             tables.row(workload.name, algorithm, *tables.figures(result), ran)
             files = Files(workload.name, DEFAULTS.label, algorithm)
             missed[files] = truth(workload).missed(files.methods())
+    contexts.report(measured)
     for files, methods in missed.items():
         path = files.path("missed")
         path.write_text("".join(f"{method}\n" for method in methods))
