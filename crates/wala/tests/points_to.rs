@@ -1,7 +1,5 @@
 //! Points-to results and policies, as a user meets them.
 
-use std::collections::BTreeSet;
-
 use wala::points_to::{AssignmentKind, Location, Object, PointsTo, Variable};
 use wala::policy::{self, Allocation, Basis, Context, ContextPolicy, Grouping, Limited};
 use wala::{Algorithm, Analysis, Config, ErrorKind, Jdk, Merge, Program};
@@ -122,7 +120,8 @@ fn the_heap_graph_goes_both_ways() {
     let methods = analysis.call_graph().methods();
     let variables = methods.flat_map(|it| points_to.variables(it)).map(Location::from);
     let parts = points_to.objects().into_iter().flat_map(Object::parts);
-    let all = BTreeSet::from_iter(variables.chain(points_to.statics()).chain(parts));
+    let mut all = Vec::from_iter(variables.chain(points_to.statics()).chain(parts));
+    all.sort();
     for object in points_to.objects() {
         let holders = all.iter().copied().filter(|it| it.objects().contains(&object));
         assert_eq!(object.referrers(), Vec::from_iter(holders), "{object}");
