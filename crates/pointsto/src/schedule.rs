@@ -1,9 +1,9 @@
 //! Decides what each thread does next.
 //!
 //! The order changes only the speed. Work that discovers code goes first, on the thread that found
-//! it. Passing on large sets and exceptions waits, so that more has gathered by then. Accesses and
-//! calls on large sets wait until those have settled, and are then made all in one wave: by then
-//! most nodes have gained the same objects, and so share the work.
+//! it. Passing on large sets and exceptions waits, so that more has gathered by then. With
+//! contexts, accesses and calls on large sets wait until those have settled, and are then made all
+//! in one wave: by then most nodes have gained the same objects, and so share the work.
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -149,6 +149,8 @@ impl<'a> Worker<'a> {
         match objects {
             _ if rest.is_empty() => {}
             Objects::Few(_) => self.apply_to(user, rest, objects),
+            // Without contexts, waiting gains little and slows the largest programs.
+            Objects::Many(_) if self.solver.options.contexts.is_none() => self.apply(id),
             Objects::Many(_) if is_applied => self.agenda.push(Task::Apply(id), Urgency::NEXT_WAVE),
             Objects::Many(_) => {}
         }
