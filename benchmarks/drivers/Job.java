@@ -5,12 +5,14 @@ import java.nio.file.Path;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
  * What the harness asks of a driver: {@code ALGORITHM MAIN CLASSPATH METHODS_FILE}, and the
- * properties {@code job.counts} and {@code job.edges}, which name further files to write.
+ * properties {@code job.counts} and {@code job.edges}, which name further files to write, and
+ * {@code job.reflection}.
  */
 record Job(String algorithm, String mainClass, String classPath, Path methodsFile) {
   static Job parse(String[] args) {
@@ -23,6 +25,11 @@ record Job(String algorithm, String mainClass, String classPath, Path methodsFil
   /** The class path, the application's jar first. */
   List<String> jars() {
     return List.of(classPath.split(File.pathSeparator));
+  }
+
+  /** How to resolve reflection, in the peer's own words. Without it, the peer resolves none. */
+  Optional<String> reflection() {
+    return Optional.ofNullable(System.getProperty("job.reflection"));
   }
 
   IllegalArgumentException unknownAlgorithm() {

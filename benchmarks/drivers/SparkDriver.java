@@ -14,7 +14,7 @@ import soot.jimple.Stmt;
 import soot.jimple.toolkits.callgraph.Edge;
 import soot.options.Options;
 
-/** Runs Soot's Spark over the running JDK, from the main class alone. */
+/** Runs Soot's Spark over the running JDK. */
 final class SparkDriver {
   private SparkDriver() {}
 
@@ -33,16 +33,29 @@ final class SparkDriver {
     options.set_main_class(job.mainClass());
     options.classes().add(job.mainClass());
     options.setPhaseOption("cg.spark", "enabled:true");
+    job.reflection().ifPresent(switches -> resolveReflection(options, job, switches));
 
     Scene scene = Scene.v();
     scene.loadNecessaryClasses();
-    scene.setEntryPoints(EntryPoints.v().application());
+    EntryPoints entries = EntryPoints.v();
+    scene.setEntryPoints(job.reflection().isPresent() ? entries.all() : entries.application());
     PackManager.v().getPack("cg").apply();
 
     List<SootMethod> methods = new ArrayList<>();
     scene.getReachableMethods().listener().forEachRemaining(node -> methods.add(node.method()));
     job.writeMethods(methods.stream().map(SparkDriver::spell));
     job.writeCounts(() -> count(scene));
+  }
+
+  /** Turns on options of the {@code cg} phase, which are joined by {@code +}. */
+  private static void resolveReflection(Options options, Job job, String switches) {
+    // Reflection finds only loaded classes.
+    options.set_process_dir(job.jars());
+    for (String name : switches.split("\\+")) {
+      if (!options.setPhaseOption("cg", name + ":true")) {
+        throw new IllegalArgumentException("Soot's cg phase has no option named " + name);
+      }
+    }
   }
 
   private static String spell(SootMethod method) {

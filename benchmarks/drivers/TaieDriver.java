@@ -11,8 +11,11 @@ import pascal.taie.ir.stmt.Stmt;
 import pascal.taie.language.classes.JMethod;
 import pascal.taie.language.type.TypeSystem;
 
-/** Runs Tai-e's pointer analysis over the running JDK, without reflection or implicit entries. */
+/** Runs Tai-e's pointer analysis over the running JDK. */
 final class TaieDriver {
+  private static final String WITHOUT_REFLECTION =
+      "implicit-entries:false;reflection-inference:null;distinguish-string-constants:null";
+
   private TaieDriver() {}
 
   public static void main(String[] args) throws IOException {
@@ -21,17 +24,26 @@ final class TaieDriver {
         String.join(
             ";",
             sensitivity(job),
-            "implicit-entries:false",
-            "reflection-inference:null",
-            "distinguish-string-constants:null",
+            job.reflection().map(TaieDriver::withReflection).orElse(WITHOUT_REFLECTION),
             "merge-string-objects:true",
             "merge-string-builders:true",
             "merge-exception-objects:true");
-    Main.main("-pp", "-ap", "-cp", job.classPath(), "-m", job.mainClass(), "-a", "pta=" + settings);
+    // Reflection finds only loaded classes, and -cp loads only those that are referred to.
+    String path = job.reflection().isPresent() ? "-acp" : "-cp";
+    Main.main("-pp", "-ap", path, job.classPath(), "-m", job.mainClass(), "-a", "pta=" + settings);
     PointerAnalysisResult result = World.get().getResult(PointerAnalysis.ID);
 
     job.writeMethods(result.getCallGraph().reachableMethods().map(TaieDriver::spell));
     job.writeCounts(() -> count(result));
+  }
+
+  private static String withReflection(String inference) {
+    return String.join(
+        ";",
+        "implicit-entries:true",
+        "reflection-inference:" + inference,
+        "distinguish-string-constants:reflection",
+        "handle-invokedynamic:true");
   }
 
   private static String sensitivity(Job job) {

@@ -4,6 +4,7 @@ import com.ibm.wala.classLoader.Language;
 import com.ibm.wala.core.util.config.AnalysisScopeReader;
 import com.ibm.wala.ipa.callgraph.AnalysisCacheImpl;
 import com.ibm.wala.ipa.callgraph.AnalysisOptions;
+import com.ibm.wala.ipa.callgraph.AnalysisOptions.ReflectionOptions;
 import com.ibm.wala.ipa.callgraph.AnalysisScope;
 import com.ibm.wala.ipa.callgraph.CGNode;
 import com.ibm.wala.ipa.callgraph.CallGraph;
@@ -22,7 +23,7 @@ import java.util.TreeSet;
 import java.util.jar.JarFile;
 import java.util.stream.Stream;
 
-/** Builds WALA's call graph over the whole of the running JDK, without exclusions or reflection. */
+/** Builds WALA's call graph over the whole of the running JDK, without exclusions. */
 final class WalaDriver {
   private record Site(IMethod caller, CallSiteReference call) {}
 
@@ -34,7 +35,7 @@ final class WalaDriver {
     AnalysisOptions options = new AnalysisOptions();
     options.setEntrypoints(
         Util.makeMainEntrypoints(hierarchy, "L" + job.mainClass().replace('.', '/')));
-    options.setReflectionOptions(AnalysisOptions.ReflectionOptions.NONE);
+    options.setReflectionOptions(ReflectionOptions.valueOf(job.reflection().orElse("NONE")));
     CallGraphBuilder<?> builder = builder(job, options, hierarchy);
     CallGraph graph = builder.makeCallGraph(options, null);
 

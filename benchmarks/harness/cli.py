@@ -7,12 +7,12 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypeVar
 
-from . import reports
+from . import best, hello, noise, reports
 from .machine import BenchmarkError, folder, note
 from .ours import Ours, build
 from .peers import PEERS, TAIE, WALA
 from .recall import truth
-from .workloads import all_workloads, install
+from .workloads import Workload, all_workloads, install
 
 T = TypeVar("T")
 
@@ -23,14 +23,14 @@ def main() -> int:
     options = parser.parse_args()
     usual = {"peers": ["0-1cfa", "rta"], "race": ["selective-2obj"]}
     algorithms = options.algos or usual.get(options.mode, ["0-1cfa"])
-    workloads = options.workloads or list(all_workloads().values())
-    if options.mode == "edges":
-        workloads = options.workloads or [each for each in workloads if not each.large]
-        if unknown := [name for name in algorithms if name not in WALA.algorithms]:
-            parser.error(f"WALA has no {unknown[0]}; choose from {', '.join(WALA.algorithms)}")
-    if options.peers_only and options.mode != "peers":
+    workloads = options.workloads or _usual_workloads(options.mode)
+    unknown = [name for name in algorithms if name not in WALA.algorithms]
+    if options.mode == "edges" and unknown:
+        parser.error(f"WALA has no {unknown[0]}; choose from {', '.join(WALA.algorithms)}")
+    if options.peers_only and options.mode not in ("peers", "best"):
         parser.error(f"--peers-only does not go with --{options.mode}")
-    peers = options.peers or (list(PEERS.values()) if options.mode == "race" else [WALA, TAIE])
+    every_peer = options.mode in ("race", "best")
+    peers = options.peers or (list(PEERS.values()) if every_peer else [WALA, TAIE])
     reuse = options.reuse or options.saved_only
     plan = reports.Plan(
         workloads, algorithms, peers, not options.no_memory, reuse, options.saved_only
@@ -47,13 +47,28 @@ def main() -> int:
     return 0
 
 
+def _usual_workloads(mode: str) -> list[Workload]:
+    every = all_workloads().values()
+    match mode:
+        case "hello":
+            return []
+        case "alone" | "noise":
+            return list(every)
+        case "best":
+            return [each for each in every if each.reflective and not each.large]
+        case "edges":
+            return [each for each in every if each.in_means]
+        case _:
+            return [each for each in every if not each.extra]
+
+
 def _run(plan: reports.Plan, options: argparse.Namespace) -> None:
     install(plan.workloads)
     if options.mode != "edges":
         for workload in plan.workloads:
             truth(workload)
     if options.peers_only:
-        reports.against_peers(plan, None)
+        (best.report if options.mode == "best" else reports.against_peers)(plan, None)
         return
     ours = Ours(options.binary or build(), options.runs)
     match options.mode:
@@ -63,6 +78,12 @@ def _run(plan: reports.Plan, options: argparse.Namespace) -> None:
             reports.threads(plan, ours)
         case "alone":
             reports.alone(plan, ours)
+        case "best":
+            best.report(plan, ours)
+        case "noise":
+            noise.report(plan, ours)
+        case "hello":
+            hello.report(plan.algorithms, ours)
         case "edges":
             reports.edges_against_wala(plan, ours, options.sample, options.seed)
         case _:
@@ -80,6 +101,9 @@ def _parser() -> argparse.ArgumentParser:
         "threads": "wala-rs on one thread against two",
         "alone": "wala-rs with its default flags, and the methods that ran and were missed",
         "edges": "the application's edges against WALA's, untimed",
+        "best": "recall on the reflective workloads, with each peer at its strongest setting",
+        "noise": "how much more wala-rs reaches by resolving reflection",
+        "hello": "wala-rs on a hello-world class against javac",
     }.items():
         modes.add_argument(f"--{mode}", dest="mode", action="store_const", const=mode, help=text)
     parser.set_defaults(mode="peers")
@@ -90,13 +114,13 @@ def _parser() -> argparse.ArgumentParser:
         "--workloads",
         type=_some_of(workloads),
         metavar="A,B",
-        help=f"of {', '.join(workloads)} (default: all)",
+        help=f"of {', '.join(workloads)} (default: all that suit the report)",
     )
     add(
         "--peers",
         type=_some_of(PEERS),
         metavar="A,B",
-        help=f"of {', '.join(PEERS)} (default: wala,tai-e; in a race, all)",
+        help=f"of {', '.join(PEERS)} (default: wala,tai-e; with --race and --best, all)",
     )
     add(
         "--algos",

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from .machine import folder
 
-_MANIFEST = "META-INF/MANIFEST.MF"
+MANIFEST = "META-INF/MANIFEST.MF"
 _CLASS_PATH = re.compile(rb"^Class-Path:.*\n(?: .*\n)*", re.IGNORECASE | re.MULTILINE)
 
 
@@ -22,12 +22,12 @@ def without_class_path(manifest: bytes) -> bytes:
 def standing_alone(jar: Path) -> Path:
     """The jar itself if it has no `Class-Path`, and otherwise a copy that is packed alike."""
     with zipfile.ZipFile(jar) as original:
-        if _MANIFEST not in original.namelist() or not _CLASS_PATH.search(original.read(_MANIFEST)):
+        if MANIFEST not in original.namelist() or not _CLASS_PATH.search(original.read(MANIFEST)):
             return jar
         copy = folder("jars") / jar.name
         with zipfile.ZipFile(copy, "w") as packed:
             for entry in original.infolist():
                 content = original.read(entry)
-                is_manifest = entry.filename == _MANIFEST
+                is_manifest = entry.filename == MANIFEST
                 packed.writestr(entry, without_class_path(content) if is_manifest else content)
     return copy

@@ -5,7 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from pathlib import Path
 
 BENCHMARKS = Path(__file__).resolve().parent.parent
@@ -32,13 +32,19 @@ def folder(*parts: str) -> Path:
     return path
 
 
-def call(command: Command, cwd: Path | None = None) -> str:
+def is_stale(made: Path, sources: Iterable[Path]) -> bool:
+    """Whether the file is missing, or older than one that it is made from."""
+    # Not the sources' mtime: dpkg keeps the one from the package's build.
+    return not made.exists() or made.stat().st_mtime < max(each.stat().st_ctime for each in sources)
+
+
+def call(command: Command, cwd: Path | None = None, success: Container[int] = (0,)) -> str:
     """Runs an untimed step that must succeed, and returns its standard output."""
     try:
         done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, errors="replace")
     except OSError as error:
         raise BenchmarkError(f"cannot run {command[0]}: {error.strerror}") from error
-    if done.returncode != 0:
+    if done.returncode not in success:
         words = " ".join(map(str, command))
         output = done.stdout[-2000:] + done.stderr[-2000:]
         raise BenchmarkError(f"`{words}` exited with {done.returncode}:\n{output}")

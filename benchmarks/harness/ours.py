@@ -19,9 +19,11 @@ class Setup:
 
     label: str
     flags: tuple[str, ...]
+    resources: bool = False
+    """Whether it gets the workload's files that name classes."""
 
 
-DEFAULTS = Setup("wala-rs defaults", ())
+DEFAULTS = Setup("wala-rs defaults", (), resources=True)
 LIKE_PEERS = Setup("wala-rs", ("--reflection", "off", "--startup", "off"))
 
 
@@ -83,8 +85,27 @@ class Ours:
         """The whole graph as JSON, with the flags of the comparison with the peers."""
         return call([*self._command(workload, algorithm, LIKE_PEERS), "--format", "json"])
 
-    def _command(self, workload: Workload, algorithm: str, setup: Setup) -> Command:
-        application, *libraries = (standing_alone(Path(jar)) for jar in workload.classpath)
-        lib: Command = ["--lib", ":".join(map(str, libraries))] if libraries else []
-        inputs: Command = [application, *lib, "--jdk", jdk(), "--entry", workload.main]
-        return [self.binary, "cg", *inputs, "--algo", algorithm, *setup.flags]
+    def verdicts(self, workload: Workload, algorithm: str, methods: list[str]) -> dict[str, str]:
+        """What `why` says of each method, with the default flags."""
+        command = self._command(workload, algorithm, DEFAULTS, "why")
+        targets = [word for method in methods for word in ("--to", method)]
+        # It exits with 1 if no target is reachable.
+        answer = json.loads(call([*command, *targets, "--format", "json"], success=(0, 1)))
+        return {target["method"]: target["verdict"] for target in answer["targets"]}
+
+    def _command(
+        self, workload: Workload, algorithm: str, setup: Setup, verb: str = "cg"
+    ) -> Command:
+        command: Command = [self.binary, verb, *_program(workload), "--jdk", jdk()]
+        if setup.resources:
+            for resource in workload.resources:
+                command += ["--resources", resource]
+        return [*command, "--algo", algorithm, *setup.flags]
+
+
+def _program(workload: Workload) -> Command:
+    if workload.boot_jar:
+        return [workload.boot_jar]
+    application, *libraries = map(standing_alone, workload.classpath)
+    lib: Command = ["--lib", ":".join(map(str, libraries))] if libraries else []
+    return [application, *lib, "--entry", workload.main]

@@ -2,12 +2,11 @@
 
 import functools
 import json
-import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import heap
-from .machine import BENCHMARKS, BenchmarkError, Command, call, folder, jdk, note, program
+from . import heap, maven
+from .machine import BENCHMARKS, BenchmarkError, Command, call, folder, jdk, note
 from .process import Run, timed
 from .results import Files, Result, Trial
 from .workloads import Workload
@@ -22,15 +21,6 @@ _JVM_FLAGS = [
 # page faults.
 _START_HEAP_MIB = 2048
 
-_POM = """<project>
-  <modelVersion>4.0.0</modelVersion>
-  <groupId>wala-rs</groupId><artifactId>peer</artifactId><version>0</version>
-  <dependencies><dependency>
-    <groupId>{}</groupId><artifactId>{}</artifactId><version>{}</version>
-  </dependency></dependencies>
-</project>
-"""
-
 
 @dataclass(frozen=True)
 class Peer:
@@ -40,10 +30,15 @@ class Peer:
     coordinates: str
     driver: str
     algorithms: tuple[str, ...]
+    reflection: tuple[str, ...]
+    """Its settings for reflection, the strongest first."""
 
     @property
     def label(self) -> str:
         return f"{self.name} {self.coordinates.rpartition(':')[2]}"
+
+    def label_with(self, reflection: str | None) -> str:
+        return f"{self.label} {reflection}" if reflection else self.label
 
 
 WALA = Peer(
@@ -51,14 +46,22 @@ WALA = Peer(
     "com.ibm.wala:com.ibm.wala.core:1.6.12",
     "WalaDriver",
     ("rta", "0cfa", "0-1cfa", "0-1-container-cfa", "1cfa", "2obj"),
+    ("FULL", "NO_FLOW_TO_CASTS_APPLICATION_GET_METHOD", "STRING_ONLY"),
 )
 TAIE = Peer(
     "tai-e",
     "net.pascal-lab:tai-e:0.5.2",
     "TaieDriver",
     ("0-1cfa", "1cfa", "2type", "2obj", "selective-2obj"),
+    ("solar", "string-constant"),
 )
-SPARK = Peer("spark", "org.soot-oss:soot:4.7.1", "SparkDriver", ("0-1cfa",))
+SPARK = Peer(
+    "spark",
+    "org.soot-oss:soot:4.7.1",
+    "SparkDriver",
+    ("0-1cfa",),
+    ("safe-forname+safe-newinstance+types-for-invoke", "safe-forname+safe-newinstance"),
+)
 PEERS = {peer.name: peer for peer in (WALA, TAIE, SPARK)}
 
 
@@ -68,13 +71,7 @@ def install(peer: Peer) -> str:
     home = folder("peers", peer.label.replace(" ", "-"))
     jars, classes = home / "jars", home / "classes"
     if not jars.exists():
-        note(f"installing {peer.label}")
-        (home / "pom.xml").write_text(_POM.format(*peer.coordinates.split(":")))
-        partial = home / "partial"
-        shutil.rmtree(partial, ignore_errors=True)
-        goal = ["dependency:copy-dependencies", "-DincludeScope=runtime"]
-        call([program("mvn", "maven"), "-B", "-q", *goal, f"-DoutputDirectory={partial}"], home)
-        partial.rename(jars)
+        maven.fetch([peer.coordinates], jars)
     sources = [BENCHMARKS / "drivers" / f"{name}.java" for name in ("Job", peer.driver)]
     # `path` and `classfile` warn about the peers' jars, not about our source.
     checks = ["-Xlint:all,-path,-classfile", "-Werror", "-proc:none"]
@@ -82,14 +79,19 @@ def install(peer: Peer) -> str:
     return f"{classes}:{jars}/*"
 
 
-def measure(peer: Peer, workload: Workload, algorithm: str) -> Result:
+def measure(
+    peer: Peer, workload: Workload, algorithm: str, reflection: str | None = None
+) -> Result:
     """Times the peer with the largest heap, and takes its counts."""
-    files = Files(workload.name, peer.label, algorithm)
+    label = peer.label_with(reflection)
+    files = Files(workload.name, label, algorithm)
     counts_file = files.path("counts")
-    flag = f"-Djob.counts={counts_file}"
-    command = _command(peer, workload, algorithm, files.path("methods"), heap.LARGEST_MIB, flag)
+    flags = [f"-Djob.counts={counts_file}"]
+    if reflection:
+        flags.append(f"-Djob.reflection={reflection}")
+    command = _command(peer, workload, algorithm, files.path("methods"), heap.LARGEST_MIB, *flags)
     run = timed(command, files.path("log"))
-    result = Result(workload.name, peer.label, algorithm, run.outcome, run.seconds)
+    result = Result(workload.name, label, algorithm, run.outcome, run.seconds)
     result.trials.append(Trial.of(run, heap.LARGEST_MIB))
     if run.outcome == "done":
         counts = json.loads(counts_file.read_text())
@@ -99,7 +101,7 @@ def measure(peer: Peer, workload: Workload, algorithm: str) -> Result:
         result.live_bytes = counts["live_bytes"]
         result.score(workload, methods, counts)
     else:
-        note(f"{peer.label} {run.outcome} on {workload.name}: see {files.path('log')}")
+        note(f"{label} {run.outcome} on {workload.name}: see {files.path('log')}")
     return result
 
 
@@ -143,7 +145,7 @@ def _command(
     peer: Peer, workload: Workload, algorithm: str, methods: Path, mib: int, *flags: str
 ) -> Command:
     sizes = [f"-Xms{min(mib, _START_HEAP_MIB)}m", f"-Xmx{mib}m"]
-    job: Command = [algorithm, workload.main, ":".join(workload.classpath), methods]
+    job: Command = [algorithm, workload.main, workload.joined_classpath, methods]
     return [
         jdk() / "bin/java",
         *_JVM_FLAGS,

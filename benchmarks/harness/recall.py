@@ -3,13 +3,11 @@
 import functools
 import re
 import tempfile
-import zipfile
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
-from pathlib import Path
 
-from .classfile import methods_with_code
-from .machine import BenchmarkError, call, folder, jdk, note
+from . import classpath, server
+from .machine import BenchmarkError, Command, call, folder, is_stale, jdk, note
 from .workloads import Workload
 
 _HEADER = "# Method::print_touched_methods version 1"
@@ -64,41 +62,20 @@ def truth(workload: Workload) -> Truth:
     loaded = {owner(method) for method in touched}
     classes: set[str] = set()
     with_code: set[str] = set()
-    for name, jar, entry in _class_files(workload):
-        if name not in classes and name not in _jdk_classes():
-            classes.add(name)
-            if name in loaded:
-                with_code.update(f"{name}.{each}" for each in methods_with_code(jar.read(entry)))
+    for each in classpath.classes(workload.classpath):
+        classes.add(each.name)
+        if each.name in loaded:
+            with_code |= each.methods_with_code()
     ran = touched & with_code
     if not ran:
         raise BenchmarkError(f"no method of {workload.name} ran; check its workload.toml")
     return Truth(classes, ran)
 
 
-def _class_files(workload: Workload) -> Iterator[tuple[str, zipfile.ZipFile, str]]:
-    for path in workload.classpath:
-        with zipfile.ZipFile(path) as jar:
-            for entry in jar.namelist():
-                if entry.endswith(".class") and not entry.startswith("META-INF/"):
-                    yield _class_name(entry), jar, entry
-
-
-def _class_name(entry: str) -> str:
-    return entry.removesuffix(".class").replace("/", ".")
-
-
-@functools.cache
-def _jdk_classes() -> set[str]:
-    entries = call([jdk() / "bin/jimage", "list", jdk() / "lib/modules"]).split()
-    return {_class_name(entry) for entry in entries if entry.endswith(".class")}
-
-
 def _touched(workload: Workload) -> set[str]:
     """Runs the workload, unless the saved list is newer than all that it depends on."""
     saved = folder("results", workload.name) / "touched.txt"
-    inputs = [*workload.inputs.iterdir(), *map(Path, workload.classpath), jdk() / "release"]
-    # Not mtime: dpkg keeps the one from the package's build.
-    if not saved.exists() or saved.stat().st_mtime < max(path.stat().st_ctime for path in inputs):
+    if is_stale(saved, [*workload.inputs.iterdir(), *workload.classpath, jdk() / "release"]):
         saved.write_text("".join(f"{method}\n" for method in sorted(_run(workload))))
     return set(saved.read_text().splitlines())
 
@@ -106,6 +83,11 @@ def _touched(workload: Workload) -> set[str]:
 def _run(workload: Workload) -> set[str]:
     note(f"recording what runs in {workload.name}")
     with tempfile.TemporaryDirectory() as out:
-        args = [arg.replace("{out}", out) for arg in workload.args]
-        launch = ["-cp", ":".join(workload.classpath), workload.main]
-        return parse_touched(call([jdk() / "bin/java", *_FLAGS, *launch, *args], workload.inputs))
+        args = [arg.replace("{out}", out).replace("{host}", server.HOST) for arg in workload.args]
+        launch: Command = ["-cp", workload.joined_classpath, workload.main]
+        if workload.boot_jar:
+            launch = ["-jar", workload.boot_jar]
+        command = [jdk() / "bin/java", *_FLAGS, *launch, *args]
+        if workload.session:
+            return parse_touched(server.drive(command, workload.inputs, workload.session))
+        return parse_touched(call(command, workload.inputs))

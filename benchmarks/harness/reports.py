@@ -4,7 +4,7 @@ import random
 from collections import defaultdict
 from dataclasses import dataclass
 
-from . import contexts, edges, peers, tables
+from . import contexts, edges, peers, tables, verdicts
 from .ours import DEFAULTS, LIKE_PEERS, Ours, with_threads
 from .peers import Peer
 from .ratios import Comparison, mean, ratio
@@ -47,7 +47,7 @@ def against_peers(plan: Plan, ours: Ours | None) -> None:
                     continue
                 comparison = Comparison(our, their) if our else None
                 _result_row(their, comparison)
-                if comparison:
+                if comparison and workload.in_means:
                     comparisons[algorithm, peer.label].append(comparison)
                 if ours and their.may_fail_casts is not None:
                     _common_row(ours.graph(workload, algorithm), their)
@@ -135,7 +135,7 @@ def threads(plan: Plan, ours: Ours) -> None:
             cells = _speed_up(one.seconds, two.seconds)
             cells += _speed_up(one.solve_seconds, two.solve_seconds)
             tables.row(workload.name, algorithm, *cells)
-            if not workload.large:
+            if workload.in_means:
                 whole.append(ratio(one.seconds, two.seconds))
                 solve.append(ratio(one.solve_seconds, two.solve_seconds))
         tables.row(
@@ -148,7 +148,7 @@ def _speed_up(one: float | None, two: float | None) -> list[str]:
 
 
 def alone(plan: Plan, ours: Ours) -> None:
-    """Prints the figures of wala-rs with its default flags, and the methods that it missed."""
+    """Prints the figures of wala-rs with its default flags, the methods missed, and verdicts."""
     tables.header(["workload", "algorithm"], [*tables.FIGURES, "methods that ran"])
     missed, measured = {}, []
     for algorithm in plan.algorithms:
@@ -166,6 +166,7 @@ def alone(plan: Plan, ours: Ours) -> None:
         if methods:
             print(f"\n{files.workload}, {files.algorithm}: {len(methods)} missed, all in {path}\n")
             print(*(f"    {method}" for method in methods[:_MISSED_SHOWN]), sep="\n")
+    verdicts.check(plan.workloads, plan.algorithms, ours)
 
 
 def edges_against_wala(plan: Plan, ours: Ours, sample: int, seed: int) -> None:

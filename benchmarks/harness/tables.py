@@ -34,15 +34,18 @@ def times(ratio: float | None) -> str:
     return "" if ratio is None else f"{ratio:.2f}\N{MULTIPLICATION SIGN}"
 
 
-def figures(result: Result) -> list[str]:
-    """The cells under FIGURES."""
-    seconds = {
+def seconds(result: Result) -> str:
+    return {
         "done": f"{result.seconds:.2f}",
         "timed out": f"{result.seconds:.0f} (timed out)",
         "failed": "failed",
-    }
+    }[result.outcome]
+
+
+def figures(result: Result) -> list[str]:
+    """The cells under FIGURES."""
     return [
-        seconds[result.outcome],
+        seconds(result),
         number(result.peak_bytes and result.peak_bytes / MIB),
         number(result.methods),
         number(result.class_path_methods),

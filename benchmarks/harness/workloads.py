@@ -1,55 +1,99 @@
 """The programs under ../workloads."""
 
+import functools
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
-from .machine import BENCHMARKS, BenchmarkError, install_debian
+from . import boot, maven
+from .machine import BENCHMARKS, BenchmarkError, folder, install_debian
+from .server import Request, Session
 
 
 @dataclass(frozen=True)
 class Workload:
-    """A program and a small run of it. The application's jar is first on the class path."""
+    """A program and a small run of it. ../README.md describes the keys of its workload.toml."""
 
     name: str
+    inputs: Path
+    """Its folder, in which it runs."""
     debian: tuple[str, ...]
-    classpath: tuple[str, ...]
+    debian_jars: tuple[Path, ...]
+    maven: tuple[str, ...]
+    boot_jar_name: str | None
     main: str
     args: tuple[str, ...]
+    session: Session | None
+    resources: tuple[Path, ...]
+    verdicts: tuple[tuple[str, str], ...]
+    """Methods, each with what `wala-rs why` must say of it."""
+    reflective: bool
     large: bool
-    """Only wala-rs analyses it, and it is in no mean."""
+    """Only wala-rs analyses it."""
+    extra: bool
+    """It is there for recall, not for speed."""
 
     @property
-    def inputs(self) -> Path:
-        return BENCHMARKS / "workloads" / self.name
+    def in_means(self) -> bool:
+        return not (self.large or self.extra)
+
+    @functools.cached_property
+    def boot_jar(self) -> Path | None:
+        """The Spring Boot jar that its folder's sources give, built if need be."""
+        if self.boot_jar_name is None:
+            return None
+        jar = folder("built", self.name) / self.boot_jar_name
+        maven.package(self.inputs, jar)
+        return jar
+
+    @functools.cached_property
+    def classpath(self) -> list[Path]:
+        """Plain jars, the application's first. Those from Maven are fetched if need be."""
+        if self.boot_jar:
+            return boot.class_path(self.boot_jar)
+        return [*self.debian_jars, *(maven.class_path(self.maven) if self.maven else [])]
+
+    @property
+    def joined_classpath(self) -> str:
+        return ":".join(map(str, self.classpath))
 
 
 def all_workloads() -> dict[str, Workload]:
-    """The workloads by name, the large ones last."""
-    workloads = [_read(path) for path in BENCHMARKS.glob("workloads/*/workload.toml")]
-    workloads.sort(key=lambda workload: (workload.large, workload.name))
+    """The workloads by name: those in the means, the extra ones, and the large ones."""
+    workloads = [read(path) for path in BENCHMARKS.glob("workloads/*/workload.toml")]
+    workloads.sort(key=lambda workload: (workload.large, workload.extra, workload.name))
     return {workload.name: workload for workload in workloads}
 
 
 def install(workloads: list[Workload]) -> None:
-    """Installs the workloads' packages, and checks that they bring every jar."""
+    """Installs, fetches or builds the workloads, and checks that every jar is there."""
     install_debian(package for workload in workloads for package in workload.debian)
     for workload in workloads:
         for jar in workload.classpath:
-            if not Path(jar).exists():
+            if not jar.exists():
                 raise BenchmarkError(
-                    f"{workload.name} needs {jar}, which its Debian packages did not install\n"
+                    f"{workload.name} needs {jar}, which its packages did not install\n"
                     f"  add its package to {workload.inputs / 'workload.toml'}"
                 )
 
 
-def _read(path: Path) -> Workload:
+def read(path: Path) -> Workload:
     table = tomllib.loads(path.read_text())
+    requests = tuple(Request(**request) for request in table.get("requests", []))
+    verdicts = {"used": "reachable", "unused": "unreached"}
     return Workload(
         name=path.parent.name,
-        debian=tuple(table["debian"]),
-        classpath=tuple(table["classpath"]),
+        inputs=path.parent,
+        debian=tuple(table.get("debian", [])),
+        debian_jars=tuple(map(Path, table.get("classpath", []))),
+        maven=tuple(table.get("maven", [])),
+        boot_jar_name=table.get("boot_jar"),
         main=table["main"],
         args=tuple(table["args"]),
+        session=Session(table["ready"], requests) if requests else None,
+        resources=tuple(path.parent / name for name in table.get("resources", [])),
+        verdicts=tuple((table[key], verdict) for key, verdict in verdicts.items() if key in table),
+        reflective=table["reflective"],
         large=table.get("large", False),
+        extra=table.get("extra", False),
     )

@@ -1,0 +1,5 @@
+package shop;
+
+public interface PriceFormat {
+  String format(int cents);
+}

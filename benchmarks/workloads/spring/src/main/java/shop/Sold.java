@@ -1,0 +1,4 @@
+package shop;
+
+/** The event of a sale. */
+public record Sold(int cents) {}
