@@ -4,10 +4,11 @@ use std::borrow::Cow;
 
 use bytes::Bytes;
 
+use crate::annotation::{read_annotations, read_value};
 use crate::constant_pool::index_pool;
 use crate::error::{FormatError, Result};
 use crate::reader::Reader;
-use crate::{Access, Code, ConstantPool, PoolIndex};
+use crate::{Access, Annotation, Code, ConstantPool, ElementValue, PoolIndex};
 
 const OLDEST_VERSION: u16 = 45;
 
@@ -152,6 +153,38 @@ impl ClassFile {
         self.index_attribute(field.attributes_at, "ConstantValue")
     }
 
+    /// The annotations that a member, or with `None` the class, keeps at run time.
+    pub fn annotations(&self, member: Option<Member>) -> Result<Vec<Annotation>> {
+        let content = self.attribute(self.table_of(member), "RuntimeVisibleAnnotations");
+        content.map_or(Ok(Vec::new()), |content| read_annotations(&mut Reader::new(content)))
+    }
+
+    /// Those of all a method's parameters together.
+    pub fn parameter_annotations(&self, method: Member) -> Result<Vec<Annotation>> {
+        let mut all = Vec::new();
+        let name = "RuntimeVisibleParameterAnnotations";
+        if let Some(mut reader) = self.attribute(method.attributes_at, name).map(Reader::new) {
+            for _ in 0..reader.u8()? {
+                all.extend(read_annotations(&mut reader)?);
+            }
+        }
+        Ok(all)
+    }
+
+    /// The values that a method of an annotation interface has by default.
+    pub fn annotation_default(&self, method: Member) -> Result<Vec<ElementValue>> {
+        let mut values = Vec::new();
+        if let Some(content) = self.attribute(method.attributes_at, "AnnotationDefault") {
+            read_value(&mut Reader::new(content), 0, &mut |value| values.push(value))?;
+        }
+        Ok(values)
+    }
+
+    /// The generic signature of a member, or with `None` of the class.
+    pub fn signature(&self, member: Option<Member>) -> Result<Option<PoolIndex>> {
+        self.index_attribute(self.table_of(member), "Signature")
+    }
+
     pub fn bootstrap_methods(&self) -> Result<Vec<BootstrapMethod>> {
         let Some(content) = self.attribute(self.attributes_at, "BootstrapMethods") else {
             return Ok(Vec::new());
@@ -164,6 +197,10 @@ impl ClassFile {
                 Ok(BootstrapMethod { handle, arguments })
             })
             .collect()
+    }
+
+    fn table_of(&self, member: Option<Member>) -> u32 {
+        member.map_or(self.attributes_at, |member| member.attributes_at)
     }
 
     fn reader(&self, position: u32) -> Reader<'_> {

@@ -23,6 +23,8 @@ pub enum FormatError {
     BadCodeLength(u32),
     #[error("there is no bootstrap method {0}")]
     NoBootstrapMethod(u16),
+    #[error("an annotation is malformed")]
+    BadAnnotation,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, FormatError>;

@@ -7,6 +7,7 @@
 //! This crate is internal to wala-rs and promises nothing. Depend on `wala` instead.
 
 mod access;
+mod annotation;
 mod class_file;
 mod code;
 mod constant_pool;
@@ -17,6 +18,7 @@ mod opcode;
 mod reader;
 
 pub use access::Access;
+pub use annotation::{Annotation, ElementValue};
 pub use class_file::{BootstrapMethod, ClassFile, Member};
 pub use code::{Code, Handler, LineNumber, LocalVariable};
 pub use constant_pool::{Constant, ConstantPool, HandleKind, MemberRef, PoolIndex};

@@ -1,10 +1,13 @@
 //! [`Effects`]: writes a summary, for an instruction or for a plug-in.
 
+use std::any::Any;
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 use wala_ir::{InvokeKind, LoadError, MethodId, MethodRef, Program, TypeId};
 
 use crate::{
-    Call, Callee, Code, EdgeKind, GapKind, Global, Literal, Omission, Plugin, Purpose, Semantics,
+    Call, Callee, Code, EdgeKind, GapKind, Global, Inquiry, Literal, Omission, Plugin, Purpose, Semantics,
     Sighting, Slot, Statement, Summary, TypeFilter, Var, Watch,
 };
 
@@ -23,6 +26,9 @@ pub struct Effects<'a> {
     inlined: Option<(Vec<Var>, Option<Var>)>,
     plugin: usize,
     initialised: FxHashSet<TypeId>,
+    /// Of the edges that plug-ins add.
+    edge_kind: EdgeKind,
+    inquiries: Vec<Inquiry>,
 }
 
 /// What to watch a value for. See [`Watch`].
@@ -66,7 +72,14 @@ impl<'a> Effects<'a> {
             inlined: None,
             plugin: 0,
             initialised,
+            edge_kind: EdgeKind::Modelled,
+            inquiries: Vec::new(),
         }
+    }
+
+    pub(crate) fn finish(self) -> Summary {
+        self.semantics.announce(self.owner, &self.summary, self.inquiries);
+        self.summary
     }
 
     /// Runs a hook of each plug-in in turn, until one gives an answer.
@@ -142,6 +155,26 @@ impl<'a> Effects<'a> {
         self.copy(self.raised, source);
     }
 
+    /// Runs `write` with its exceptions going to the variable that is returned, and no further.
+    pub fn catching(&mut self, write: impl FnOnce(&mut Self)) -> Var {
+        let caught = self.variable();
+        let outer = std::mem::replace(&mut self.raised, caught);
+        write(self);
+        self.raised = outer;
+        caught
+    }
+
+    /// Runs `write`, and if `is_guess` marks the edges that it adds as guessed.
+    pub fn guessing<T>(&mut self, is_guess: bool, write: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.edge_kind;
+        if is_guess {
+            self.edge_kind = EdgeKind::Guessed;
+        }
+        let written = write(self);
+        self.edge_kind = outer;
+        written
+    }
+
     pub fn variable(&mut self) -> Var {
         self.summary.variables += 1;
         Var(self.summary.variables - 1)
@@ -171,6 +204,13 @@ impl<'a> Effects<'a> {
     pub fn existing(&mut self, ty: TypeId) -> Var {
         let offset = self.offset();
         self.define(|target| Statement::New { target, ty, offset, is_empty: false })
+    }
+
+    /// The one object for all of this class that reflection or a framework makes, wherever that
+    /// is. No constructor has run on it. Its class is initialised.
+    pub fn shared(&mut self, ty: TypeId) -> Var {
+        self.initialise(ty);
+        self.define(|target| Statement::Shared { target, ty })
     }
 
     pub fn literal(&mut self, literal: Literal) -> Var {
@@ -215,12 +255,23 @@ impl<'a> Effects<'a> {
         if let Some(callee) = Callee::link(self.program(), method.class, kind, method) {
             self.add_call(Call {
                 offset: self.offset(),
-                kind: EdgeKind::Modelled,
+                kind: self.edge_kind,
                 callee,
                 arguments: arguments.into(),
                 result: Some(result),
                 thrown: Some(self.raised),
             });
+        }
+        result
+    }
+
+    /// Likewise, for a call that code outside the program makes. At the start of the program, its
+    /// targets count among the entry points.
+    pub fn call_as_entry(&mut self, kind: InvokeKind, method: MethodRef, arguments: &[Option<Var>]) -> Var {
+        let result = self.call(kind, method, arguments);
+        let made = self.summary.calls.last_mut().filter(|call| call.result == Some(result));
+        if let Some(call) = made.filter(|_| self.owner.is_none()) {
+            call.kind = EdgeKind::Direct;
         }
         result
     }
@@ -237,7 +288,7 @@ impl<'a> Effects<'a> {
     pub fn trigger(&mut self, method: MethodId) {
         self.summary.calls.push(Call {
             offset: self.offset(),
-            kind: EdgeKind::Modelled,
+            kind: self.edge_kind,
             callee: Callee::Static(method),
             arguments: Default::default(),
             result: None,
@@ -289,6 +340,26 @@ impl<'a> Effects<'a> {
             plugin.sighted(interest.tag, Sighting::Literal(literal), effects);
         });
         self.inlined = outer;
+    }
+
+    /// Puts a question to the plug-in's [`Resolver`](crate::Resolver), about the values in
+    /// `inputs`. It returns what the replies give back.
+    pub fn inquire(&mut self, question: Arc<dyn Any + Send + Sync>, inputs: &[Var]) -> Var {
+        let inquiry = Inquiry {
+            method: self.owner,
+            offset: self.offset(),
+            question,
+            plugin: self.plugin,
+            first_port: self.semantics.ports.take(inputs.len() + 2),
+            inputs: inputs.len() as u32,
+        };
+        for (index, input) in inputs.iter().enumerate() {
+            self.store_global(inquiry.input(index), *input);
+        }
+        self.add(Statement::LoadGlobal { target: self.raised, global: inquiry.thrown() });
+        let output = self.load_global(inquiry.output());
+        self.inquiries.push(inquiry);
+        output
     }
 
     pub fn gap(&mut self, kind: GapKind, subject: String, cause: impl Into<String>) {

@@ -97,6 +97,7 @@ impl CallGraph {
             rayon::join(|| assembly.share_runs(&sites), || assembly.gaps(&reached, &ids));
         (graph.sites, graph.callees, graph.gaps) = (sites, callees, gaps);
         graph.add_methods(program, named.into_iter().map(|(name, id, _)| (name, id)).collect());
+        graph.rank_gaps();
         graph
     }
 
@@ -255,15 +256,11 @@ impl Assembly<'_> {
         }
         let role = |place: &GapPlace| program.class_of(ids[place.method.index()]).role;
         let mut gaps = class_path_gaps(program);
-        gaps.extend(places.into_iter().map(|((kind, subject, cause), mut places)| {
-            places.sort_by_cached_key(|place| (role(place), *place));
-            places.dedup();
-            let role = places.first().map_or(Role::Application, role);
-            Gap { kind, subject: subject.to_owned(), cause: cause.to_owned(), role, places }
+        gaps.extend(places.into_iter().map(|((kind, subject, cause), places)| {
+            let role = places.iter().map(role).min().unwrap_or(Role::Application);
+            let (subject, cause) = (subject.to_owned(), cause.to_owned());
+            Gap { kind, subject, cause, role, distance: None, places }
         }));
-        gaps.sort_by(|a, b| {
-            (a.role, a.kind, &a.subject, &a.cause).cmp(&(b.role, b.kind, &b.subject, &b.cause))
-        });
         gaps
     }
 }
@@ -274,6 +271,7 @@ fn class_path_gaps(program: &Program) -> Vec<Gap> {
         subject: subject.to_owned(),
         cause: cause.to_owned(),
         role: Role::Application,
+        distance: None,
         places: Vec::new(),
     };
     let class_path = program.class_path();

@@ -3,12 +3,14 @@
 //!
 //! This crate is internal to wala-rs and promises nothing. Depend on `wala` instead.
 
+mod arguments;
 mod dispatch;
 mod effects;
 mod entry_points;
 mod findings;
 mod gap;
 mod graph;
+mod inquiry;
 mod plugin;
 mod semantics;
 mod summarise;
@@ -24,10 +26,11 @@ pub use graph::{
     CallGraph, CallSite, Counts, Edge, EdgeKind, FailingCast, GraphArchive, GraphMethod,
     MethodIndex,
 };
+pub use inquiry::{Fixpoint, Inquiry, News, Reply, Resolver, Round, Sightings};
 pub use plugin::{Code, DynamicCall, Handling, Invocation, Plugin};
 pub use semantics::{Progress, Semantics};
 pub use summary::{
     Call, Callee, Cast, Global, Literal, Omission, Purpose, Sighting, Slot, Statement, Summary,
-    TypeFilter, Var, Watch,
+    Token, TypeFilter, Var, Watch,
 };
 pub use type_based::{TypeAlgorithm, solve_by_types};

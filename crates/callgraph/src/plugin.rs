@@ -3,9 +3,9 @@
 use std::cell::OnceCell;
 
 use wala_ir::ssa::{Body, Bootstrap, Constant, DefUse, Op, Types, Value};
-use wala_ir::{Class, Descriptor, Kind, MethodId, MethodRef, Program, Symbol, TypeId};
+use wala_ir::{Class, Descriptor, Kind, MethodId, MethodRef, Program, Role, Symbol, TypeId};
 
-use crate::{Effects, Literal, Sighting, Var};
+use crate::{Effects, Literal, Resolver, Sighting, Var};
 
 /// Hears of code as it becomes reachable, and adds to what it does through [`Effects`].
 ///
@@ -39,16 +39,27 @@ pub trait Plugin: Send + Sync {
         false
     }
 
+    /// Gives the value of a method handle or a dynamic constant. The first to answer wins; with
+    /// none, a dynamic constant is a gap.
+    fn constant(&self, constant: &Constant, effects: &mut Effects) -> Option<Var> {
+        None
+    }
+
     /// Hears that code needs a class to be initialised (JVMS 5.5).
     fn initialise(&self, class: &Class, effects: &mut Effects) {}
 
-    /// Whether a string literal is to be told from other strings.
-    fn keeps_string(&self, program: &Program, text: &str) -> bool {
+    /// Whether a string literal in some code is to be told from other strings.
+    fn keeps_string(&self, code: &Code, text: &str) -> bool {
         false
     }
 
     /// Reacts to an object that reached a value which this plug-in watches with this `tag`.
     fn sighted(&self, tag: u32, sighting: Sighting, effects: &mut Effects) {}
+
+    /// What is to answer its inquiries. Each pass over the program gets a new one.
+    fn resolver(&self, program: &Program) -> Option<Box<dyn Resolver>> {
+        None
+    }
 }
 
 /// How much of a call's own flow is left after a plug-in has modelled it. The edge always is.
@@ -66,13 +77,19 @@ pub struct Code<'a> {
     pub program: &'a Program,
     pub method: MethodId,
     pub body: &'a Body,
+    role: Role,
     def_use: OnceCell<DefUse<'a>>,
     types: OnceCell<Types>,
 }
 
 impl<'a> Code<'a> {
     pub fn new(program: &'a Program, method: MethodId, body: &'a Body) -> Self {
-        Self { program, method, body, def_use: OnceCell::new(), types: OnceCell::new() }
+        let role = program.class_of(method).role;
+        Self { program, method, body, role, def_use: OnceCell::new(), types: OnceCell::new() }
+    }
+
+    pub fn role(&self) -> Role {
+        self.role
     }
 
     /// The variable of a value that is a reference.

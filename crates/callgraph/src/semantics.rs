@@ -3,9 +3,11 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
-use wala_ir::{MethodId, Program};
+use parking_lot::Mutex;
+use wala_ir::{IdCounter, MethodId, Program, Role};
 
-use crate::{Code, EdgeKind, Effects, GapKind, Plugin, Sighting, Summary, Watch, summarise};
+use crate::{
+ Code, EdgeKind, Effects, Fixpoint, GapKind, Inquiry, News, Plugin, Reply, Resolver, Round, Sighting, Statement, Summary, Watch, summarise};
 
 /// How far a run has come. Another thread may read it meanwhile, and stop the run.
 #[derive(Debug, Default)]
@@ -36,6 +38,9 @@ pub struct Semantics<'a> {
     pub program: &'a Program,
     pub(crate) plugins: Vec<Box<dyn Plugin>>,
     progress: &'a Progress,
+    pub(crate) ports: IdCounter,
+    news: Mutex<News>,
+    resolvers: Mutex<Vec<Box<dyn Resolver>>>,
 }
 
 impl<'a> Semantics<'a> {
@@ -45,7 +50,8 @@ impl<'a> Semantics<'a> {
         plugins: Vec<Box<dyn Plugin>>,
         progress: &'a Progress,
     ) -> Self {
-        Self { program, plugins, progress }
+        let (ports, news, resolvers) = Default::default();
+ Self { program, plugins, progress, ports, news, resolvers }
     }
 
     /// Whether to drop the work at hand. A `true` marks the run as cut short.
@@ -60,9 +66,12 @@ impl<'a> Semantics<'a> {
     /// What runs first. Each pass over the program starts here, and counts its methods afresh.
     pub fn start(&self) -> Summary {
         self.progress.methods.store(0, Ordering::Relaxed);
+        *self.news.lock() = News::default();
+        *self.resolvers.lock() =
+            self.plugins.iter().filter_map(|plugin| plugin.resolver(self.program)).collect();
         let mut effects = Effects::new(self, None, 0, 0);
         effects.tell(|plugin, effects| plugin.start(effects));
-        effects.summary
+        effects.finish()
     }
 
     /// What a method does. An algorithm asks once for each method that it reaches. Once the run
@@ -98,7 +107,7 @@ impl<'a> Semantics<'a> {
                 "it is native, and has no model",
             );
         }
-        effects.summary
+        effects.finish()
     }
 
     /// What a watch in `owner` does about one object.
@@ -107,6 +116,35 @@ impl<'a> Semantics<'a> {
         effects.move_to(watch.offset);
         effects
             .run_as(watch.plugin, |plugin, effects| plugin.sighted(watch.tag, sighting, effects));
-        effects.summary
+        effects.finish()
+    }
+
+    /// What to add once an algorithm has run out of work. With no reply, it is done.
+    pub fn resolve(&self, fixpoint: &dyn Fixpoint) -> Vec<Reply> {
+        if self.must_stop() {
+            return Vec::new();
+        }
+        let (news, round) = (std::mem::take(&mut *self.news.lock()), Round { semantics: self, fixpoint });
+        self.resolvers.lock().iter_mut().flat_map(|it| it.resolve(&round, &news)).collect()
+    }
+
+    /// Notes what a summary brings, for the next round of replies.
+    pub(crate) fn announce(&self, owner: Option<MethodId>, summary: &Summary, asked: Vec<Inquiry>) {
+        let is_jdk = owner.is_some_and(|it| self.program.class_of(it).role == Role::Jdk);
+        let is_shared = |it: &Statement| matches!(it, Statement::Shared { .. });
+        if is_jdk && asked.is_empty() && !summary.statements.iter().any(is_shared) {
+            return;
+        }
+        let mut news = self.news.lock();
+        news.inquiries.extend(asked);
+        news.methods.extend(owner.filter(|_| !is_jdk));
+        for statement in &summary.statements {
+            match *statement {
+                Statement::Shared { ty, .. } => news.shared.push(ty),
+                Statement::New { ty, .. } if !is_jdk => news.instantiated.push(ty),
+                Statement::Literal { literal, .. } if !is_jdk => news.literals.push(literal),
+                _ => {}
+            }
+        }
     }
 }

@@ -54,7 +54,7 @@ pub(crate) fn summarise<'a>(
     let mut effects = reader.effects;
     (effects.offset, effects.raised) = (None, thrown);
     effects.tell(|plugin, effects| plugin.method(code, effects));
-    effects.summary
+    effects.finish()
 }
 
 impl<'a> Reader<'a> {
@@ -146,6 +146,11 @@ impl<'a> Reader<'a> {
 
     fn constant(&mut self, constant: &Constant, target: Option<Var>) {
         let offset = self.effects.offset();
+        if matches!(constant, Constant::Dynamic(_) | Constant::MethodHandle(_))
+            && let Some(value) = self.effects.ask(|plugin, effects| plugin.constant(constant, effects))
+        {
+            return target.into_iter().for_each(|target| self.effects.copy(target, value));
+        }
         if let Constant::Dynamic(dynamic) = constant {
             return self
                 .unknown_bootstrap(&dynamic.bootstrap, "it computes a constant, and has no model");
@@ -162,9 +167,8 @@ impl<'a> Reader<'a> {
     }
 
     fn keeps_string(&mut self, text: Symbol) -> bool {
-        let program = self.code.program;
-        let text = program.text(text);
-        self.effects.ask(|plugin, _| plugin.keeps_string(program, text).then_some(())).is_some()
+        let (code, text) = (self.code, self.code.program.text(text));
+        self.effects.ask(|plugin, _| plugin.keeps_string(code, text).then_some(())).is_some()
     }
 
     fn new_array(&mut self, mut target: Var, mut ty: TypeId, lengths: &[Value]) {

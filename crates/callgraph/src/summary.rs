@@ -57,6 +57,11 @@ pub enum Statement {
         offset: u32,
         is_empty: bool,
     },
+    /// The one object that stands for all of its class that no instruction makes.
+    Shared {
+        target: Var,
+        ty: TypeId,
+    },
     Literal {
         target: Var,
         literal: Literal,
@@ -100,6 +105,16 @@ pub enum Statement {
 pub enum Literal {
     String(Symbol),
     Class(TypeId),
+    /// An object of this class, whose meaning the plug-in that made it works out at a fixpoint.
+    Token(TypeId, Token),
+}
+
+/// What a token stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Token {
+    /// What the instruction at this offset of a method gives.
+    Site(MethodId, u16),
+    Method(MethodId),
 }
 
 impl Literal {
@@ -107,6 +122,7 @@ impl Literal {
         match self {
             Literal::String(_) => TypeId::STRING,
             Literal::Class(_) => TypeId::CLASS,
+            Literal::Token(ty, _) => ty,
         }
     }
 }
@@ -144,6 +160,8 @@ pub enum Global {
     Static(FieldId),
     /// State of the JVM's own, under a name that a plug-in chose.
     Named(Symbol),
+    /// Where a value enters or leaves an [`Inquiry`](crate::Inquiry).
+    Port(u32),
 }
 
 #[derive(Debug, Clone)]

@@ -6,13 +6,15 @@
 //! each kind of call on the classes that it has not seen, in parallel too. All the sites of one
 //! kind of call share one set of targets.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use wala_ir::{Descriptor, MethodId, Program, Role, Symbol, TypeId};
 
 use crate::{
-    Callee, Dispatch, Findings, FoundCall, Literal, Purpose, Reached, Selector, Semantics,
-    Sighting, Statement, Summary, Targets, Watch,
+    Callee, Dispatch, Findings, Fixpoint, FoundCall, Global, Literal, Purpose, Reached, Selector, Semantics,
+    Sighting, Sightings, Statement, Summary, Targets, Watch,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -108,8 +110,37 @@ pub fn solve_by_types(semantics: &Semantics, algorithm: TypeAlgorithm) -> Findin
         let digests: Vec<_> = arrivals.par_iter().map(|arrival| solver.digest(arrival)).collect();
         digests.into_iter().for_each(|digest| solver.absorb(digest));
         solver.settle();
+        while solver.arrivals.is_empty() {
+            let replies = semantics.resolve(&Literals::new(&solver.literals));
+            if replies.is_empty() {
+                break;
+            }
+            for reply in replies {
+                solver.absorb(Digest::new(solver.program, algorithm, reply.method, reply.summary));
+            }
+            solver.settle();
+        }
     }
     solver.findings
+}
+
+/// The literals of reachable code, by class. Any may reach any value, and so may any other object.
+struct Literals(FxHashMap<TypeId, Arc<Sightings>>);
+
+impl Literals {
+    fn new(literals: &FxHashSet<Literal>) -> Self {
+        let mut by_class = FxHashMap::<_, Vec<_>>::default();
+        literals.iter().for_each(|it| by_class.entry(it.ty()).or_default().push(*it));
+        let list = |(ty, literals)| (ty, Arc::new(Sightings { literals, types: vec![ty] }));
+        Self(by_class.into_iter().map(list).collect())
+    }
+}
+
+impl Fixpoint for Literals {
+    fn sightings(&self, _: Global, bound: TypeId) -> Arc<Sightings> {
+        let none = || Arc::new(Sightings { literals: Vec::new(), types: vec![bound] });
+        self.0.get(&bound).cloned().unwrap_or_else(none)
+    }
 }
 
 impl Digest {
@@ -154,7 +185,7 @@ impl Digest {
         };
         for statement in summary.statements {
             match statement {
-                Statement::New { ty, .. } => digest.instantiated.push(ty),
+                Statement::New { ty, .. } | Statement::Shared { ty, .. } => digest.instantiated.push(ty),
                 Statement::Literal { literal, .. } => digest.literals.push(literal),
                 Statement::ClassOf { .. } => digest.takes_classes = true,
                 _ => {}

@@ -100,7 +100,7 @@ impl Files {
         }
     }
 
-    fn resource(&self, name: &str) -> Option<u32> {
+    pub fn resource(&self, name: &str) -> Option<u32> {
         let name_of = |&(file, start): &(u32, usize)| &self.container.name(file)[start..];
         let sorted = self.sorted_resources.get_or_init(|| {
             let mut sorted = self.resources.clone();

@@ -11,6 +11,7 @@ use crate::error::{OpenError, Problem, ReadError};
 use crate::index::{Index, module_named, package_of};
 use crate::jdk::{Form, Jdk, JdkInfo};
 use crate::jimage::Image;
+use crate::modules;
 use crate::search_path::SearchPath;
 use crate::sources::Sources;
 
@@ -30,6 +31,7 @@ pub struct ClassPath {
     image: Option<(Arc<Image>, usize)>,
     image_classes: OnceLock<Vec<String>>,
     main_classes: Vec<String>,
+    launchers: Vec<String>,
     jdk: JdkInfo,
     problems: Vec<Problem>,
 }
@@ -57,6 +59,7 @@ impl ClassPath {
             },
             image_classes: OnceLock::new(),
             main_classes: search_path.main_classes,
+            launchers: search_path.launchers,
             jdk: info,
             problems,
         })
@@ -123,6 +126,12 @@ impl ClassPath {
         self.main_classes.clone()
     }
 
+    /// The internal names of the classes that the JVM starts in order to start those, such as
+    /// Spring Boot's launcher.
+    pub fn launchers(&self) -> &[String] {
+        &self.launchers
+    }
+
     /// Every file of this name that is not a class, in the order of search.
     pub fn resources(&self, name: &str) -> Vec<(ArchiveId, Result<Bytes, ReadError>)> {
         if name.ends_with(".class") {
@@ -132,6 +141,31 @@ impl ClassPath {
         archives
             .filter_map(|(archive, id)| Some((ArchiveId(id), archive.resource(name)?)))
             .collect()
+    }
+
+    /// One archive's file of this name, unless it is a class.
+    pub fn resource(&self, archive: ArchiveId, name: &str) -> Option<Result<Bytes, ReadError>> {
+        self.archive(archive).resource(name)
+    }
+
+    pub fn has_resource(&self, archive: ArchiveId, name: &str) -> bool {
+        self.archive(archive).files().is_some_and(|files| files.resource(name).is_some())
+    }
+
+    /// The files of an archive that are not classes, in no order. A module of an image lists none.
+    pub fn resource_names(&self, archive: ArchiveId) -> impl Iterator<Item = &str> {
+        self.archive(archive).files().into_iter().flat_map(|files| {
+            files.resources.iter().map(|&(file, start)| &files.container.name(file)[start..])
+        })
+    }
+
+    pub fn archive_ids(&self) -> impl Iterator<Item = ArchiveId> + use<> {
+        (0..self.archives.len() as u32).map(ArchiveId)
+    }
+
+    /// Each service and provider that an archive's `module-info` pairs, as internal names.
+    pub fn module_providers(&self, archive: ArchiveId) -> Vec<(String, String)> {
+        modules::providers(self.archive(archive))
     }
 
     pub fn jdk(&self) -> &JdkInfo {

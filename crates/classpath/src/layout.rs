@@ -24,6 +24,8 @@ const EAR_DESCRIPTOR: &str = "META-INF/application.xml";
 pub(crate) struct Contribution {
     pub archives: Vec<Archive>,
     pub main_class: Option<String>,
+    /// The class that the JVM starts, if that only goes on to start the main class.
+    pub launcher: Option<String>,
     /// The URLs in its manifest's `Class-Path`.
     pub references: Vec<String>,
     pub problems: Vec<Problem>,
@@ -116,7 +118,13 @@ impl Tree {
         let mut launcher = self.collect("", multi_release, |name| !name.starts_with(inf));
         launcher.owns_metadata = false;
         out.archives.push(Archive::of_files(self.name(), Role::Library, launcher));
-        let classes = self.collect(&format!("{inf}classes/"), multi_release, |_| true);
+        let mut classes = self.collect(&format!("{inf}classes/"), multi_release, |_| true);
+        // No class loader finds these, but the container reads its configuration from them.
+        let is_descriptor = |name: &str| {
+            let rest = name.strip_prefix(inf).filter(|rest| rest.ends_with(".xml"));
+            rest.is_some_and(|rest| !rest.starts_with("classes/") && !rest.starts_with("lib/"))
+        };
+        classes.resources.extend(self.collect("", false, is_descriptor).resources);
         out.archives.push(Archive::of_files(self.name(), self.role, classes));
 
         let mut jars = self.jars_in(&format!("{inf}lib/"));
@@ -253,6 +261,7 @@ impl Tree {
         let manifest = self.read(MANIFEST, &mut out).map(|it| Manifest::parse(&it));
         let manifest = manifest.unwrap_or_default();
         out.main_class = manifest.main_class().filter(|_| self.role == Role::Application);
+        out.launcher = manifest.launcher().filter(|_| self.role == Role::Application);
         (out, manifest)
     }
 

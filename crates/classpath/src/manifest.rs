@@ -49,6 +49,10 @@ impl Manifest {
         Some(self.get("Start-Class").or(self.get("Main-Class"))?.replace('.', "/"))
     }
 
+    pub fn launcher(&self) -> Option<String> {
+        Some(self.get("Start-Class").and(self.get("Main-Class"))?.replace('.', "/"))
+    }
+
     pub fn class_path(&self) -> Vec<String> {
         let urls = self.get("Class-Path").unwrap_or_default();
         urls.split_ascii_whitespace().map(str::to_owned).collect()

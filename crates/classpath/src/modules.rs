@@ -25,7 +25,15 @@ struct Descriptor {
     is_root: bool,
     requires: Vec<Vec<u8>>,
     uses: Vec<Vec<u8>>,
-    provides: Vec<Vec<u8>>,
+    /// Each service with one provider.
+    provides: Vec<(Vec<u8>, Vec<u8>)>,
+}
+
+/// Each service and provider that an archive's `module-info` pairs.
+pub(crate) fn providers(archive: &Archive) -> Vec<(String, String)> {
+    let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).into_owned();
+    let provides = Descriptor::of(archive).into_iter().flat_map(|it| it.provides);
+    provides.map(|(service, provider)| (text(service), text(provider))).collect()
 }
 
 impl<'a> ModuleGraph<'a> {
@@ -40,10 +48,9 @@ impl<'a> ModuleGraph<'a> {
 
     fn descriptor(&self, module: usize) -> &Descriptor {
         self.descriptors[module].get_or_init(|| {
-            let bytes = self.modules[module].resource("module-info.class").and_then(Result::ok);
             // Nearly every module is resolved, so that is the guess for a damaged one.
             let guess = Descriptor { is_root: true, ..Descriptor::default() };
-            bytes.and_then(|bytes| Descriptor::parse(&bytes)).unwrap_or(guess)
+            Descriptor::of(&self.modules[module]).unwrap_or(guess)
         })
     }
 
@@ -56,7 +63,7 @@ impl<'a> ModuleGraph<'a> {
             !resolved[module]
                 && (descriptor.is_root
                     || required.contains(self.modules[module].name.as_bytes())
-                    || descriptor.provides.iter().any(|service| used.contains(&service[..])))
+                    || descriptor.provides.iter().any(|(service, _)| used.contains(&service[..])))
         }) {
             resolved[next] = true;
             required.extend(self.descriptor(next).requires.iter().map(Vec::as_slice));
@@ -67,6 +74,10 @@ impl<'a> ModuleGraph<'a> {
 }
 
 impl Descriptor {
+    fn of(archive: &Archive) -> Option<Descriptor> {
+        Descriptor::parse(&archive.resource("module-info.class")?.ok()?)
+    }
+
     /// Reads `module-info.class` (JVMS 4.1 and 4.7.25), which has no fields, methods or interfaces.
     fn parse(bytes: &[u8]) -> Option<Descriptor> {
         let mut input = Reader(bytes.get(8..)?);
@@ -122,8 +133,10 @@ impl Descriptor {
             descriptor.uses.push(name(input.u16()?)?);
         }
         for _ in 0..input.u16()? {
-            descriptor.provides.push(name(input.u16()?)?);
-            input.list()?;
+            let service = name(input.u16()?)?;
+            for _ in 0..input.u16()? {
+                descriptor.provides.push((service.clone(), name(input.u16()?)?));
+            }
         }
         Some(descriptor)
     }

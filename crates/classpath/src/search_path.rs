@@ -26,6 +26,7 @@ const REFERENCED_FOLDER_LIMIT: usize = 50_000;
 pub(crate) struct SearchPath {
     pub archives: Vec<Archive>,
     pub main_classes: Vec<String>,
+    pub launchers: Vec<String>,
     pub problems: Vec<Problem>,
 }
 
@@ -116,6 +117,7 @@ impl SearchPath {
             self.problems.extend(contribution.problems);
             let main_class = contribution.main_class.filter(|it| !self.main_classes.contains(it));
             self.main_classes.extend(main_class);
+            self.launchers.extend(contribution.launcher);
             stack.extend(references.into_iter().rev().map(|reference| reference.real));
         }
     }

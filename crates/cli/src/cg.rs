@@ -54,7 +54,7 @@ enum Only {
 
 impl Cg {
     pub fn run(self) -> Result<Outcome, Failure> {
-        let inputs = self.program.paths();
+        let inputs = [self.program.paths(), self.analysis.paths()].concat();
         let output = Destination::new(self.output.as_deref(), &inputs)?;
         let format = choose_format(self.format, self.output.as_deref())?;
         let stats = output.second(self.stats.as_deref(), &inputs)?;

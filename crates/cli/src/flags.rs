@@ -51,9 +51,16 @@ pub struct AnalysisFlags {
     /// Other contexts for some methods, such as 'com.shop.*=2cfa'; repeatable, the first match wins
     #[arg(long, value_name = "PATTERN=NAME", value_parser = rule)]
     pub contexts: Vec<(String, Algorithm)>,
-    /// How hard to resolve reflection [default: constants]
-    #[arg(long, value_name = "off|constants")]
+    /// How hard to resolve reflection [default: full]
+    #[arg(long, value_name = "off|constants|full")]
     pub reflection: Option<Reflection>,
+    /// A file that names classes, such as a configuration, a TamiFlex log or GraalVM's metadata, or
+    /// a folder of them; repeatable
+    #[arg(long, value_name = "PATH")]
+    pub resources: Vec<PathBuf>,
+    /// A TOML file that describes more natives and frameworks; repeatable
+    #[arg(long, value_name = "FILE")]
+    pub models: Vec<PathBuf>,
     /// Whether to analyse the JVM's own start-up code too [default: on]
     #[arg(long, value_name = "on|off", hide_possible_values = true)]
     pub startup: Option<Switch>,
@@ -98,6 +105,13 @@ pub enum Report {
     Json,
 }
 
+fn quoted_path(path: &Path) -> String {
+    match path.as_os_str().as_encoded_bytes() {
+        [b'-', ..] => quote(Path::new(".").join(path)),
+        _ => quote(path),
+    }
+}
+
 impl ProgramFlags {
     pub fn config(&self) -> Config {
         let mut config = self.lib.iter().fold(Config::new(&self.inputs), Config::lib);
@@ -112,10 +126,7 @@ impl ProgramFlags {
 
     /// The flags again, for a shell, but for `--threads`, which must not show in any output.
     pub fn words(&self) -> Vec<String> {
-        let path = |path: &PathBuf| match path.as_os_str().as_encoded_bytes() {
-            [b'-', ..] => quote(Path::new(".").join(path)),
-            _ => quote(path),
-        };
+        let path = |path: &PathBuf| quoted_path(path);
         let libraries = self.lib.iter().map(|lib| format!("--lib {}", path(lib)));
         let jdk = self.jdk.iter().map(|jdk| format!("--jdk {}", path(jdk)));
         self.inputs.iter().map(path).chain(libraries).chain(jdk).collect()
@@ -144,14 +155,23 @@ impl AnalysisFlags {
         let rules = self.contexts.iter().map(|(pattern, algo)| quote(format!("{pattern}={algo}")));
         words.extend(rules.map(|rule| format!("--contexts {rule}")));
         words.extend(self.reflection.map(|reflection| format!("--reflection {reflection}")));
+        words.extend(self.resources.iter().map(|it| format!("--resources {}", quoted_path(it))));
+        words.extend(self.models.iter().map(|it| format!("--models {}", quoted_path(it))));
         words.extend((self.startup == Some(Switch::Off)).then(|| "--startup off".to_owned()));
         words.extend(self.timeout.map(|time| format!("--timeout {}", time.as_secs_f64())));
         words.extend(self.max_memory.map(|size| format!("--max-memory {size}")));
         words
     }
 
+    /// Every path that the flags name.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        [&*self.resources, &self.models].concat()
+    }
+
     pub fn apply(&self, config: Config) -> Config {
         let config = self.entry.iter().fold(config, Config::entry);
+        let config = self.resources.iter().fold(config, Config::resources);
+        let config = self.models.iter().fold(config, Config::models);
         let config = self.timeout.into_iter().fold(config, Config::timeout);
         let config = self.max_memory.into_iter().fold(config, Config::max_memory);
         let config = self.heap_depth.into_iter().fold(config, Config::heap_depth);

@@ -39,7 +39,7 @@ pub struct Why {
 
 impl Why {
     pub fn run(self) -> Result<Outcome, Failure> {
-        let mut inputs = self.program.paths();
+        let mut inputs = [self.program.paths(), self.analysis.paths()].concat();
         inputs.extend(self.to.iter().filter_map(|to| to.strip_prefix('@')).map(PathBuf::from));
         let output = Destination::new(self.output.as_deref(), &inputs)?;
         let stats = output.second(self.stats.as_deref(), &inputs)?;

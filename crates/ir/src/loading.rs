@@ -32,6 +32,7 @@ pub(crate) struct LoadedFile {
     pub entry: Entry,
     pub file: ClassFile,
     pub methods: Box<[Member]>,
+    pub fields: OnceLock<Box<[Member]>>,
     /// What each constant was interned as, so that its text is hashed once.
     pub interned: OnceLock<Box<[AtomicU32]>>,
     pub bootstrap_methods: OnceLock<Result<Vec<BootstrapMethod>, FormatError>>,
@@ -137,6 +138,7 @@ impl Program {
                 entry,
                 file,
                 methods: members,
+                fields: OnceLock::new(),
                 interned: OnceLock::new(),
                 bootstrap_methods: OnceLock::new(),
             }),

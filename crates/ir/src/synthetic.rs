@@ -10,9 +10,11 @@ use crate::ssa::Body;
 use crate::types::TypeEntry;
 use crate::{Class, Descriptor, Program, Shape, Symbol, TypeId};
 
-/// The content of a final class that extends `Object`. Its members are public, and not static.
+/// The content of a final class. Its members are public, and not static.
 #[derive(Default)]
 pub struct SyntheticClass {
+    /// `None` for `Object`.
+    pub superclass: Option<TypeId>,
     pub interfaces: Vec<TypeId>,
     pub fields: Vec<(Symbol, TypeId)>,
     pub methods: Vec<(Symbol, Descriptor, Body)>,
@@ -35,13 +37,13 @@ impl Program {
         if declaration.get().is_some() {
             return Ok(id);
         }
-        let SyntheticClass { interfaces, fields, methods } = content(id)?;
+        let SyntheticClass { superclass, interfaces, fields, methods } = content(id)?;
         let access = Access::PUBLIC | Access::FINAL | Access::SYNTHETIC;
         declaration.get_or_init(|| {
             Ok(self.declare(Declaration {
                 id,
                 access,
-                superclass: Some(TypeId::OBJECT),
+                superclass: superclass.or(Some(TypeId::OBJECT)),
                 interfaces: interfaces.into(),
                 archive: host.archive,
                 methods: methods.iter().map(|method| (method.0, method.1, access)).collect(),

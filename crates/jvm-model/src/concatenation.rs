@@ -3,17 +3,15 @@
 use wala_callgraph::{DynamicCall, Effects, Plugin};
 use wala_ir::{InvokeKind, MethodRef, Program, TypeId};
 
+pub(crate) const FACTORY: &str = "java/lang/invoke/StringConcatFactory";
+
 pub(crate) struct Concatenation {
     factory: TypeId,
-    to_string: MethodRef,
 }
 
 impl Concatenation {
     pub fn new(program: &Program) -> Self {
-        Self {
-            factory: program.type_named("java/lang/invoke/StringConcatFactory"),
-            to_string: program.method_ref("java/lang/Object", "toString", "()Ljava/lang/String;"),
-        }
+        Self { factory: program.type_named(FACTORY) }
     }
 }
 
@@ -22,19 +20,21 @@ impl Plugin for Concatenation {
         if call.bootstrap.method.class != self.factory {
             return false;
         }
-        let types = &call.code.program.signature(call.descriptor).parameters;
-        for (argument, &class) in call.arguments.iter().zip(types) {
-            if class.is_reference() && class != TypeId::STRING {
-                effects.call(
-                    InvokeKind::Virtual,
-                    on_receiver_type(effects.program(), self.to_string, class),
-                    &[call.code.var(*argument)],
-                );
-            }
-        }
+        call_to_string(call, effects);
         let joined = effects.existing(TypeId::STRING);
         call.result.into_iter().for_each(|result| effects.copy(result, joined));
         true
+    }
+}
+
+pub(crate) fn call_to_string(call: &DynamicCall, effects: &mut Effects) {
+    let program = call.code.program;
+    for (argument, &class) in call.arguments.iter().zip(&program.signature(call.descriptor).parameters) {
+        if class.is_reference() && class != TypeId::STRING {
+            let method = program.method_ref("java/lang/Object", "toString", "()Ljava/lang/String;");
+            let method = on_receiver_type(program, method, class);
+            effects.call(InvokeKind::Virtual, method, &[call.code.var(*argument)]);
+        }
     }
 }
 

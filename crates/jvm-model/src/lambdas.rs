@@ -3,7 +3,7 @@
 //! Each site gets a class of its own, `Host$$Lambda$M$N`, where M is the position of the site's
 //! method in its class and N the site's offset. It has a field for each captured value.
 
-use wala_callgraph::{DynamicCall, Effects, GapKind, Plugin, Slot};
+use wala_callgraph::{DynamicCall, Effects, GapKind, Plugin, Slot, Var};
 use wala_ir::ssa::{BuildError, Builder, Constant, Handle, Op, Value};
 use wala_ir::{
     Descriptor, FieldRef, HandleKind, InvokeKind, Kind, MethodRef, Primitive, Program, Signature,
@@ -25,6 +25,12 @@ pub(crate) const BOXES: [&str; 8] = [
     "java/lang/Integer",
     "java/lang/Long",
 ];
+
+/// Some boxed value of a primitive type.
+pub(crate) fn boxed(ty: TypeId, effects: &mut Effects) -> Var {
+    let class = ty.as_primitive().map(|it| effects.program().type_named(BOXES[it as usize]));
+    effects.existing(class.unwrap_or(ty))
+}
 
 pub(crate) struct Lambdas {
     factory: TypeId,
@@ -144,7 +150,7 @@ impl Lambdas {
             body.map(|body| (name, descriptor, body))
         };
         let methods = recipe.descriptors.iter().map(method).collect::<Result<_, _>>()?;
-        Ok(SyntheticClass { interfaces: recipe.interfaces.clone(), fields, methods })
+        Ok(SyntheticClass { superclass: None, interfaces: recipe.interfaces.clone(), fields, methods })
     }
 }
 

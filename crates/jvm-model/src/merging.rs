@@ -1,8 +1,8 @@
 //! The heap abstraction that goes by allocation site, but for the classes whose objects are many
 //! and alike.
 
-use wala_callgraph::Plugin;
-use wala_ir::{Program, Subtype, TypeId};
+use wala_callgraph::{Code, Plugin};
+use wala_ir::{Subtype, TypeId};
 use wala_pointsto::Handle;
 use wala_pointsto::policy::{Allocation, Grouping, HeapAbstraction};
 
@@ -27,7 +27,7 @@ impl Default for Merging {
 pub struct StringLiterals;
 
 impl Plugin for StringLiterals {
-    fn keeps_string(&self, _: &Program, _: &str) -> bool {
+    fn keeps_string(&self, _: &Code, _: &str) -> bool {
         true
     }
 }

@@ -1,30 +1,23 @@
 //! Native methods that have no plug-in of their own, as `data/natives.toml` describes them.
 
-use std::collections::BTreeMap;
-
-use serde::Deserialize;
 use wala_callgraph::{Effects, GapKind, Global, Plugin, Slot, Var};
-use wala_ir::{MethodId, Program, Role, TypeId};
+use wala_ir::{InvokeKind, MethodId, Program, Role, Symbol, TypeId};
 
-use crate::method_table::MethodTable;
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-struct File {
-    complete: Vec<String>,
-    modelled_at_calls: Vec<String>,
-    return_receiver: Vec<String>,
-    fill_first_argument: Vec<String>,
-    set_static: BTreeMap<String, String>,
-}
+use crate::Models;
+use crate::method_table::{MethodTable, methods_named};
+use crate::models::MethodName;
 
 #[derive(Clone)]
 enum Behaviour {
     Complete,
     Throw,
     ReturnReceiver,
+    ReturnArgument,
     FillFirstArgument,
     SetStatic(String),
+    Keep(Global),
+    Fetch(Global),
+    Call(Vec<MethodName>),
 }
 
 pub(crate) struct Natives {
@@ -32,23 +25,26 @@ pub(crate) struct Natives {
 }
 
 impl Natives {
-    pub fn new(program: &Program) -> Self {
-        let file: File = toml::from_str(include_str!("../data/natives.toml"))
-            .expect("the built-in list is valid");
-        let lists = [
-            (file.complete, Behaviour::Complete),
-            (file.modelled_at_calls, Behaviour::Throw),
-            (file.return_receiver, Behaviour::ReturnReceiver),
-            (file.fill_first_argument, Behaviour::FillFirstArgument),
-        ];
-        let listed = lists.into_iter().flat_map(|(methods, behaviour)| {
-            methods.into_iter().map(move |method| (method, behaviour.clone()))
-        });
-        let setters = file
-            .set_static
-            .into_iter()
-            .map(|(method, field)| (method, Behaviour::SetStatic(field)));
-        Self { behaviours: MethodTable::new(program, listed.chain(setters)) }
+    pub fn new(program: &Program, models: &Models) -> Self {
+        let mut entries = Vec::new();
+        for file in models.files.iter().map(|file| &file.natives) {
+            let lists = [
+                (&file.complete, Behaviour::Complete),
+                (&file.modelled_at_calls, Behaviour::Throw),
+                (&file.return_receiver, Behaviour::ReturnReceiver),
+                (&file.return_argument, Behaviour::ReturnArgument),
+                (&file.fill_first_argument, Behaviour::FillFirstArgument),
+            ];
+            for (methods, behaviour) in lists {
+                entries.extend(methods.iter().map(|method| (method, behaviour.clone())));
+            }
+            let place = |name: &String| Global::Named(program.symbol(name));
+            entries.extend(file.set_static.iter().map(|it| (it.0, Behaviour::SetStatic(it.1.clone()))));
+            entries.extend(file.keep.iter().map(|it| (it.0, Behaviour::Keep(place(it.1)))));
+            entries.extend(file.fetch.iter().map(|it| (it.0, Behaviour::Fetch(place(it.1)))));
+            entries.extend(file.call.iter().map(|it| (it.0, Behaviour::Call(it.1.clone()))));
+        }
+        Self { behaviours: MethodTable::new(program, entries) }
     }
 }
 
@@ -73,6 +69,23 @@ impl Plugin for Natives {
             Some(Behaviour::SetStatic(name)) => {
                 set_static(class.id, name, effects.parameter(0), effects)
             }
+            Some(Behaviour::ReturnArgument) => {
+                let arguments = given(method, false, effects);
+                give_fitting(method, arguments, effects);
+            }
+            Some(Behaviour::Keep(place)) => {
+                let arguments = given(method, false, effects);
+                effects.store_global(*place, arguments);
+            }
+            Some(Behaviour::Fetch(place)) => {
+                let kept = effects.load_global(*place);
+                give_fitting(method, kept, effects);
+            }
+            Some(Behaviour::Call(names)) => {
+                let callees = names.iter().flat_map(|name| methods_named(program, name.as_ref()));
+                callees.for_each(|callee| call(method, callee, effects));
+                throw_declared(method, effects);
+            }
             Some(Behaviour::Complete) => follow_declaration(method, effects),
             None => {
                 follow_declaration(method, effects);
@@ -94,6 +107,43 @@ impl Plugin for Natives {
         }
         true
     }
+}
+
+/// A method's arguments in one variable.
+fn given(method: MethodId, with_receiver: bool, effects: &mut Effects) -> Var {
+    let (program, all) = (effects.program(), effects.variable());
+    let skipped = usize::from(!with_receiver && !program.method(method).is_static());
+    for position in skipped..program.parameter_types(method).count() {
+        effects.copy(all, effects.parameter(position));
+    }
+    all
+}
+
+/// Returns those of some objects that fit the declared result, or else an array of them.
+fn give_fitting(method: MethodId, objects: Var, effects: &mut Effects) {
+    let program = effects.program();
+    let Some(ty) = program.signature(program.method(method).descriptor).result else { return };
+    let fitting = effects.filter(objects, ty);
+    effects.give_back(fitting);
+    if program.element_type(ty).is_some_and(TypeId::is_reference) {
+        let array = effects.existing(ty);
+        effects.store(array, Slot::Elements, objects);
+        effects.give_back(array);
+    }
+}
+
+fn call(native: MethodId, callee: MethodId, effects: &mut Effects) {
+    let (program, all) = (effects.program(), given(native, true, effects));
+    let text = effects.existing(TypeId::STRING);
+    effects.copy(all, text);
+    let fitting = |ty: TypeId| ty.is_reference().then(|| effects.filter(all, ty));
+    let (method, arguments) = (program.method(callee), Vec::from_iter(program.parameter_types(callee).map(fitting)));
+    let result = match method.name {
+        Symbol::CONSTRUCTOR => effects.construct(method.reference(), &arguments[1..]),
+        _ if method.is_static() => effects.call(InvokeKind::Static, method.reference(), &arguments),
+        _ => effects.call(InvokeKind::Virtual, method.reference(), &arguments),
+    };
+    give_fitting(native, result, effects);
 }
 
 /// Stores a value in a class's static field of this name, if it has one.

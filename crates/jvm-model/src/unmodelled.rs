@@ -5,6 +5,7 @@ use serde::Deserialize;
 use wala_callgraph::{Effects, GapKind, Handling, Invocation, Plugin};
 use wala_ir::Program;
 
+use crate::Reflection;
 use crate::method_table::MethodTable;
 
 #[derive(Deserialize)]
@@ -19,6 +20,8 @@ struct Group {
     kind: String,
     cause: String,
     methods: Vec<String>,
+    #[serde(default)]
+    followed: bool,
 }
 
 pub(crate) struct Unmodelled {
@@ -26,10 +29,10 @@ pub(crate) struct Unmodelled {
 }
 
 impl Unmodelled {
-    pub fn new(program: &Program) -> Self {
+    pub fn new(program: &Program, reflection: Reflection) -> Self {
         let file: File = toml::from_str(include_str!("../data/unmodelled.toml"))
             .expect("the built-in list is valid");
-        let entries = file.group.iter().flat_map(|group| {
+        let entries = file.group.iter().filter(|it| !it.followed || reflection == Reflection::Off).flat_map(|group| {
             let kind = GapKind::ALL.into_iter().find(|kind| kind.name() == group.kind);
             let kind = kind.expect("the built-in list names kinds of gap");
             group.methods.iter().map(move |method| (method, (kind, group.cause.clone())))

@@ -138,6 +138,10 @@ impl Draft {
             Statement::New { target, ty, offset, is_empty } => {
                 self.seeds.push((local(target)?, solver.seed(made(ty, offset, is_empty))));
             }
+            Statement::Shared { target, ty } => {
+                let object = Object { ty, origin: Origin::Anywhere };
+                self.seeds.push((local(target)?, Seed::Object(object)));
+            }
             Statement::Literal { target, literal } => {
                 let (target, ty) = (local(target)?, literal.ty());
                 let origins = [Origin::Literal(literal), Origin::LiteralFields];

@@ -12,6 +12,7 @@ mod few;
 mod fields;
 mod heap;
 mod id_set;
+mod inquiries;
 mod instances;
 mod options;
 mod pointer_graph;

@@ -53,6 +53,8 @@ pub(crate) struct Solver<'a> {
     /// What each instance's watches have already heard of.
     pub sighted: DashSet<(InstanceId, u32, Sighting), FxBuildHasher>,
     pub reactions: Mutex<Vec<Reaction>>,
+    /// The instances that answer inquiries.
+    pub replies: Vec<InstanceId>,
 }
 
 /// Solves on the threads of the current rayon pool.
@@ -77,6 +79,7 @@ pub fn solve(semantics: &Semantics, options: &Options) -> Solution {
         instances: Instances::default(),
         sighted: DashSet::default(),
         reactions: Mutex::default(),
+        replies: Vec::new(),
     };
     solver.plan_sweep();
     let start = Draft::new(&solver, None, semantics.start());
@@ -96,10 +99,13 @@ pub fn solve(semantics: &Semantics, options: &Options) -> Solution {
                 });
             }
         });
-        if !solver.schedule.resume() || semantics.must_stop() {
+        let has_work = solver.schedule.resume();
+        if has_work && semantics.must_stop() || !has_work && !solver.answer_inquiries() {
             break;
         }
-        solver.free_unused_sets();
+        if solver.sets.bytes() > solver.sweep_at {
+            solver.free_unused_sets();
+        }
     }
     tracing::debug!(
         instances = solver.instances.len(),

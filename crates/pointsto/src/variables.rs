@@ -32,6 +32,7 @@ pub(crate) struct Variables {
 fn assignment(statement: &Statement) -> Option<(Var, Option<Var>)> {
     match *statement {
         Statement::New { target, .. }
+        | Statement::Shared { target, .. }
         | Statement::Literal { target, .. }
         | Statement::LoadGlobal { target, .. } => Some((target, None)),
         Statement::ClassOf { target, source }
@@ -104,6 +105,7 @@ impl Variables {
                 Statement::New { ty, offset, is_empty, .. } if is_merged(ty, offset, is_empty) => {
                     holder(Source::AnyOf(ty))
                 }
+                Statement::Shared { ty, .. } => holder(Source::AnyOf(ty)),
                 Statement::Literal { literal, .. } => holder(Source::Literal(literal)),
                 Statement::ClassOf { source, .. } => holder(Source::ClassOf(found(source))),
                 Statement::Filter { source, filter, .. } => {

@@ -43,6 +43,7 @@ impl Damaged {
             subject: self.class,
             cause: self.cause.to_string(),
             role: self.role,
+            distance: None,
             places: Vec::new(),
         }
     }

@@ -14,8 +14,8 @@ use crate::error::{Cause, Error};
 /// What to analyse, and how.
 ///
 /// With `serde`, its keys and values are those of the command line's flags: `inputs`, `lib`,
-/// `jdk`, `entry`, `algo`, `heap-depth`, `merge`, `contexts`, `reflection`, `startup`, `threads`,
-/// `timeout` and `max-memory`.
+/// `jdk`, `entry`, `algo`, `heap-depth`, `merge`, `contexts`, `reflection`, `resources`, `models`,
+/// `startup`, `threads`, `timeout` and `max-memory`.
 ///
 /// ```
 /// use wala::{Algorithm, Config};
@@ -38,6 +38,8 @@ pub struct Config {
     pub(crate) merge: Option<Vec<Merge>>,
     pub(crate) contexts: Vec<ContextRule>,
     pub(crate) reflection: Reflection,
+    pub(crate) resources: Vec<PathBuf>,
+    pub(crate) models: Vec<PathBuf>,
     pub(crate) startup: Startup,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) threads: Option<NonZeroUsize>,
@@ -103,6 +105,19 @@ impl Config {
     /// Chooses how hard to resolve reflection.
     pub fn reflection(mut self, reflection: Reflection) -> Self {
         self.reflection = reflection;
+        self
+    }
+
+    /// Adds a file that tells what reflection uses, or a folder of them: a configuration that names
+    /// classes, a log of TamiFlex, or GraalVM's reachability metadata.
+    pub fn resources(mut self, path: impl Into<PathBuf>) -> Self {
+        self.resources.push(path.into());
+        self
+    }
+
+    /// Adds a TOML file that describes natives and frameworks, as the built-in ones do.
+    pub fn models(mut self, path: impl Into<PathBuf>) -> Self {
+        self.models.push(path.into());
         self
     }
 
@@ -225,8 +240,10 @@ pub enum Reflection {
     /// `off`: not at all.
     Off,
     /// `constants`: where the names are constants.
-    #[default]
     Constants,
+    /// `full`: elsewhere too, by guessing from casts, types, annotations and resources.
+    #[default]
+    Full,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -292,7 +309,7 @@ spelled!(Algorithm, "algorithm":
     CallSite = "" "cfa", Object = "" "obj", Type = "" "type", SelectiveObject = "selective-" "obj");
 spelled!(Merge, "kind of object": Strings = "strings", Builders = "builders",
     Exceptions = "exceptions", PrimitiveHolders = "primitive-holders");
-spelled!(Reflection, "level of reflection": Off = "off", Constants = "constants");
+spelled!(Reflection, "level of reflection": Off = "off", Constants = "constants", Full = "full");
 spelled!(Startup, "setting of start-up": On = "on", Off = "off");
 
 /// Where the Java library comes from. As a path, and with `serde`, `none` is [`Jdk::None`].
@@ -333,13 +350,15 @@ mod tests {
         let written = json!({
             "inputs": ["a.jar"], "lib": ["b.jar"], "jdk": "none", "entry": ["public"],
             "algo": "selective-2obj", "heap-depth": 2, "merge": ["strings", "primitive-holders"],
-            "contexts": ["com.shop.*=2cfa"], "reflection": "off", "startup": "off", "threads": 1,
+            "contexts": ["com.shop.*=2cfa"], "reflection": "off", "resources": ["rules.xml"], "models": ["own.toml"],
+            "startup": "off", "threads": 1,
             "timeout": 1.5, "max-memory": "2g",
         });
         let config = Config::new(["a.jar"]).lib("b.jar").jdk(Jdk::None).entry("public");
         let config = config.algo(Algorithm::SelectiveObject(2)).reflection(Reflection::Off);
         let config = config.heap_depth(2).merge([Merge::Strings, Merge::PrimitiveHolders]);
         let config = config.contexts("com.shop.*", Algorithm::CallSite(2));
+        let config = config.resources("rules.xml").models("own.toml");
         let config = config.startup(false).threads(NonZeroUsize::MIN);
         let config =
             config.timeout(Duration::from_millis(1500)).max_memory(MemorySize::from_bytes(2 << 30));

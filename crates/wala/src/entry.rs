@@ -1,7 +1,7 @@
 //! Chooses the methods that an analysis starts from.
 
 use serde::{Deserialize, Serialize};
-use wala_ir::{Access, Class, MethodId, MethodRef, Role, Symbol, TypeId};
+use wala_ir::{Access, Class, FieldId, MethodId, MethodRef, Role, Symbol, TypeId};
 
 use crate::catalogue::{Catalogue, Damaged};
 use crate::error::{Cause, Error};
@@ -29,29 +29,32 @@ pub(crate) struct Entries {
     pub methods: Vec<MethodId>,
     /// The classes whose `main` is among them, which they may have inherited.
     pub launched: Vec<TypeId>,
+    /// If the program is a library, the fields that its callers can see.
+    pub public_fields: Option<Vec<FieldId>>,
     /// The classes that might have had entry points, but cannot be loaded.
     pub damaged: Vec<Damaged>,
 }
 
 pub(crate) fn choose(catalogue: &Catalogue, given: &[String]) -> Result<Entries, Error> {
     let mut choice =
-        Choice { catalogue, methods: Vec::new(), launched: Vec::new(), damaged: Vec::new() };
+        Choice { catalogue, methods: Vec::new(), launched: Vec::new(), public_fields: None, damaged: Vec::new() };
     let rule = if given.is_empty() {
         choice.add_default()?
     } else {
         given.iter().try_for_each(|entry| choice.add_given(entry))?;
         EntryRule::Given
     };
-    let Choice { mut methods, launched, damaged, .. } = choice;
+    let Choice { mut methods, launched, public_fields, damaged, .. } = choice;
     methods.sort_by_cached_key(|&method| (catalogue.program.method_name(method), method));
     methods.dedup();
-    Ok(Entries { rule, methods, launched, damaged })
+    Ok(Entries { rule, methods, launched, public_fields, damaged })
 }
 
 struct Choice<'a> {
     catalogue: &'a Catalogue,
     methods: Vec<MethodId>,
     launched: Vec<TypeId>,
+    public_fields: Option<Vec<FieldId>>,
     damaged: Vec<Damaged>,
 }
 
@@ -68,6 +71,10 @@ impl<'a> Choice<'a> {
             self.add_main(class)?;
         }
         if !self.methods.is_empty() {
+            let launchers = program.class_path().launchers().iter();
+            for class in launchers.filter_map(|name| program.class(program.type_named(name))) {
+                self.methods.extend(main_of(program, class));
+            }
             return Ok(EntryRule::Manifest);
         }
         let classes = self.scan_application();
@@ -140,7 +147,12 @@ impl<'a> Choice<'a> {
                 && !method.is_abstract()
                 && method.name != Symbol::INITIALISER
         };
+        let is_visible = |&id: &FieldId| {
+            let field = program.field(id);
+            field.ty.is_reference() && field.access.intersects(Access::PUBLIC | Access::PROTECTED)
+        };
         for class in classes.iter().copied().filter(is_public) {
+            self.public_fields.get_or_insert_default().extend(class.fields().filter(is_visible));
             self.methods.extend(class.methods().filter(is_exposed));
             // A public class also exposes what it inherits from types that are not public.
             let superclasses = program.superclasses(class).skip(1).take_while(|it| !is_public(it));

@@ -38,7 +38,7 @@ impl Error {
             PartialGraph => ErrorKind::Input,
             Setting { .. } | NoDepth | Size(_) | NoInputs => ErrorKind::Setting,
             NoEffect { .. } | HeapDepth { .. } | NotForMethods { .. } => ErrorKind::Setting,
-            NoPointsTo { .. } | Rule(_) => ErrorKind::Setting,
+            NoPointsTo { .. } | Rule(_) | ResourcesWithoutReflection => ErrorKind::Setting,
             NoVariable { .. } => ErrorKind::NoMatch,
             NoEntry { .. } | NoManifestClass { .. } | NoMain { .. } => ErrorKind::NoMatch,
             NothingPublic { .. } | OnlyAbstract { .. } | NoMethod { .. } => ErrorKind::NoMatch,
@@ -79,6 +79,8 @@ pub(crate) enum Cause {
          give them Kcfa, Kobj, Ktype or 0-1-container-cfa, or 0-1cfa for no contexts"
     )]
     NotForMethods { algo: Algorithm },
+    #[error("`--resources` has no effect with `--reflection off`\n  leave out one of them")]
+    ResourcesWithoutReflection,
     #[error("{0:?} is not a rule for contexts\n  write PATTERN=ALGORITHM, such as com.shop.*=2cfa")]
     Rule(String),
     #[error(

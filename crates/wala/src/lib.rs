@@ -51,6 +51,7 @@ mod run;
 mod strategy;
 mod text_file;
 mod unreached;
+mod user_data;
 mod why;
 
 pub use analysis::{Analysis, Phase, Progress};

@@ -6,6 +6,7 @@ use std::time::Duration;
 use std::{fmt, panic, thread};
 
 use wala_callgraph::{EntryPoints, GapKind, Semantics};
+use wala_jvm_model::{Callers, UserData, held_outside};
 use wala_pointsto::Solution;
 
 use crate::budget::Budget;
@@ -17,7 +18,7 @@ use crate::graph::{Origin, Settings};
 use crate::points_to::Solved;
 use crate::policy::{ContextPolicy, HeapAbstraction};
 use crate::strategy::{Custom, Strategy};
-use crate::{Algorithm, Analysis, CallGraph, Config, Error, Phase, Program, Progress, Reflection};
+use crate::{Algorithm, Analysis, CallGraph, Config, EntryRule, Error, Phase, Program, Progress, Reflection, user_data};
 
 /// Often enough that memory cannot grow far past its budget unseen.
 const CHECK_INTERVAL: Duration = Duration::from_millis(20);
@@ -85,17 +86,18 @@ impl<'a> Run<'a> {
         let budget = Budget::start(config, keeps_variables);
         let is_custom = custom.contexts.is_some() || custom.heap.is_some();
         let strategy = program.in_pool(|| Strategy::choose(program.catalogue(), config, custom))?;
-        let Entries { rule, methods, launched, damaged } =
-            program.in_pool(|| entry::choose(program.catalogue(), &config.entry))?;
+        let user = Arc::new(user_data::read(config)?);
+        let mut entries = program.in_pool(|| entry::choose(program.catalogue(), &config.entry))?;
+        let (rule, damaged) = (entries.rule, std::mem::take(&mut entries.damaged));
         let job = Job {
             program: program.clone(),
             config: config.clone(),
             strategy,
+            user,
             keeps_variables,
             reached: Arc::default(),
         };
-        let (entry_points, reached) =
-            (EntryPoints::new(methods).with_launched(launched), job.reached.clone());
+        let reached = job.reached.clone();
         let mut progress = Progress { phase: Phase::Solving, methods: 0 };
         report(&progress);
 
@@ -103,7 +105,7 @@ impl<'a> Run<'a> {
         // the graph first, and frees them while the caller goes on, or never if the caller exits.
         let (sender, events) = mpsc::channel();
         let solver = thread::Builder::new().name("wala-solver".into());
-        let solver = solver.spawn(move || job.solve(entry_points, |event| _ = sender.send(event)));
+        let solver = solver.spawn(move || job.solve(entries, |event| _ = sender.send(event)));
         let solver = solver.map_err(Cause::Threads)?;
         let mut overrun = None;
         let (mut graph, solution) = loop {
@@ -120,8 +122,12 @@ impl<'a> Run<'a> {
             progress.methods = reached.methods();
             report(&progress);
         };
+        let found = graph.gaps.len();
         graph.gaps.extend(overrun.filter(|_| reached.was_cut_short()));
         add_damaged(&mut graph.gaps, damaged);
+        if graph.gaps.len() > found {
+            graph.rank_gaps();
+        }
         let settings = Settings::new(program, config, rule, is_custom);
         Ok(Analysis {
             call_graph: CallGraph::new(graph, settings, Origin::Analysed(program.clone())),
@@ -141,22 +147,30 @@ struct Job {
     program: Program,
     config: Config,
     strategy: Strategy,
+    user: Arc<UserData>,
     keeps_variables: bool,
     reached: Arc<wala_callgraph::Progress>,
 }
 
 impl Job {
-    fn solve(self, entry_points: EntryPoints, send: impl Fn(Event)) {
+    fn solve(self, entries: Entries, send: impl Fn(Event)) {
         let (opened, config) = (&self.program, &self.config);
         let program = opened.catalogue().program.with_new_overlay();
         let (findings, mut solution) = opened.in_pool(|| {
             let reflection = match config.reflection {
                 Reflection::Off => wala_jvm_model::Reflection::Off,
                 Reflection::Constants => wala_jvm_model::Reflection::Constants,
+                Reflection::Full => wala_jvm_model::Reflection::Full,
             };
             let options =
                 wala_jvm_model::Options { reflection, startup: config.startup == Startup::On };
-            let mut plugins = wala_jvm_model::plugins(&program, options);
+            let mut callers = Callers { frameworks: entries.rule != EntryRule::Given, ..Callers::default() };
+            let mut entry_points = EntryPoints::new(entries.methods.clone()).with_launched(entries.launched);
+            if let Some(fields) = entries.public_fields {
+                callers = Callers { frameworks: true, public_methods: entries.methods };
+                entry_points = entry_points.with_callers(held_outside(&program), fields);
+            }
+            let mut plugins = wala_jvm_model::plugins(&program, options, self.user.clone(), callers);
             if self.strategy.keeps_strings_apart(&program) {
                 plugins.push(Box::new(wala_jvm_model::StringLiterals));
             }
@@ -175,5 +189,4 @@ fn add_damaged(gaps: &mut Vec<wala_callgraph::Gap>, damaged: Vec<Damaged>) {
     let bad_classes = gaps.iter().filter(|gap| gap.kind == GapKind::BadClass);
     let mut known: rustc_hash::FxHashSet<_> = bad_classes.map(|gap| gap.subject.clone()).collect();
     gaps.extend(damaged.into_iter().filter(|it| known.insert(it.class.clone())).map(Damaged::gap));
-    gaps.sort_by(|a, b| (a.role, a.kind, &a.subject).cmp(&(b.role, b.kind, &b.subject)));
 }

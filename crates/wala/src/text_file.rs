@@ -29,6 +29,12 @@ impl TextFile {
         (1..).zip(lines).filter(|(_, line)| !line.is_empty() && !line.trim_start().starts_with('#'))
     }
 
+    /// With `\n` at the ends of lines, and without the marks that joining or padding files leaves.
+    pub fn plain_text(&self) -> String {
+        let text = self.text.trim_end_matches(['\u{1A}', '\0']).replace('\u{FEFF}', "");
+        text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+    }
+
     /// Refuses a file in a legacy encoding, whose names would silently match nothing.
     pub fn check_encoding(&self) -> Result<(), Error> {
         match self.lines().find(|(_, line)| !self.decoded_cleanly && line.contains('\u{FFFD}')) {

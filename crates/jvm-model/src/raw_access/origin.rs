@@ -79,7 +79,7 @@ fn named_field(code: &Code, arguments: &[Value]) -> Option<FieldId> {
         arguments.iter().enumerate().find_map(|(position, argument)| {
             match code.literal(*argument)? {
                 Literal::String(name) => Some((position, name)),
-                Literal::Class(_) => None,
+                _ => None,
             }
         })?;
     let holder = arguments[..position]

@@ -113,6 +113,7 @@ impl Solution {
         let global = |global| match global {
             Global::Static(id) => field(id),
             Global::Named(name) => program.text(name).to_owned(),
+            Global::Port(_) => String::new(),
         };
         let action = match assignment.action {
             Move::Made => (0, String::new()),
@@ -222,6 +223,11 @@ impl Search<'_> {
                     if object.ty == ty && origins.contains(&object.origin) {
                         add(None, Move::Made);
                     }
+                }
+                Statement::Shared { target, ty }
+                    if target == var && object.ty == ty && object.origin == Origin::Anywhere =>
+                {
+                    add(None, Move::Made)
                 }
                 Statement::Literal { target, literal }
                     if target == var && object.origin == Origin::Literal(literal) =>

@@ -21,7 +21,22 @@ impl Solution {
         let owner = |frame: &InstanceId| Some(self.index().by_reaction.get(frame)?.owner);
         let outermost = |frame| std::iter::successors(Some(frame), owner).last().unwrap_or(frame);
         let links = self.links_to(instance).into_iter();
-        links.map(|(call, frame)| (call.offset, call.kind, outermost(frame))).collect()
+        let callers = |frame: InstanceId| match self.instances.get(frame).template.kind {
+            Kind::Reaction => self.index().instances[&self.method_of(frame)].clone(),
+            _ => vec![frame],
+        };
+        links
+            .flat_map(|(call, frame)| callers(outermost(frame)).into_iter().map(|it| (call.offset, call.kind, it)))
+            .collect()
+    }
+
+    /// The reactions and replies that run directly as a part of an instance.
+    pub(super) fn parts_of(&self, owner: InstanceId) -> impl Iterator<Item = InstanceId> {
+        let template = &self.instances.get(owner).template;
+        let is_method = matches!(template.kind, Kind::Method { .. });
+        let replies = self.index().replies.get(&template.method).filter(|_| is_method);
+        let reactions = self.reactions_of(owner).iter().map(|reaction| reaction.instance);
+        reactions.chain(replies.into_iter().flatten().copied())
     }
 
     pub(super) fn reactions_of(&self, owner: InstanceId) -> &[Reaction] {
@@ -32,7 +47,7 @@ impl Solution {
     pub(super) fn with_reactions(&self, instance: InstanceId) -> Vec<InstanceId> {
         let (mut frames, mut next) = (vec![instance], 0);
         while let Some(frame) = frames.get(next) {
-            frames.extend(self.reactions_of(*frame).iter().map(|reaction| reaction.instance));
+            frames.extend(self.parts_of(*frame));
             next += 1;
         }
         frames

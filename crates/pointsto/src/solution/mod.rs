@@ -36,6 +36,7 @@ pub struct Solution {
     pub(crate) instances: Instances,
     contexts: Contexts,
     reactions: Vec<Reaction>,
+    replies: Vec<InstanceId>,
     pools_exceptions: bool,
     index: OnceLock<Index>,
     callers: OnceLock<Callers>,
@@ -49,6 +50,8 @@ struct Index {
     instances: FxHashMap<Option<MethodId>, Vec<InstanceId>>,
     objects: FxHashMap<Object, Vec<ObjectId>>,
     by_owner: FxHashMap<InstanceId, Vec<Reaction>>,
+    /// The replies to each method's inquiries, which all its instances share.
+    replies: FxHashMap<Option<MethodId>, Vec<InstanceId>>,
     by_reaction: FxHashMap<InstanceId, Reaction>,
 }
 
@@ -65,6 +68,7 @@ impl Solution {
             instances: solver.instances,
             contexts: solver.contexts,
             reactions: solver.reactions.into_inner(),
+            replies: solver.replies,
             pools_exceptions: solver.pools_exceptions,
             index: OnceLock::new(),
             callers: OnceLock::new(),
@@ -139,7 +143,7 @@ impl Solution {
     pub fn statics(&self) -> impl Iterator<Item = FieldId> {
         self.graph.used_globals().filter_map(|global| match global {
             Global::Static(field) => Some(field),
-            Global::Named(_) => None,
+            Global::Named(_) | Global::Port(_) => None,
         })
     }
 
@@ -228,6 +232,9 @@ impl Solution {
             }
             for id in (0..self.heap.len()).map(ObjectId) {
                 index.objects.entry(self.object(id)).or_default().push(id);
+            }
+            for &reply in &self.replies {
+                index.replies.entry(self.method_of(reply)).or_default().push(reply);
             }
             for reaction in &self.reactions {
                 index.by_owner.entry(reaction.owner).or_default().push(*reaction);

@@ -160,8 +160,7 @@ fn instance_graph(solution: &Solution) -> DiGraph<(), ()> {
         let calls = 0..instance.template.calls.len() as u32;
         let callees =
             calls.flat_map(|call| solution.linked(id, call)).filter(|it| !is_initialiser(*it));
-        let reactions = solution.reactions_of(id).iter().map(|reaction| reaction.instance);
-        for part in callees.chain(reactions).chain(instance.template.common()) {
+        for part in callees.chain(solution.parts_of(id)).chain(instance.template.common()) {
             graph.add_edge(node(id), node(part), ());
         }
     }

@@ -60,6 +60,7 @@ impl Budget {
             subject: "the result is incomplete".to_owned(),
             cause: reason,
             role: Role::Application,
+            distance: None,
             places: Vec::new(),
         })
     }

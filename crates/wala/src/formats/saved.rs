@@ -55,6 +55,7 @@ struct GapRecord {
     subject: String,
     cause: String,
     role: Role,
+    distance: Option<u32>,
     places: Vec<PlaceRecord>,
 }
 
@@ -212,12 +213,12 @@ fn cast(data: &wala_callgraph::CallGraph, record: CastRecord) -> Result<FailingC
 
 /// A graph of the application alone lacks some of the places' methods.
 fn gap(data: &wala_callgraph::CallGraph, record: GapRecord) -> Result<wala_callgraph::Gap, String> {
-    let GapRecord { kind, subject, cause, role, places } = record;
+    let GapRecord { kind, subject, cause, role, distance, places } = record;
     let known = GapKind::ALL.into_iter().find(|known| known.name() == kind);
     let kind = known.ok_or_else(|| format!("this version knows no gap of the kind {kind:?}"))?;
     let place = |PlaceRecord { method, offset, line }| {
         Some(GapPlace { method: data.find(&method)?, offset, line })
     };
     let places = places.into_iter().filter_map(place).collect();
-    Ok(wala_callgraph::Gap { kind, subject, cause, role: role.internal(), places })
+    Ok(wala_callgraph::Gap { kind, subject, cause, role: role.internal(), distance, places })
 }

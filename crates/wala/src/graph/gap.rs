@@ -6,6 +6,7 @@ use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
 use super::{CallGraph, Place, Role};
+use crate::Reflection;
 use crate::escape::Printable;
 
 /// Declares [`GapKind`] as the public twin of the solvers' enum.
@@ -89,6 +90,30 @@ impl<'g> Gap<'g> {
         Role::of(self.data.role)
     }
 
+    /// The fewest calls from a method of the application to code that meets it. `None` if no chain
+    /// leads there from the application, or no code meets it.
+    pub fn distance(self) -> Option<u32> {
+        self.data.distance
+    }
+
+    /// The setting that would close it, as the command line spells it: `--lib JAR`. `None` where
+    /// only other input would, or nothing.
+    pub fn remedy(self) -> Option<&'static str> {
+        let reflection = self.graph.settings.reflection;
+        Some(match self.kind() {
+            GapKind::Budget if self.cause().contains("memory") => "--max-memory SIZE",
+            GapKind::Budget => "--timeout SECONDS",
+            GapKind::NoJdk => "--jdk DIR",
+            GapKind::MissingClass | GapKind::MissingMember => "--lib JAR",
+            GapKind::EntryArgument => "--entry CLASS",
+            GapKind::Native => "--models FILE",
+            GapKind::Reflection | GapKind::Dynamic if reflection == Reflection::Off => "--reflection full",
+            GapKind::Reflection if reflection == Reflection::Constants => "--reflection full",
+            GapKind::Reflection => "--resources FILE",
+            GapKind::Dynamic | GapKind::ClassPath | GapKind::BadClass | GapKind::BadMethod => return None,
+        })
+    }
+
     /// The code that meets it, nearest to the application first. There may be none.
     pub fn places(self) -> impl ExactSizeIterator<Item = Place<'g>> {
         self.data
@@ -127,11 +152,13 @@ impl fmt::Debug for Gap<'_> {
 
 impl Serialize for Gap<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut gap = serializer.serialize_struct("Gap", 5)?;
+        let mut gap = serializer.serialize_struct("Gap", 7)?;
         gap.serialize_field("kind", self.data.kind.name())?;
         gap.serialize_field("subject", self.subject())?;
         gap.serialize_field("cause", self.cause())?;
         gap.serialize_field("role", &self.role())?;
+        gap.serialize_field("distance", &self.distance())?;
+        gap.serialize_field("remedy", &self.remedy())?;
         gap.serialize_field("places", &self.places().collect::<Vec<_>>())?;
         gap.end()
     }

@@ -7,6 +7,7 @@ mod method;
 mod place;
 
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use callers::Callers;
@@ -45,6 +46,8 @@ pub(crate) struct Settings {
     /// Whether code gave a context policy or a heap abstraction of its own.
     pub custom: bool,
     pub reflection: Reflection,
+    pub resources: Vec<String>,
+    pub models: Vec<String>,
     pub startup: Startup,
 }
 
@@ -71,8 +74,9 @@ pub struct Counts {
 
 impl Settings {
     pub fn new(program: &Program, config: &Config, entry_rule: EntryRule, custom: bool) -> Self {
+        let shown = |paths: &[PathBuf]| paths.iter().map(|it| it.display().to_string()).collect();
         Self {
-            inputs: program.config().inputs.iter().map(|it| it.display().to_string()).collect(),
+            inputs: shown(&program.config().inputs),
             jdk_version: program.jdk_version(),
             entry_rule,
             algo: config.algo,
@@ -81,6 +85,8 @@ impl Settings {
             contexts: config.contexts.clone(),
             custom,
             reflection: config.reflection,
+            resources: shown(&config.resources),
+            models: shown(&config.models),
             startup: config.startup,
         }
     }

@@ -9,6 +9,8 @@ use super::{Field, PointsTo};
 use crate::escape::{Escaped, Printable};
 use crate::{Method, Place};
 
+const REFLECTION: &str = "values of a reflective call";
+
 /// One move of an object. It prints as a line for people.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Assignment<'a> {
@@ -80,6 +82,8 @@ impl<'a> Assignment<'a> {
             }
             Move::Stored(Slot::Elements) => StoredInArray,
             Move::Loaded(Slot::Elements) => LoadedFromArray,
+            Move::StoredGlobal(Global::Port(_)) => StoredInJvm(REFLECTION),
+            Move::LoadedGlobal(Global::Port(_)) => LoadedFromJvm(REFLECTION),
             Move::StoredGlobal(Global::Named(name)) => StoredInJvm(text(name)),
             Move::LoadedGlobal(Global::Named(name)) => LoadedFromJvm(text(name)),
             Move::Passed(callee) => Passed(method(callee)),

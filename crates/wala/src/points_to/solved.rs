@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
-use wala_callgraph::{Literal, MethodIndex};
+use wala_callgraph::{Literal, MethodIndex, Token};
 use wala_ir::{LineTable, MethodId, Table};
 use wala_pointsto::{ModRef, Object, Origin, Solution};
 
@@ -72,14 +72,20 @@ impl<'a> PointsTo<'a> {
 
     /// Where an object is made, if that is one instruction.
     pub(super) fn place_of(self, object: Object) -> Option<Place<'a>> {
-        let Origin::Site { method, offset, .. } = object.origin else { return None };
-        Some(self.place(method?, Some(offset)))
+        match object.origin {
+            Origin::Site { method, offset, .. } => Some(self.place(method?, Some(offset))),
+            Origin::Literal(Literal::Token(_, Token::Site(method, offset))) => {
+                Some(self.place(method, Some(offset.into())))
+            }
+            _ => None,
+        }
     }
 
     pub(super) fn literal(self, object: Object) -> Option<String> {
         match object.origin {
             Origin::Literal(Literal::String(text)) => Some(self.program().text(text).to_owned()),
             Origin::Literal(Literal::Class(class)) => Some(self.program().type_name(class)),
+            Origin::Literal(Literal::Token(_, Token::Method(id))) => Some(self.program().method_name(id)),
             _ => None,
         }
     }
@@ -103,6 +109,9 @@ impl<'a> PointsTo<'a> {
                 let site = match object.origin {
                     Origin::Site { method, offset, is_empty } => {
                         Some((method.map(|id| self.method(id).index), offset, is_empty))
+                    }
+                    Origin::Literal(Literal::Token(_, Token::Site(method, offset))) => {
+                        Some((Some(self.method(method).index), offset.into(), true))
                     }
                     _ => None,
                 };

@@ -1,0 +1,140 @@
+//! Files that tell which classes and members reflection uses: a program's configuration, logs of
+//! TamiFlex, and GraalVM's metadata.
+
+mod graal;
+mod tamiflex;
+
+use wala_ir::{Class, Program};
+
+use crate::reflection::{Member, class_named};
+
+/// Larger resources are data, and not configuration.
+const MOST_BYTES: usize = 2 << 20;
+
+/// What some files say.
+#[derive(Debug, Default)]
+pub struct Hints {
+    /// Whatever may be the name of a class or of a member.
+    pub(crate) words: Vec<String>,
+    pub(crate) records: Vec<Record>,
+    pub(crate) logged: Vec<Logged>,
+    /// The user's files in no format of these, which a framework may still know.
+    pub(crate) texts: Vec<String>,
+}
+
+/// A class, and some of its members.
+#[derive(Debug, Default)]
+pub(crate) struct Record {
+    pub class: String,
+    /// With the names of its parameters' types, if they are given.
+    pub methods: Vec<(String, Option<Vec<String>>)>,
+    pub fields: Vec<String>,
+    pub has_all_methods: bool,
+    pub has_all_fields: bool,
+}
+
+/// What a reflective call in one method did.
+#[derive(Debug)]
+pub(crate) struct Logged {
+    pub caller: Record,
+    pub target: Record,
+}
+
+impl Hints {
+    /// Adds a file of the user's. Its format is told by its content. The error says what is wrong
+    /// with a file that is in one of the known formats.
+    pub fn add_file(&mut self, text: &str) -> Result<(), String> {
+        if tamiflex::is_log(text) {
+            self.logged.extend(tamiflex::read(text)?);
+        } else if let Some(records) = graal::read(text) {
+            self.records.extend(records);
+        } else {
+            self.words.extend(words_in(text).map(str::to_owned));
+            self.texts.push(text.to_owned());
+        }
+        Ok(())
+    }
+
+    /// What a file in a jar says. A library's file that names no class is taken for prose.
+    pub(crate) fn of_resource(program: &Program, name: &str, text: &str, is_application: bool) -> Self {
+        if name.starts_with("META-INF/native-image/") {
+            return Self { records: graal::read(text).unwrap_or_default(), ..Self::default() };
+        }
+        let mut words: Vec<_> = words_in(text).collect();
+        words.sort_unstable();
+        words.dedup();
+        let is_a_class = |word: &&str| word.contains('.') && class_named(program, word).is_some();
+        let has_settings = if name.ends_with(".properties") {
+            // Those of messages have prose too, and only the application's own are worth that.
+            is_application && words.len() < 400
+        } else {
+            is_application || words.iter().any(is_a_class)
+        };
+        words.retain(|word| has_settings || is_a_class(word));
+        Self { words: words.into_iter().map(str::to_owned).collect(), ..Self::default() }
+    }
+}
+
+impl Record {
+    fn of_class(class: &str) -> Self {
+        Self { class: class.to_owned(), ..Self::default() }
+    }
+
+    /// Constructors count as methods.
+    pub fn members<'a>(&'a self, program: &'a Program, class: &Class) -> impl Iterator<Item = Member> + use<'a> {
+        let methods = class.methods().filter(|id| {
+            let method = program.method(*id);
+            let types = || program.signature(method.descriptor).parameters.iter().map(|ty| program.type_name(*ty));
+            let name = program.text(method.name);
+            self.has_all_methods && !name.starts_with('<')
+                || self.methods.iter().any(|(listed, parameters)| {
+                    listed == name && parameters.as_ref().is_none_or(|it| types().eq(it.iter().map(|it| &**it)))
+                })
+        });
+        let fields = class.fields().filter(|id| {
+            self.has_all_fields || self.fields.iter().any(|it| it == program.text(program.field(*id).name))
+        });
+        methods.map(Member::Method).chain(fields.map(Member::Field))
+    }
+}
+
+/// The runs of a text that could be names, outside XML's comments and lines that start with `#`.
+pub(crate) fn words_in(text: &str) -> impl Iterator<Item = &str> {
+    let mut parts = text.split("<!--");
+    let first = parts.next();
+    let uncommented = first.into_iter().chain(parts.filter_map(|it| Some(it.split_once("-->")?.1)));
+    let lines = uncommented.flat_map(|it| it.split(['\n', '\r'])).filter(|it| !it.trim_start().starts_with('#'));
+    let runs = lines.flat_map(|line| line.split(|it: char| !it.is_alphanumeric() && !"_$.-".contains(it)));
+    let words = runs.map(|run| run.trim_matches(['.', '-']));
+    words.filter(|word| word.len() <= 255 && word.starts_with(|it: char| it.is_alphabetic() || it == '_'))
+}
+
+/// Whether a resource may be configuration, by its name.
+pub(crate) fn is_worth_reading(name: &str) -> bool {
+    const OTHER_ENDINGS: [&str; 38] = [
+        "bin", "class", "css", "dat", "dll", "dsa", "dtd", "dylib", "gif", "gz", "htm", "html", "ico",
+        "jar", "java", "jpg", "js", "kotlin_builtins", "kotlin_metadata", "kotlin_module", "kt", "md",
+        "mf", "png", "pro", "rsa", "scala", "ser", "sf", "so", "svg", "tasty", "ttf", "woff", "woff2",
+        "xsd", "zip", "idx",
+    ];
+    let file = name.rsplit('/').next().unwrap_or_default().to_ascii_lowercase();
+    let ending = file.rsplit_once('.').map_or("", |it| it.1);
+    let is_about_the_jar = name.starts_with("META-INF/maven/")
+        || file.ends_with("configuration-metadata.json")
+        || file.ends_with("-metadata.properties")
+        || ["license", "notice", "readme", "changelog"].iter().any(|it| file.starts_with(it));
+    !file.is_empty() && !is_about_the_jar && (name.starts_with("META-INF/services/") || !OTHER_ENDINGS.contains(&ending))
+}
+
+/// The text of a resource, unless it is binary or very large.
+pub(crate) fn text_of(bytes: &[u8]) -> Option<String> {
+    let unit: fn([u8; 2]) -> u16 = match bytes {
+        _ if bytes.len() > MOST_BYTES => return None,
+        [0xFF, 0xFE, ..] => u16::from_le_bytes,
+        [0xFE, 0xFF, ..] => u16::from_be_bytes,
+        _ if bytes.contains(&0) => return None,
+        _ => return Some(String::from_utf8_lossy(bytes).trim_start_matches('\u{FEFF}').to_owned()),
+    };
+    let units: Vec<_> = bytes[2..].chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect();
+    Some(String::from_utf16_lossy(&units))
+}
