@@ -10,8 +10,6 @@ use crate::progress::Run;
 use crate::shell::quote;
 
 const COLUMNS: usize = 100;
-/// What the other sections leave of 24 lines.
-const GAP_LINES: usize = 8;
 
 pub fn write(
     run: &Run,
@@ -73,38 +71,19 @@ fn gaps(graph: &CallGraph) -> Vec<String> {
          libraries, {jdk} in the JDK"
     )];
     // The user can do little about those in the JDK, so they are only counted.
-    let (inside_jdk, mut own): (Vec<_>, Vec<_>) =
-        graph.gaps().partition(|it| it.role() == Role::Jdk);
-    let rest = own.split_off(own.len().min((GAP_LINES - 2) / 2));
-    lines.extend(own.into_iter().flat_map(describe));
-    for (label, gaps) in [("more", rest), ("in the JDK", inside_jdk)] {
-        if !gaps.is_empty() {
-            lines.push(format!("  {label}: {}", by_kind(&gaps)));
-        }
-    }
+    lines.extend(graph.gaps().find(|it| it.role() != Role::Jdk).into_iter().flat_map(describe));
     lines
 }
 
 fn describe(gap: Gap) -> Vec<String> {
-    let mut lines = vec![format!("  {}: {gap}", gap.kind())];
-    if let Some(place) = gap.places().next() {
+    let place = gap.places().next().map(|place| {
         let line = place.line().map(|line| format!(" line {line}")).unwrap_or_default();
-        let first = format!("    in {}{line}", short_name(place.method()));
-        lines.push(and_more(first, gap.places().len()));
-    }
-    lines
-}
-
-fn by_kind(gaps: &[Gap]) -> String {
-    let mut counts = Vec::new();
-    for gap in gaps {
-        match counts.iter_mut().find(|(kind, _)| *kind == gap.kind()) {
-            Some((_, count)) => *count += 1,
-            None => counts.push((gap.kind(), 1)),
-        }
-    }
-    let counts = counts.iter().map(|(kind, count)| format!("{} {kind}", HumanCount(*count)));
-    counts.collect::<Vec<_>>().join(", ")
+        and_more(format!("in {}{line}", short_name(place.method())), gap.places().len())
+    });
+    let remedy = gap.remedy().map(|setting| format!("try `{setting}`"));
+    let details = Vec::from_iter(place.into_iter().chain(remedy)).join("; ");
+    let details = (!details.is_empty()).then(|| format!("    {details}"));
+    [format!("  nearest: {}: {gap}", gap.kind())].into_iter().chain(details).collect()
 }
 
 /// Commands that repeat this run's flags, and so work when pasted.

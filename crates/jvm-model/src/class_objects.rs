@@ -1,7 +1,7 @@
 //! `Class` objects: which one an object has, how they lead to each other, and an enum's constants.
 
 use wala_callgraph::{
-    Code, Effects, GapKind, Handling, Interest, Invocation, Literal, Plugin, Purpose, Sighting,
+    Code, Effects, GapKind, Handling, Interest, Invocation, Literal, Plugin, Purpose, Sighting, Var,
 };
 use wala_ir::{Access, InvokeKind, MethodId, MethodRef, Program, TypeId};
 
@@ -97,15 +97,18 @@ impl Plugin for ClassObjects {
                 .or(program.element_type(ty).map(|_| TypeId::OBJECT));
             above.map(|above| effects.literal(Literal::Class(above)))
         } else {
-            class.filter(|class| class.access.contains(Access::ENUM)).and_then(|class| {
-                let descriptor =
-                    program.descriptor(&format!("()[{}", program.type_descriptor(ty))).ok()?;
-                let values = MethodRef { class: ty, name: program.symbol("values"), descriptor };
-                class
-                    .declared_method(values.name, descriptor)
-                    .map(|_| effects.call(InvokeKind::Static, values, &[]))
-            })
+            enum_constants(ty, effects)
         };
         answer.into_iter().for_each(|answer| effects.give_back(answer));
     }
+}
+
+/// Calls an enum's `values`.
+pub(crate) fn enum_constants(ty: TypeId, effects: &mut Effects) -> Option<Var> {
+    let program = effects.program();
+    let class = program.class(ty).filter(|class| class.access.contains(Access::ENUM))?;
+    let descriptor = program.descriptor(&format!("()[{}", program.type_descriptor(ty))).ok()?;
+    let values = MethodRef { class: ty, name: program.symbol("values"), descriptor };
+    class.declared_method(values.name, descriptor)?;
+    Some(effects.call(InvokeKind::Static, values, &[]))
 }

@@ -1,5 +1,6 @@
 //! Methods that return what they are given. Each is modelled at the call, so that one caller does
-//! not get back what another has passed.
+//! not get back what another has passed. That keeps few the classes and names that reach
+//! reflection.
 
 use wala_callgraph::{Effects, Handling, Invocation, Literal, Plugin};
 use wala_ir::{Program, TypeId};
@@ -17,6 +18,7 @@ impl PassThrough {
             ("java/lang/Class.asSubclass", 0),
             ("java/lang/Class.cast", 1),
             ("java/lang/String.intern", 0),
+            ("java/util/Objects.requireNonNull", 0),
         ];
         Self { methods: MethodTable::new(program, methods) }
     }

@@ -87,8 +87,9 @@ pub(crate) struct Heap {
     /// By type: the objects that are known to be instances. A type test is an intersection.
     instances: Table<RwLock<IdSet>>,
     /// The objects whose layout is open.
-    open_classes: RwLock<IdSet>,
-    open_arrays: RwLock<IdSet>,
+    open: RwLock<Vec<u32>>,
+    /// By type: how many of those have been tested, and the ones that may be instances.
+    maybe_instances: Table<RwLock<(usize, IdSet)>>,
 }
 
 impl Heap {
@@ -101,8 +102,8 @@ impl Heap {
             slots: IdCounter::default(),
             layouts: Table::default(),
             instances: Table::default(),
-            open_classes: RwLock::default(),
-            open_arrays: RwLock::default(),
+            open: RwLock::default(),
+            maybe_instances: Table::default(),
         }
     }
 
@@ -136,11 +137,9 @@ impl Heap {
                 );
             let first_slot = has_slots.then(|| self.slots.take(layout.slots as usize));
             self.entries[id].get_or_init(|| Entry { object, context, first_slot, gave: 0.into() });
-            let sets = layout.supertypes.iter().map(|ty| &self.instances[ty.0]);
-            let is_array = self.program.element_type(object.ty).is_some();
-            let open = if is_array { &self.open_arrays } else { &self.open_classes };
-            for set in sets.chain(layout.is_open.then_some(open)) {
-                set.write().insert(id);
+            layout.supertypes.iter().for_each(|ty| _ = self.instances[ty.0].write().insert(id));
+            if layout.is_open {
+                self.open.write().push(id);
             }
             ObjectId(id)
         })
@@ -188,20 +187,27 @@ impl Heap {
             }
             TypeFilter::Is(ty) => ty,
         };
-        let open = if self.program.element_type(ty).is_some() {
-            &self.open_arrays
-        } else {
-            &self.open_classes
-        };
-        passed.set_to_intersection(objects, open.read().ids());
-        let mut maybe = IdSet::default();
-        passed
-            .ids()
-            .for_each(|id| _ = self.may_be_instance(self.entry(id), ty) && maybe.insert(id));
+        self.test_open_objects(ty);
+        passed.set_to_intersection(objects, self.maybe_instances[ty.0].read().1.ids());
+        let mut maybe = IdSet::from(passed.ids());
         passed.set_to_intersection(objects, self.instances[ty.0].read().ids());
         if !maybe.is_empty() {
             maybe.union(passed.ids());
             passed.set_to_difference(maybe.ids(), Ids::EMPTY);
+        }
+    }
+
+    fn test_open_objects(&self, ty: TypeId) {
+        let (open, known) = (self.open.read(), &self.maybe_instances[ty.0]);
+        if known.read().0 < open.len() {
+            let (tested, maybe) = &mut *known.write();
+            for &id in open.get(*tested..).unwrap_or_default() {
+                let object = self.entry(id);
+                if !self.is_instance(object, ty) && self.may_be_instance(object, ty) {
+                    maybe.insert(id);
+                }
+            }
+            *tested = open.len().max(*tested);
         }
     }
 

@@ -234,6 +234,19 @@ impl<'a> Ids<'a> {
         });
     }
 
+    /// A few members, from all over the set.
+    pub fn sample(self) -> impl Iterator<Item = u32> {
+        const SAMPLES: usize = 12;
+        let count = self.word_count();
+        let word = move |at: usize| match self {
+            Ids::Sparse(words) => words[at],
+            Ids::Dense(words) => Word { index: at as u32, bits: words[at] },
+        };
+        let starts = (0..count).step_by(count / SAMPLES + 1);
+        let words = starts.filter_map(move |start| (start..count).map(word).find(|it| it.bits != 0));
+        words.map(|word| word.index * 32 + word.bits.trailing_zeros())
+    }
+
     #[cfg(test)]
     fn to_vec(self) -> Vec<u32> {
         let mut ids = Vec::new();

@@ -11,7 +11,7 @@ use wala_ir::TypeId;
 use crate::contexts::ContextId;
 use crate::draft::Draft;
 use crate::id_set::Ids;
-use crate::schedule::Task;
+use crate::schedule::{Task, Urgency};
 use crate::shared_sets::SetId;
 use crate::solver::Solver;
 use crate::template::{Kind, Template};
@@ -54,7 +54,7 @@ impl Solver<'_> {
         let start = |Reply { method, summary }| {
             let template = Template::new(method, Kind::Reaction, Draft::new(self, method, summary));
             let instance = self.instances.add(template, ContextId::EMPTY, &self.graph);
-            self.schedule.add(Task::Start(instance));
+            self.schedule.add(Task::Start(instance), Urgency::NOW);
             instance
         };
         let started: Vec<_> = replies.into_par_iter().map(start).collect();

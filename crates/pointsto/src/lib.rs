@@ -6,6 +6,7 @@
 mod calls;
 mod compile;
 mod contexts;
+mod cycles;
 mod draft;
 mod factoring;
 mod few;

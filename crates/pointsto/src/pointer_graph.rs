@@ -98,7 +98,7 @@ impl Tag {
         NodeRole(self.role.load(Ordering::Relaxed))
     }
 
-    /// To be called before any other thread knows of the node.
+    /// To be called before any other thread knows of the node, or while the threads pause.
     pub fn set_role(&self, role: NodeRole) {
         self.role.store(role.0, Ordering::Relaxed);
     }
@@ -110,6 +110,8 @@ pub(crate) struct NodeRole(u32);
 
 impl NodeRole {
     const EXCEPTIONS: u32 = 1 << 31;
+    /// In place of a user.
+    const CENTRE: u32 = Self::EXCEPTIONS - 1;
 
     pub fn new(user: Option<InstanceId>, carries_exceptions: bool) -> Self {
         Self(
@@ -118,10 +120,20 @@ impl NodeRole {
         )
     }
 
+    /// That of the centre of a star.
+    pub fn centre(carries_exceptions: bool) -> Self {
+        Self(Self::new(None, carries_exceptions).0 | Self::CENTRE)
+    }
+
+    #[inline]
+    pub fn is_centre(self) -> bool {
+        self.0 & !Self::EXCEPTIONS == Self::CENTRE
+    }
+
     /// The instance whose template has uses for the node, if any.
     #[inline]
     pub fn user(self) -> Option<InstanceId> {
-        (self.0 & !Self::EXCEPTIONS).checked_sub(1).map(InstanceId)
+        (self.0 & !Self::EXCEPTIONS).checked_sub(1).filter(|_| !self.is_centre()).map(InstanceId)
     }
 
     #[inline]

@@ -1,7 +1,8 @@
 //! Decides what each thread does next.
 //!
 //! The order changes only the speed. Work that discovers code goes first, on the thread that found
-//! it. Passing on large sets and exceptions waits, so that more has gathered by then. With
+//! it. Passing on large sets waits, so that more has gathered by then. Those of classes,
+//! exceptions and strings wait longest, since they seldom lead to more code. With
 //! contexts, accesses and calls on large sets wait until those have settled, and are then made all
 //! in one wave: by then most nodes have gained the same objects, and so share the work.
 
@@ -30,18 +31,28 @@ pub(crate) struct Urgency(usize);
 impl Urgency {
     pub const NOW: Self = Self(0);
     const THIS_WAVE: Self = Self(1);
-    pub const NEXT_WAVE: Self = Self(LEVELS - 2);
-    pub const EXCEPTIONS: Self = Self(LEVELS - 1);
+    pub const NEXT_WAVE: Self = Self(LEVELS - 7);
+    pub const CLASSES: Self = Self(LEVELS - 6);
+    pub const EXCEPTIONS: Self = Self(LEVELS - 4);
+    pub const STRINGS: Self = Self(LEVELS - 2);
 
     /// Smaller sets go first, since they tend to flow into larger ones.
     #[inline]
     pub fn of_set(len: u32) -> Self {
-        let level = (len.max(1).ilog2() as usize).saturating_sub(2);
-        Self(level.clamp(Self::THIS_WAVE.0 + 1, Self::NEXT_WAVE.0 - 1))
+        let level = 2 * (len.max(1).ilog2() as usize).saturating_sub(3);
+        Self(level.clamp(Self::THIS_WAVE.0 + 1, Self::NEXT_WAVE.0 - 2))
+    }
+
+    /// For the centre of a star, which goes after its members.
+    #[inline]
+    pub fn next(self) -> Self {
+        Self(self.0 + 1)
     }
 }
 
-const LEVELS: usize = 15;
+const LEVELS: usize = 31;
+/// The size from which passing on a set is most of the work.
+const VERY_LARGE: u32 = 1 << 10;
 /// The most tasks that a thread takes from the shared queues at once.
 const BATCH: usize = 64;
 /// How often an idle thread looks for work before it sleeps.
@@ -65,6 +76,24 @@ struct Pool {
     /// The threads that may still add work.
     busy: usize,
     is_finished: bool,
+    /// The last queues are being worked off.
+    is_late: bool,
+}
+
+impl Pool {
+    /// The queue to take from. Once the last queues have begun they are finished first, or else
+    /// each object that they add to a very large set would send that round again.
+    fn next_level(&mut self) -> Option<usize> {
+        let has_work = |level: &usize| !self.queues[*level].is_empty();
+        let (large, late) = (Urgency::of_set(VERY_LARGE).0, Urgency::CLASSES.0);
+        let first = (0..LEVELS).find(has_work)?;
+        let overtaking = (late..LEVELS).find(has_work).filter(|_| self.is_late && first >= large);
+        let level = overtaking.unwrap_or(first);
+        if level >= large {
+            self.is_late = level >= late;
+        }
+        Some(level)
+    }
 }
 
 /// One thread's part of the schedule.
@@ -78,8 +107,8 @@ pub(crate) struct Agenda<'a> {
 }
 
 impl Schedule {
-    pub fn add(&self, task: Task) {
-        self.pool.lock().queues[Urgency::NOW.0].push_back(task);
+    pub fn add(&self, task: Task, urgency: Urgency) {
+        self.pool.lock().queues[urgency.0].push_back(task);
     }
 
     /// Makes ready for threads to join again, and says whether there is work left for them.
@@ -157,7 +186,7 @@ impl Agenda<'_> {
         pool.busy -= 1;
         let mut may_spin = true;
         while !pool.is_finished {
-            if let Some(level) = pool.queues.iter().position(|queue| !queue.is_empty()) {
+            if let Some(level) = pool.next_level() {
                 if level == Urgency::NEXT_WAVE.0 {
                     pool.queues.swap(Urgency::THIS_WAVE.0, level);
                     continue;

@@ -13,7 +13,7 @@ use fixedbitset::FixedBitSet;
 use parking_lot::Mutex;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use wala_callgraph::TypeFilter;
-use wala_ir::{IdCounter, Table, id};
+use wala_ir::{IdCounter, Table, TypeId, id};
 
 use crate::heap::Heap;
 use crate::id_set::{Batch, Digest, IdSet, Ids};
@@ -36,6 +36,7 @@ impl Default for SetId {
 pub(crate) struct SharedSet {
     members: IdSet,
     digest: Digest,
+    likely_class: OnceLock<TypeId>,
 }
 
 impl SharedSet {
@@ -47,6 +48,15 @@ impl SharedSet {
     #[inline]
     pub fn len(&self) -> u32 {
         self.digest.len
+    }
+
+    /// The class of all its objects, by a sample of them, or else `Object`.
+    #[inline]
+    pub fn likely_class(&self, heap: &Heap) -> TypeId {
+        *self.likely_class.get_or_init(|| {
+            let mut classes = self.ids().sample().map(|id| heap.entry(id).object.ty);
+            classes.next().filter(|first| classes.all(|it| it == *first)).unwrap_or(TypeId::OBJECT)
+        })
     }
 
     fn bytes(&self) -> usize {
@@ -106,7 +116,7 @@ impl SharedSets {
         if let Some(known) = self.by_digest.get(&digest).map(|id| *id).filter(holds_parts) {
             return known;
         }
-        let set = SharedSet { members: IdSet::union_of(parts[0], parts[1]), digest };
+        let set = SharedSet { members: IdSet::union_of(parts[0], parts[1]), digest, likely_class: OnceLock::new() };
         self.bytes.fetch_add(set.bytes(), Ordering::Relaxed);
         let id = self.free.lock().pop().unwrap_or_else(|| SetId(self.count.take(1)));
         self.sets[id.0].get_or_init(|| set);

@@ -4,6 +4,7 @@
 //! threads arrives at it.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use dashmap::{DashMap, DashSet};
 use parking_lot::Mutex;
@@ -18,10 +19,10 @@ use crate::draft::Draft;
 use crate::fields::Direction;
 use crate::heap::{Heap, slot_count};
 use crate::instances::{InstanceId, Instances};
-use crate::pointer_graph::{NodeId, PointerGraph};
+use crate::pointer_graph::{NodeId, PointerGraph, Tag};
 use crate::policy::{Allocation, ContextPolicy, Grouping, Insensitive};
 use crate::reactions::Reaction;
-use crate::schedule::{Schedule, Task};
+use crate::schedule::{Schedule, Task, Urgency};
 use crate::shared_sets::{SetId, SharedSets};
 use crate::template::{Kind, Place, Seed, Template};
 use crate::worker::{Memory, Worker};
@@ -30,6 +31,9 @@ use crate::{Handle, Object, Options, Origin, Solution};
 /// A sweep visits every node, so it waits for this many bytes of new sets, and more on a large graph.
 const MIN_GARBAGE: usize = 8 << 20;
 const GARBAGE_PER_NODE: usize = 48;
+/// Looking for cycles visits every edge that has a large set, so it waits for more work than that.
+const MIN_SENT: usize = 300_000;
+const SENT_PER_EDGE: usize = 4;
 
 pub(crate) struct Solver<'a> {
     pub semantics: &'a Semantics<'a>,
@@ -40,7 +44,11 @@ pub(crate) struct Solver<'a> {
     pub graph: PointerGraph,
     pub sets: SharedSets,
     /// The size of the shared sets at which the threads pause to free the unused ones.
-    pub sweep_at: usize,
+    sweep_at: usize,
+    /// How often large sets have gone along edges since cycles were last rewired, and the number at
+    /// which the threads pause for that.
+    sent: AtomicUsize,
+    rewire_at: usize,
     /// The node that stands for one slot of all the objects of a shared set.
     pub hubs: DashMap<(SetId, Place, Direction), NodeId, FxBuildHasher>,
     pub dispatched: DashMap<(SetId, Selector), Arc<Dispatched>, FxBuildHasher>,
@@ -70,6 +78,8 @@ pub fn solve(semantics: &Semantics, options: &Options) -> Solution {
         graph: PointerGraph::default(),
         sets: SharedSets::default(),
         sweep_at: 0,
+        sent: AtomicUsize::new(0),
+        rewire_at: if options.shuffle.is_some() { 0 } else { MIN_SENT },
         hubs: DashMap::default(),
         dispatched: DashMap::default(),
         relays: DashMap::default(),
@@ -84,7 +94,7 @@ pub fn solve(semantics: &Semantics, options: &Options) -> Solution {
     solver.plan_sweep();
     let start = Draft::new(&solver, None, semantics.start());
     let start = Template::new(None, Kind::Method { common: None }, start);
-    solver.schedule.add(Task::Start(solver.instances.add(start, ContextId::EMPTY, &solver.graph)));
+    solver.schedule.add(Task::Start(solver.instances.add(start, ContextId::EMPTY, &solver.graph)), Urgency::NOW);
     let threads = (0..rayon::current_num_threads()).map(|_| Mutex::new(Memory::default()));
     let threads = Vec::from_iter(threads);
     loop {
@@ -102,6 +112,11 @@ pub fn solve(semantics: &Semantics, options: &Options) -> Solution {
         let has_work = solver.schedule.resume();
         if has_work && semantics.must_stop() || !has_work && !solver.answer_inquiries() {
             break;
+        }
+        if *solver.sent.get_mut() > solver.rewire_at {
+            let least = if options.shuffle.is_some() { 0 } else { MIN_SENT };
+            solver.rewire_at = (solver.rewire_cycles() * SENT_PER_EDGE).max(least);
+            *solver.sent.get_mut() = 0;
         }
         if solver.sets.bytes() > solver.sweep_at {
             solver.free_unused_sets();
@@ -130,6 +145,30 @@ impl Solver<'_> {
             || object.ty == TypeId::CLASS
             || options.heap.grouping(Allocation::of(program, object)) == Grouping::Class;
         if is_merged { Object { origin: Origin::Anywhere, ..object } } else { object }
+    }
+
+    /// Counts what a thread has sent, and says whether it is time to rewire, free sets or stop.
+    pub fn must_pause(&self, sent: usize) -> bool {
+        self.sent.fetch_add(sent, Ordering::Relaxed) + sent > self.rewire_at
+            || self.sets.bytes() > self.sweep_at
+            || self.semantics.must_stop()
+    }
+
+    #[inline]
+    pub fn urgency(&self, tag: &Tag) -> Urgency {
+        let urgency = match tag.shared() {
+            _ if tag.role().carries_exceptions() => Urgency::EXCEPTIONS,
+            SetId::EMPTY => Urgency::NOW,
+            shared => {
+                let set = self.sets.get(shared);
+                match set.likely_class(&self.heap) {
+                    TypeId::STRING => Urgency::STRINGS,
+                    TypeId::CLASS => Urgency::CLASSES,
+                    _ => Urgency::of_set(set.len()),
+                }
+            }
+        };
+        if tag.role().is_centre() { urgency.next() } else { urgency }
     }
 
     pub fn seed(&self, object: Object) -> Seed {

@@ -11,7 +11,7 @@ use wala_ir::{MethodId, TypeId};
 use crate::Handle;
 use crate::contexts::ContextId;
 use crate::heap::{Object, Origin};
-use crate::id_set::{Batch, IdSet, Ids, Word};
+use crate::id_set::{Batch, Ids, Word};
 use crate::instances::InstanceId;
 use crate::pointer_graph::{Edge, Node, NodeId, Tag};
 use crate::policy::Allocation;
@@ -48,6 +48,8 @@ pub(crate) struct Worker<'a> {
     scratch: [Batch; 2],
     /// Buffers that are not in use.
     spare: Vec<Batch>,
+    /// How often it has passed a large set along an edge, since it last said so.
+    sent: usize,
     class_objects: FxHashMap<TypeId, u32>,
     classes_of: FxHashMap<SetId, SetId>,
 }
@@ -61,12 +63,13 @@ impl<'a> Worker<'a> {
             algebra: SetAlgebra::new(&solver.sets),
             scratch: Default::default(),
             spare: Vec::new(),
+            sent: 0,
             class_objects: FxHashMap::default(),
             classes_of: FxHashMap::default(),
         }
     }
 
-    /// Works until nothing is left, or until it is time to free sets or to stop.
+    /// Works until nothing is left, or until it is time to pause.
     pub fn run(mut self) {
         let mut edges = Vec::new();
         for done in 1u64.. {
@@ -76,8 +79,7 @@ impl<'a> Worker<'a> {
                 Some(Task::Apply(node)) => self.apply(node),
                 None => break,
             }
-            let Solver { sets, sweep_at, semantics, .. } = self.solver;
-            if done % 64 == 0 && (sets.bytes() > *sweep_at || semantics.must_stop()) {
+            if done % 64 == 0 && self.solver.must_pause(std::mem::take(&mut self.sent)) {
                 break;
             }
         }
@@ -128,6 +130,7 @@ impl<'a> Worker<'a> {
         let objects = if shared == SetId::EMPTY {
             Objects::Few(pending.ids())
         } else {
+            self.sent += edges.len() + 1;
             Objects::Many(shared)
         };
         edges.iter().for_each(|edge| self.send_along(*edge, objects));
@@ -141,7 +144,6 @@ impl<'a> Worker<'a> {
                 Use::Filter(target, filter) => {
                     self.send_filtered(instance.node(target), filter, objects)
                 }
-                Use::ClassOf(target) => self.send_classes(instance.node(target), objects),
                 _ => break,
             }
             rest = later;
@@ -173,7 +175,8 @@ impl<'a> Worker<'a> {
         let instance = self.solver.instances.get(user);
         for action in uses {
             match *action {
-                Use::Copy(_) | Use::Filter(..) | Use::ClassOf(_) => {}
+                Use::Copy(_) | Use::Filter(..) => {}
+                Use::ClassOf(target) => self.send_classes(instance.node(target), new),
                 Use::Load(place, target) => self.load(new, place, instance.node(target)),
                 Use::Store(place, source) => self.store(new, place, instance.node(source)),
                 Use::Call(position) => self.call(instance, position, new),
@@ -252,12 +255,7 @@ impl<'a> Worker<'a> {
         if node.set_queued(true) {
             return;
         }
-        let urgency = match tag.shared() {
-            _ if tag.role().carries_exceptions() => Urgency::EXCEPTIONS,
-            SetId::EMPTY => Urgency::NOW,
-            shared => Urgency::of_set(self.solver.sets.get(shared).len()),
-        };
-        self.agenda.push(Task::Propagate(id), urgency);
+        self.agenda.push(Task::Propagate(id), self.solver.urgency(tag));
     }
 
     #[inline]
@@ -329,17 +327,20 @@ impl<'a> Worker<'a> {
         }
         let heap = &self.solver.heap;
         let class = |origin| heap.intern(Object { ty: TypeId::CLASS, origin }, ContextId::EMPTY).0;
-        let mut classes = IdSet::default();
-        classes.insert(class(Origin::LiteralFields));
-        self.ids(objects).for_each(|object| {
-            let ty = heap.entry(object).object.ty;
-            classes.insert(
-                *self
-                    .class_objects
-                    .entry(ty)
-                    .or_insert_with(|| class(Origin::Literal(Literal::Class(ty)))),
-            );
-        });
+        let mut types = Vec::new();
+        self.ids(objects).for_each(|object| types.push(heap.entry(object).object.ty));
+        if types.is_empty() {
+            return;
+        }
+        types.dedup();
+        let of_type = |ty| {
+            *self.class_objects.entry(ty).or_insert_with(|| class(Origin::Literal(Literal::Class(ty))))
+        };
+        let mut ids: Vec<_> = types.into_iter().map(of_type).collect();
+        ids.push(class(Origin::LiteralFields));
+        ids.sort_unstable();
+        let mut classes = Batch::default();
+        ids.into_iter().for_each(|id| classes.push(id));
         let Objects::Many(set) = objects else { return self.send_few(target, classes.ids()) };
         let classes = self.solver.sets.intern(classes.ids());
         self.classes_of.insert(set, classes);

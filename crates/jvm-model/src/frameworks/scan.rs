@@ -8,7 +8,7 @@ use super::Conditions;
 use crate::hints::{Hints, text_of, words_in};
 use crate::method_table::type_named;
 use crate::models::{Framework, with_twins};
-use crate::reflection::{ClassIndex, class_named};
+use crate::reflection::{ClassIndex, class_written};
 
 /// How many annotations on annotations a search goes through.
 const MAX_DEPTH: u32 = 4;
@@ -100,7 +100,7 @@ impl Scanner<'_> {
     fn read(&mut self, text: &str) {
         if self.marks.markers.iter().any(|marker| text.contains(marker)) {
             for word in words_in(text) {
-                match class_named(self.program, word).filter(|_| word.starts_with(char::is_uppercase) || word.contains('.')) {
+                match class_written(self.program, word).filter(|_| word.starts_with(char::is_uppercase) || word.contains('.')) {
                     Some(ty) => _ = self.declared.insert(ty),
                     None => _ = self.words.insert(word.trim_end_matches("-ref").replace('-', "").to_lowercase()),
                 }

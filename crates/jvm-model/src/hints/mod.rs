@@ -6,7 +6,7 @@ mod tamiflex;
 
 use wala_ir::{Class, Program};
 
-use crate::reflection::{Member, class_named};
+use crate::reflection::{Member, class_written};
 
 /// Larger resources are data, and not configuration.
 const MOST_BYTES: usize = 2 << 20;
@@ -63,7 +63,7 @@ impl Hints {
         let mut words: Vec<_> = words_in(text).collect();
         words.sort_unstable();
         words.dedup();
-        let is_a_class = |word: &&str| word.contains('.') && class_named(program, word).is_some();
+        let is_a_class = |word: &&str| word.contains('.') && class_written(program, word).is_some();
         let has_settings = if name.ends_with(".properties") {
             // Those of messages have prose too, and only the application's own are worth that.
             is_application && words.len() < 400

@@ -6,6 +6,7 @@ use wala_ir::{Element, FieldRef, MethodId, MethodRef, Role, TypeId};
 
 use super::question::{Asker, Question, yield_to};
 use super::resolver::{Told, View};
+use crate::class_objects::enum_constants;
 use crate::stubs::{self, Stub};
 
 pub(super) fn ask(call: &Invocation, effects: &mut Effects) -> Option<Handling> {
@@ -69,6 +70,10 @@ impl View<'_> {
     pub fn make_annotations(&self, wanted: Option<TypeId>, told: &mut Told, effects: &mut Effects) {
         let in_use = self.known.annotation_types().filter(|_| wanted.is_none());
         wanted.into_iter().chain(in_use).for_each(|ty| give_annotation(ty, told, effects));
+        // Reading one annotation of a class or a member reads them all, and so lists their enums.
+        for &ty in self.known.annotation_enums.iter().filter(|ty| told.initialised.insert(**ty)) {
+            effects.guessing(true, |effects| enum_constants(ty, effects));
+        }
     }
 
     pub fn give_elements(&self, id: MethodId, told: &mut Told, effects: &mut Effects) {

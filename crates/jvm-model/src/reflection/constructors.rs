@@ -23,7 +23,7 @@ pub(super) fn ask(site: Site, effects: &mut Effects) -> Option<Handling> {
     let token = finder.define(ty, Question::Lookup(lookup), effects);
     let mut asker = Asker::default();
     let used = Use {
-        tool: (Operand::Fixed(token), ty),
+        tool: Some((Operand::Fixed(token), ty)),
         action: Some(Action::Construct),
         receiver: None,
         arguments: Arguments::Pooled(asker.input(effects.variable())),
@@ -76,7 +76,8 @@ impl View<'_> {
             let is_meant = |ty| match site.standing {
                 _ if cast.is_some() => fits(ty) && self.may_run(site, ty),
                 Standing::Own => known.is_mentioned(ty),
-                _ => known.is_wished(ty),
+                Standing::Jdk => known.is_wished(ty) || self.is_beside(site, ty),
+                Standing::Core => known.is_wished(ty),
             };
             for ty in classes.all().filter(|ty| is_meant(*ty)) {
                 self.construct_class(ty, lookup, true, user);
@@ -109,6 +110,13 @@ impl View<'_> {
                 told.iter().for_each(|class| self.construct_class(class.id, lookup, true, user));
             }
         }
+    }
+
+    /// Whether a class is in the same module of the JDK as a site, and outside its core.
+    fn is_beside(&self, site: &Asked, ty: TypeId) -> bool {
+        let program = self.program;
+        let home = site.inquiry.method.map(|method| program.class_of(method).archive);
+        program.class(ty).is_some_and(|it| Some(it.archive) == home && Standing::of_class(program, it) == Standing::Jdk)
     }
 
     fn construct_class(&self, ty: TypeId, lookup: &Lookup, is_guess: bool, user: &mut User) {

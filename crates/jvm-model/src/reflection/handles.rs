@@ -128,7 +128,7 @@ fn pool(arguments: impl Iterator<Item = (Option<Var>, TypeId)>, effects: &mut Ef
 
 fn invoke(mut asker: Asker, tool: Operand, pool: Var, cast: Option<TypeId>, effects: &mut Effects) -> Var {
     let input = asker.input(pool);
-    let (tool, receiver, arguments) = ((tool, HANDLE), Some(input), Arguments::Pooled(input));
+    let (tool, receiver, arguments) = (Some((tool, HANDLE)), Some(input), Arguments::Pooled(input));
     let used = Use { tool, action: None, receiver, arguments, cast, subject: INVOKE };
     let result = asker.ask(Question::Use(used), effects);
     effects.copy(pool, result);

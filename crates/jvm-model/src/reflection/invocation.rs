@@ -12,6 +12,9 @@ use super::question::{Asker, Operand, Question, yield_to};
 use super::resolver::{Asked, Doubt, Standing, Told, View};
 use crate::lambdas::boxed;
 
+/// With more likely members than this, a site reaches them through a [hub](super::hubs).
+const MOST_DIRECT: usize = 512;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Action {
     Call,
@@ -23,8 +26,8 @@ pub(crate) enum Action {
 }
 
 pub(crate) struct Use {
-    /// The member or handle, and its class.
-    pub(super) tool: (Operand, TypeId),
+    /// The member or handle, and its class. `None` for every likely member.
+    pub(super) tool: Option<(Operand, TypeId)>,
     /// `None` for a handle, which knows its own.
     pub(super) action: Option<Action>,
     pub(super) receiver: Option<usize>,
@@ -51,7 +54,7 @@ pub(super) fn ask(site: Site, action: Action, effects: &mut Effects) -> Option<H
     };
     let ty = program.type_named(&format!("java/lang/reflect/{class}"));
     let mut asker = Asker::default();
-    let tool = (site.tool(site.argument(ty)?, ty, &mut asker), ty);
+    let tool = Some((site.tool(site.argument(ty)?, ty, &mut asker), ty));
     let receiver = site.argument(TypeId::OBJECT).map(|it| asker.input(it.into()));
     let listed = match site.argument(TypeId::OBJECT_ARRAY) {
         Some(array) => elements_of(code, array).ok_or(array),
@@ -227,7 +230,10 @@ impl<'u, 'e> User<'u, 'e> {
 impl View<'_> {
     pub fn use_members(&self, site: &Asked, used: &Use, told: &mut Told, effects: &mut Effects) {
         let mut user = User::new(site, used, told, effects);
-        self.follow(site, used.tool, used.action, &mut user);
+        let Some(tool) = used.tool else {
+            return self.use_likely(used.action.unwrap_or(Action::Call), &mut user);
+        };
+        self.follow(site, tool, used.action, &mut user);
         for member in self.known.logged_at(site.inquiry.method).iter().filter_map(|it| it.member()) {
             let is_constructor = member.name(self.program) == Symbol::CONSTRUCTOR;
             let action = used.action.filter(|it| (*it == Action::Construct) == is_constructor);
@@ -285,6 +291,29 @@ impl View<'_> {
         }
     }
 
+    fn use_likely(&self, action: Action, user: &mut User) {
+        let list = match action {
+            Action::Get => Likely::Read,
+            Action::Set => Likely::Written,
+            _ => Likely::Called,
+        };
+        let likely = self.known.likely(list);
+        if likely.len() <= MOST_DIRECT || user.used.tool.is_none() {
+            let had = std::mem::replace(&mut user.told.likely[list as usize], likely.len());
+            likely[had..].iter().for_each(|member| user.apply(*member, action, true));
+        } else if user.told.is_first(["calls", "reads", "writes"][list as usize]) {
+            let inputs = match &user.used.arguments {
+                Arguments::Listed(listed) => listed.iter().flatten().map(|it| it.0).collect(),
+                Arguments::Pooled(input) => vec![*input],
+            };
+            let effects = &mut *user.effects;
+            let (all, receiver) = (effects.variable(), user.used.receiver.map(|it| effects.parameter(it)));
+            inputs.into_iter().for_each(|input| effects.copy(all, effects.parameter(input)));
+            let result = super::hubs::call(action, receiver, all, effects);
+            result.into_iter().for_each(|result| effects.give_back(result));
+        }
+    }
+
     fn use_found(&self, maker: &Asked, lookup: &Lookup, action: Action, user: &mut User) {
         let program = self.program;
         if lookup.search.sort == Sort::Constructor {
@@ -305,15 +334,8 @@ impl View<'_> {
         if !members.is_vague || !is_own {
             return;
         }
-        let list = match action {
-            Action::Get => Likely::Read,
-            Action::Set => Likely::Written,
-            _ => Likely::Called,
-        };
-        let likely = self.known.likely(list);
-        let had = std::mem::replace(&mut user.told.likely[list as usize], likely.len());
-        likely[had..].iter().for_each(|member| user.apply(*member, action, true));
-        if list == Likely::Called && has_types(program, lookup, user.used) {
+        self.use_likely(action, user);
+        if action == Action::Call && has_types(program, lookup, user.used) {
             for &method in self.known.application_methods() {
                 if user.is_told_by_types(lookup, method) && lookup.admits(program, Member::Method(method)) {
                     user.apply(Member::Method(method), action, true);

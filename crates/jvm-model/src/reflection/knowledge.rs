@@ -18,7 +18,7 @@ use wala_ir::{
 };
 
 use super::members::Member;
-use super::names::class_named;
+use super::names::{class_named, class_written};
 use super::services::Providers;
 use super::{ClassIndex, MOST_GUESSES};
 use crate::frameworks::Conditions;
@@ -79,6 +79,7 @@ pub(super) struct Knowledge {
     by_name: FxHashMap<Symbol, Vec<Member>>,
     application_methods: Vec<MethodId>,
     elements: FxHashMap<TypeId, FxHashMap<Symbol, Vec<Element>>>,
+    pub annotation_enums: FxHashSet<TypeId>,
     logged: FxHashMap<MethodId, Vec<Observed>>,
     /// Named, and not yet looked at.
     waiting: Vec<TypeId>,
@@ -119,6 +120,7 @@ impl Knowledge {
             by_name: Default::default(),
             application_methods: Default::default(),
             elements: Default::default(),
+            annotation_enums: Default::default(),
             logged: Default::default(),
             waiting: Default::default(),
             classes_named: Default::default(),
@@ -199,7 +201,7 @@ impl Knowledge {
     fn take_hints(&mut self, hints: &Hints, is_users: bool) {
         let program = self.program.clone();
         for word in &hints.words {
-            match class_named(&program, word).filter(|_| is_users || word.contains('.')) {
+            match class_written(&program, word).filter(|_| is_users || word.contains('.')) {
                 Some(ty) => {
                     self.hinted.extend(is_users.then_some(ty));
                     self.name(ty);
@@ -209,7 +211,11 @@ impl Knowledge {
         }
         for record in &hints.records {
             let Some(class) = class_named(&program, &record.class).and_then(|ty| program.class(ty)) else { continue };
-            self.hinted.insert(class.id);
+            // A jar's metadata covers all that it could ever do with the JDK.
+            if !is_users && class.role == Role::Jdk {
+                continue;
+            }
+            self.hinted.extend(is_users.then_some(class.id));
             self.name(class.id);
             for member in record.members(&program, class).filter(|it| it.name(&program) != Symbol::CONSTRUCTOR) {
                 self.add_likely(member);
@@ -247,11 +253,9 @@ impl Knowledge {
         self.named.push(ty);
         self.mention(ty);
         // A framework that reads a class's annotations mostly reads those of its member classes.
-        if self.is_annotated(Declared::Class(ty)) {
-            for member in self.member_classes(ty) {
-                if self.is_annotated(Declared::Class(member)) {
-                    self.name(member);
-                }
+        for member in self.member_classes(ty) {
+            if self.is_annotated(Declared::Class(member)) {
+                self.name(member);
             }
         }
     }
@@ -280,7 +284,7 @@ impl Knowledge {
             }
             self.note_annotations(&program.annotations(Declared::Class(class.id)));
             if class.role == Role::Application {
-                self.name_application_types(program.generic_types(Declared::Class(class.id)));
+                self.name_beside(class.id, program.generic_types(Declared::Class(class.id)));
             }
             for member in Member::all_of(&program, class) {
                 self.by_name.entry(member.name(&program)).or_default().push(member);
@@ -309,7 +313,7 @@ impl Knowledge {
         self.note_annotations(&annotations);
         let is_application = class.role == Role::Application;
         if annotations.iter().any(|it| self.conditions.is_telling(&program, it.ty)) {
-            if is_application {
+            if is_application || matches!(member, Member::Field(_)) {
                 self.name_types_of(member);
             }
             return self.add_likely(member);
@@ -320,7 +324,7 @@ impl Knowledge {
         };
         self.application_methods.extend(is_application.then_some(id));
         if !access.contains(Access::PUBLIC) {
-            return self.await_word(name, member);
+            return if is_application { self.await_word(name, member) };
         }
         let property = match program.signature(program.method(id).descriptor).parameters.len() {
             0 if class.superclass.is_some_and(|it| program.internal_name(it) == "java/lang/Record") => Some(name),
@@ -330,7 +334,9 @@ impl Knowledge {
         };
         match property.filter(|it| !it.is_empty()) {
             Some(_) if is_application && !access.contains(Access::STATIC) => self.add_likely(member),
-            property => property.into_iter().chain([name]).for_each(|word| self.await_word(word, member)),
+            Some(property) => [property, name].into_iter().for_each(|word| self.await_word(word, member)),
+            None if is_application => self.await_word(name, member),
+            None => {}
         }
     }
 
@@ -377,6 +383,7 @@ impl Knowledge {
 
     fn note_element(&mut self, element: &Element, annotation: TypeId) {
         match *element {
+            Element::Enum(ty, _) => _ = self.annotation_enums.insert(ty),
             _ if !self.conditions.names_classes(annotation) => {}
             Element::Class(ty) => self.name(ty),
             Element::Text(text) => match self.class_named(text) {
@@ -384,7 +391,6 @@ impl Knowledge {
                 None => self.add_word(self.program.clone().text(text)),
             },
             Element::Annotation(ref inner) => self.note_annotations(std::slice::from_ref(inner)),
-            Element::Enum(..) => {}
         }
     }
 
@@ -407,13 +413,15 @@ impl Knowledge {
             Member::Field(id) => [vec![program.field(id).ty], program.generic_types(Declared::Field(id))],
             Member::Method(id) => [program.parameter_types(id).skip(1).collect(), program.generic_types(Declared::Method(id))],
         };
-        self.name_application_types(types.concat());
+        self.name_beside(member.class(&program), types.concat());
     }
 
-    fn name_application_types(&mut self, types: Vec<TypeId>) {
+    /// Names those of some types that are the application's, or are in the same jar as `user`.
+    fn name_beside(&mut self, user: TypeId, types: Vec<TypeId>) {
+        let home = self.program.class(user).map(|class| class.archive);
         for ty in types {
             let ty = self.program.innermost_type(ty);
-            if self.program.class(ty).is_some_and(|class| class.role == Role::Application) {
+            if self.program.class(ty).is_some_and(|it| it.role == Role::Application || Some(it.archive) == home) {
                 self.name(ty);
             }
         }

@@ -14,6 +14,7 @@ mod class_index;
 mod classes;
 mod constructors;
 mod handles;
+mod hubs;
 mod invocation;
 mod joins;
 mod knowledge;
@@ -32,7 +33,7 @@ use api::{Api, Apis};
 pub(crate) use class_index::ClassIndex;
 pub(crate) use local::cast_after;
 pub(crate) use members::Member;
-pub(crate) use names::class_named;
+pub(crate) use names::class_written;
 pub(crate) use question::{Asker, Question};
 use wala_callgraph::{Code, DynamicCall, Effects, Handling, Invocation, Plugin, Resolver, Var};
 use wala_ir::ssa::Constant;
@@ -114,6 +115,7 @@ impl Plugin for Reflective {
 
     fn method(&self, code: &Code, effects: &mut Effects) {
         if code.program.method(code.method).class.is_synthetic() {
+            hubs::ask(code, effects);
             proxies::forward(code, effects);
             annotations::ask_element(code, effects);
         } else if code.role() == Role::Jdk && self.level != Reflection::Off {

@@ -31,6 +31,15 @@ pub(crate) fn class_named(program: &Program, name: &str) -> Option<TypeId> {
     program.class_path().find(&name).map(|_| program.type_named(&name))
 }
 
+/// Likewise, but a member class may follow a dot, as in source code and in many files.
+pub(crate) fn class_written(program: &Program, name: &str) -> Option<TypeId> {
+    class_named(program, name).or_else(|| {
+        let (outer, member) = name.rsplit_once('.')?;
+        outer.rsplit('.').next().filter(|it| it.starts_with(char::is_uppercase))?;
+        class_written(program, &format!("{outer}${member}"))
+    })
+}
+
 /// A string of which the middle may be unknown.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Outline {

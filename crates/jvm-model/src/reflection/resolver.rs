@@ -11,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use wala_callgraph::{
     Effects, GapKind, Inquiry, Literal, News, Reply, Resolver, Round, Sightings, Token,
 };
-use wala_ir::{MethodId, Program, Role, TypeId};
+use wala_ir::{Class, MethodId, Program, Role, TypeId};
 
 use super::classes::{Classes, Loadable};
 use super::invocation::Action;
@@ -47,8 +47,13 @@ pub(super) enum Standing {
 
 impl Standing {
     pub fn of(program: &Program, method: Option<MethodId>) -> Self {
-        let class = method.map(|method| program.class_of(method));
-        let Some(class) = class.filter(|class| class.role == Role::Jdk) else { return Self::Own };
+        method.map_or(Self::Own, |method| Self::of_class(program, program.class_of(method)))
+    }
+
+    pub fn of_class(program: &Program, class: &Class) -> Self {
+        if class.role != Role::Jdk || class.id.is_synthetic() {
+            return Self::Own;
+        }
         let is_in = |package: &&str| program.internal_name(class.id).starts_with(package);
         if CORE.iter().any(is_in) && !NOT_CORE.iter().any(is_in) { Self::Core } else { Self::Jdk }
     }
@@ -113,10 +118,9 @@ impl Answers {
 
 impl Resolver for Answers {
     fn resolve(&mut self, round: &Round, news: &News) -> Vec<Reply> {
-        let (program, start) = (round.program(), std::time::Instant::now());
+        let program = round.program();
         news.inquiries.iter().for_each(|inquiry| self.enter(program, inquiry));
         self.known.learn(news);
-        let learned = start.elapsed();
         let view = View {
             program,
             round,
@@ -132,9 +136,7 @@ impl Resolver for Answers {
         };
         let sites = self.sites.par_iter().zip(&mut self.told);
         let replies: Vec<_> = sites.filter_map(|(site, told)| view.answer(site, told)).collect();
-        if std::env::var_os("ROUNDS").is_some() {
-            eprintln!("round {:?} learn {learned:?} all {:?} sites {} methods {} replies {} calls {} named {}", std::time::SystemTime::now().duration_since(std::time::UNIX_EPOCH).unwrap().as_millis() % 100000, start.elapsed(), self.sites.len(), news.methods.len(), replies.len(), replies.iter().map(|it| it.summary.calls.len()).sum::<usize>(), self.known.named.len());
-        }
+        tracing::debug!(sites = self.sites.len(), named = self.known.named.len(), replies = replies.len());
         replies
     }
 }

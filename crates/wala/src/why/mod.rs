@@ -8,7 +8,7 @@ mod targets;
 use std::fmt;
 
 use chains::Chains;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 pub use targets::Targets;
 
@@ -17,7 +17,7 @@ use crate::error::Cause;
 use crate::graph::Origin;
 use crate::pattern::Pattern;
 use crate::unreached::Unreached;
-use crate::{CallGraph, Error, Gap, Method};
+use crate::{CallGraph, Error, Gap, Method, Role};
 
 /// Whether a method can run.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
@@ -38,8 +38,8 @@ pub enum Verdict {
 pub struct Explanation<'g> {
     graph: &'g CallGraph,
     chains: Chains<'g>,
-    /// The gaps that could hide any method.
-    doubts: Vec<Gap<'g>>,
+    /// The gaps that could hide a method of each class that has an unreached target.
+    doubts: FxHashMap<String, Vec<Gap<'g>>>,
     answers: Vec<Answer<'g>>,
 }
 
@@ -52,9 +52,16 @@ struct Answer<'g> {
     finding: Finding<'g>,
 }
 
+impl Answer<'_> {
+    fn class(&self) -> &str {
+        let name = self.name.split('(').next().unwrap_or_default();
+        name.rsplit_once('.').map_or(name, |(class, _)| class)
+    }
+}
+
 enum Finding<'g> {
     Reached(Method<'g>),
-    NotReached,
+    NotReached(Role),
     /// It is not in a saved graph, and would be in the JDK if it exists.
     NotReachedInJdk,
     Abstract,
@@ -68,8 +75,8 @@ enum Finding<'g> {
 impl CallGraph {
     /// Says for each method among `targets` whether it can run, and why.
     ///
-    /// A gap makes an unreached method [`Verdict::Unknown`] if it lies in the application or a
-    /// library. Those inside the JDK, which every run has, do not.
+    /// A gap makes an unreached method [`Verdict::Unknown`] if it lies in the application, or in a
+    /// library that could lead to the method. Those inside the JDK, which every run has, do not.
     pub fn why(&self, targets: &Targets) -> Result<Explanation<'_>, Error> {
         if !self.is_whole() {
             return Err(Cause::PartialGraph.into());
@@ -84,7 +91,16 @@ impl CallGraph {
             }
             answers.extend(found.into_iter().filter(|it| answered.insert(it.name.clone())));
         }
-        let (chains, doubts) = (Chains::new(&self.data), doubt::about_any_method(self));
+        let (chains, mut doubts) = (Chains::new(&self.data), FxHashMap::default());
+        for answer in &answers {
+            let role = match answer.finding {
+                Finding::NotReached(role) => role,
+                Finding::NotReachedInJdk => Role::Jdk,
+                _ => continue,
+            };
+            let class = answer.class();
+            doubts.entry(class.to_owned()).or_insert_with(|| doubt::about_class(self, class, role));
+        }
         Ok(Explanation { graph: self, chains, doubts, answers })
     }
 }
@@ -99,7 +115,7 @@ impl<'g> Explanation<'g> {
     fn verdict(&self, answer: &Answer<'g>) -> Verdict {
         match answer.finding {
             Finding::Reached(_) => Verdict::Reachable,
-            Finding::NotReached | Finding::NotReachedInJdk if self.gaps(answer).is_empty() => {
+            Finding::NotReached(_) | Finding::NotReachedInJdk if self.gaps(answer).is_empty() => {
                 Verdict::Unreached
             }
             Finding::Absent => Verdict::Absent,
@@ -110,7 +126,7 @@ impl<'g> Explanation<'g> {
     /// The gaps that could hide it.
     fn gaps<'a>(&'a self, answer: &'a Answer<'g>) -> &'a [Gap<'g>] {
         match &answer.finding {
-            Finding::NotReached | Finding::NotReachedInJdk => &self.doubts,
+            Finding::NotReached(_) | Finding::NotReachedInJdk => &self.doubts[answer.class()],
             Finding::Missing(gaps) => gaps,
             _ => &[],
         }
@@ -143,7 +159,7 @@ fn answer<'g>(graph: &'g CallGraph, text: &str) -> Vec<Answer<'g>> {
     let (mut answers, mut abstracts): (Vec<_>, Vec<_>) = (reached.collect(), Vec::new());
     for jar in &rest.jars {
         let home = Some((jar.jar.as_str(), jar.coordinates.as_deref()));
-        answers.extend(jar.methods.iter().map(|name| answer(name, home, Finding::NotReached)));
+        answers.extend(jar.methods.iter().map(|name| answer(name, home, Finding::NotReached(jar.role))));
         abstracts
             .extend(jar.abstract_methods.iter().map(|name| answer(name, home, Finding::Abstract)));
     }

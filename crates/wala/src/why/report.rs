@@ -1,5 +1,6 @@
 //! Writes an [`Explanation`] as text and as JSON.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::io::{self, Write};
 
@@ -8,7 +9,7 @@ use serde::Serialize;
 use super::{Answer, Explanation, Finding, Verdict};
 use crate::escape::{Escaped, Printable};
 use crate::formats::{Document, buffered};
-use crate::{CallKind, Method};
+use crate::{CallKind, Gap, Method};
 
 const MOST_GAPS_SHOWN: usize = 5;
 
@@ -109,26 +110,14 @@ impl<'g> Explanation<'g> {
             Finding::Missing(_) => {
                 "the program lacks it, but reachable code may call it".to_owned()
             }
-            Finding::NotReached | Finding::Absent => return None,
+            Finding::NotReached(_) | Finding::Absent => return None,
         })
-    }
-
-    fn write_gaps(&self, answer: &Answer<'g>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let gaps = self.gaps(answer);
-        for gap in gaps.iter().take(MOST_GAPS_SHOWN) {
-            writeln!(f, "  {}: {gap}", gap.kind())?;
-            gap.places().take(1).try_for_each(|place| writeln!(f, "    in {place}"))?;
-        }
-        match gaps.len().saturating_sub(MOST_GAPS_SHOWN) {
-            0 => Ok(()),
-            more => writeln!(f, "  and {more} more, which the JSON format lists"),
-        }
     }
 }
 
 impl fmt::Display for Explanation<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut is_in_doubt = None;
+        let mut doubted = BTreeMap::new();
         for answer in &self.answers {
             write!(f, "{}: {}", self.verdict(answer), Escaped(&answer.name))?;
             match &answer.home {
@@ -142,16 +131,30 @@ impl fmt::Display for Explanation<'_> {
                 writeln!(f, "  {} {step}", if depth == 0 { "  " } else { "->" })?;
             }
             match answer.finding {
-                Finding::Missing(_) => self.write_gaps(answer, f)?,
-                _ if !self.gaps(answer).is_empty() => is_in_doubt = Some(answer),
+                Finding::Missing(_) => write_gaps(self.gaps(answer), f)?,
+                _ if !self.gaps(answer).is_empty() => _ = doubted.insert(answer.class(), answer),
                 _ => {}
             }
         }
-        // The same gaps stand behind every method that is declared and not reached.
-        is_in_doubt.map_or(Ok(()), |answer| {
-            writeln!(f, "\nThe gaps that could hide a call to what is unknown:")?;
-            self.write_gaps(answer, f)
-        })
+        let doubts = doubted.into_values().flat_map(|answer| self.gaps(answer));
+        let doubts: BTreeSet<_> = doubts.map(|gap| std::ptr::from_ref(gap.data)).collect();
+        if doubts.is_empty() {
+            return Ok(());
+        }
+        writeln!(f, "\nThe gaps that could hide a call to what is unknown:")?;
+        let gaps = self.graph.gaps().filter(|gap| doubts.contains(&std::ptr::from_ref(gap.data)));
+        write_gaps(&Vec::from_iter(gaps), f)
+    }
+}
+
+fn write_gaps(gaps: &[Gap], f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    for gap in gaps.iter().take(MOST_GAPS_SHOWN) {
+        writeln!(f, "  {}: {gap}", gap.kind())?;
+        gap.places().take(1).try_for_each(|place| writeln!(f, "    in {place}"))?;
+    }
+    match gaps.len().saturating_sub(MOST_GAPS_SHOWN) {
+        0 => Ok(()),
+        more => writeln!(f, "  and {more} more, which the JSON format lists"),
     }
 }
 
