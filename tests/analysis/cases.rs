@@ -11,17 +11,18 @@ use wala_testkit::{TempDir, compile_with, files_under, repository_root};
 
 use crate::fixture;
 
-/// They use a later language or library.
-const NOT_FOR_JDK_8: [&str; 8] = [
-    "atomics-var-handles",
-    "dynamic-proxy",
-    "forced-initialisation",
-    "interface-methods",
-    "records",
-    "sealed-enum-switch",
-    "service-loader",
-    "streams-comparators",
-];
+/// The first of the tests' JDKs with the language and the library that a case uses.
+pub fn oldest_jdk(case: &str) -> u32 {
+    match case {
+        "pattern-switch" | "virtual-threads" => 25,
+        "atomics-var-handles" | "dynamic-proxy" | "forced-initialisation" | "interface-methods" => {
+            17
+        }
+        "records" | "sealed-enum-switch" | "serialized-records" | "service-loader" => 17,
+        "stack-walker" | "streams-comparators" => 17,
+        _ => 8,
+    }
+}
 
 pub struct Case {
     /// Its folder.
@@ -60,7 +61,7 @@ impl Cases {
         let (mut sources, mut top_classes) = (Vec::new(), Vec::new());
         for (path, bytes) in files_under(repository_root().join("tests/cases")) {
             let (name, path) = path.split_once('/').expect("a file in a case's folder");
-            if version == 8 && NOT_FOR_JDK_8.contains(&name) {
+            if version < oldest_jdk(name) {
                 continue;
             }
             let (path, text) = (rename(path, name), rename(str::from_utf8(&bytes).unwrap(), name));

@@ -14,7 +14,12 @@ use wala_pointsto::policy::{ByClass, HeapAbstraction};
 use wala_testkit::{Packing, TempDir, jdk, zip_bytes};
 
 /// The JVM's model as users get it.
-pub const MODEL: Options = Options { reflection: Reflection::Constants, startup: true };
+pub const MODEL: Options = Options { reflection: Reflection::Full, startup: true };
+
+/// With no files of a user's, and no callers but the JVM.
+pub fn model_plugins(program: &Program, model: Options) -> Vec<Box<dyn Plugin>> {
+    wala_jvm_model::plugins(program, model, Default::default(), Default::default())
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Algorithm {
@@ -31,7 +36,7 @@ impl Algorithm {
 
     /// With the JVM's model.
     pub fn run(self, program: &Program, entries: &[MethodId], model: Options) -> CallGraph {
-        self.run_with(program, entries, |program| wala_jvm_model::plugins(program, model))
+        self.run_with(program, entries, |program| model_plugins(program, model))
     }
 
     /// With these plug-ins alone, on the current thread pool or else on one of its own.

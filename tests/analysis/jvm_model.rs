@@ -6,58 +6,19 @@
 use std::collections::BTreeSet;
 
 use wala_callgraph::{CallGraph, GapKind};
-use wala_ir::{MethodId, Role};
+use wala_ir::MethodId;
 use wala_jvm_model::{Options, Reflection};
 use wala_testkit::run_java;
 
-use crate::cases::{Case, Cases};
+use crate::cases::{Case, Cases, oldest_jdk};
 use crate::fixture::{self, Algorithm, MODEL, reaches};
-
-/// The cases that need more than the model has, each with the gaps that must explain the loss.
-const BEYOND_THE_MODEL: [(&str, &[&str]); 7] = [
-    ("dynamic-proxy", &["java.lang.reflect.Proxy.newProxyInstance"]),
-    (
-        "for-name-new-instance",
-        &[
-            "java.lang.Class.newInstance",
-            "java.lang.reflect.Constructor.newInstance",
-            "java.lang.ClassLoader.loadClass",
-        ],
-    ),
-    ("method-handles", &["java.lang.invoke.MethodHandle.invoke"]),
-    ("method-invoke", &["java.lang.reflect.Method.invoke"]),
-    ("serializable-lambda", &["java.io.ObjectInputStream.readObject"]),
-    (
-        "serialization-callbacks",
-        &["java.io.ObjectInputStream.readObject", "java.io.ObjectOutputStream.writeObject"],
-    ),
-    ("service-loader", &["java.util.ServiceLoader.load"]),
-];
-
-pub fn is_beyond_the_model(case: &Case) -> bool {
-    BEYOND_THE_MODEL.iter().any(|beyond| beyond.0 == case.name)
-}
 
 /// What is wrong with a graph, as far as one case goes.
 fn faults(cases: &Cases, case: &Case, algorithm: Algorithm, graph: &CallGraph) -> Vec<String> {
     let name = |method: &MethodId| cases.program.method_name(*method);
     let is_reached = |name: &String| graph.find(name).is_some();
-    let mut faults = Vec::new();
-    if let Some((_, subjects)) = BEYOND_THE_MODEL.iter().find(|it| it.0 == case.name) {
-        let is_reported = |subject: &str| {
-            let gaps = graph
-                .gaps
-                .iter()
-                .filter(|gap| gap.subject == subject && gap.role == Role::Application);
-            gaps.flat_map(|gap| &gap.places)
-                .any(|place| case.owns(&graph.method(place.method).name))
-        };
-        let silent = subjects.iter().filter(|subject| !is_reported(subject));
-        faults.extend(silent.map(|subject| format!("{} has no gap for {subject}", case.name)));
-    } else {
-        let lost = case.hits.iter().map(name).filter(|hit| !is_reached(hit));
-        faults.extend(lost.map(|hit| format!("{algorithm:?} lacks {hit}")));
-    }
+    let lost = case.hits.iter().map(name).filter(|hit| !is_reached(hit));
+    let mut faults: Vec<_> = lost.map(|hit| format!("{algorithm:?} lacks {hit}")).collect();
     if algorithm == Algorithm::ZeroOneCfa {
         let spurious = case.misses.iter().map(name).filter(is_reached);
         faults.extend(spurious.map(|miss| format!("{algorithm:?} reaches {miss}")));
@@ -92,26 +53,29 @@ fn all_cases_on_jdk_25() {
     check_together(25, &Algorithm::ALL[..3], &[true, false]);
 }
 
+/// Each on the oldest JDK that has what it needs, which is the smallest.
+fn each_case() -> impl Iterator<Item = (u32, &'static Cases, &'static Case)> {
+    [8, 17, 25].into_iter().flat_map(|version| {
+        let cases = Cases::on_jdk(version);
+        let own = cases.all.iter().filter(move |case| oldest_jdk(&case.name) == version);
+        own.map(move |case| (version, cases, case))
+    })
+}
+
 #[test]
 fn each_case_alone() {
-    let (oldest, mut found) = (Cases::on_jdk(8), Vec::new());
-    let names = Cases::on_jdk(17).all.iter().map(|case| &case.name);
-    for name in names.filter(|name| BEYOND_THE_MODEL.iter().all(|beyond| beyond.0 != *name)) {
-        let is_old = oldest.all.iter().any(|case| case.name == *name);
-        let cases = if is_old { oldest } else { Cases::on_jdk(17) };
-        let (case, algorithm) = (cases.named(name), Algorithm::ZeroOneCfa);
-        let graph =
-            algorithm.run(&cases.program, &[case.main], Options { startup: false, ..MODEL });
-        found.extend(faults(cases, case, algorithm, &graph));
-    }
+    let (algorithm, model) = (Algorithm::ZeroOneCfa, Options { startup: false, ..MODEL });
+    let found = each_case().flat_map(|(_, cases, case)| {
+        faults(cases, case, algorithm, &algorithm.run(&cases.program, &[case.main], model))
+    });
+    let found: Vec<_> = found.collect();
     assert!(found.is_empty(), "{found:#?}");
 }
 
 #[test]
 fn exactly_the_hits_run_on_the_jvm() {
-    let cases = Cases::on_jdk(17);
-    for case in &cases.all {
-        let output = run_java(17, &[cases.classes.path()], &case.main_class, &[]);
+    for (version, cases, case) in each_case() {
+        let output = run_java(version, &[cases.classes.path()], &case.main_class, &[]);
         let printed =
             output.lines().filter(|line| line.starts_with("hit") || line.starts_with("miss"));
         let hits = case.hits.iter().map(|hit| cases.program.text(cases.program.method(*hit).name));

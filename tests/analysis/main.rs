@@ -1,6 +1,7 @@
 //! The call-graph algorithms and the JVM's model, tested together on whole programs.
 
 mod bad_input;
+mod bootstraps;
 mod cases;
 mod chooser;
 mod collection_programs;

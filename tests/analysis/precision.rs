@@ -39,7 +39,7 @@ fn analyse_with(
     policy: impl FnOnce(&Semantics) -> Box<dyn ContextPolicy>,
 ) -> CallGraph {
     let (program, progress) = (program.with_new_overlay(), Progress::default());
-    let mut plugins = wala_jvm_model::plugins(&program, Options { startup: false, ..MODEL });
+    let mut plugins = fixture::model_plugins(&program, Options { startup: false, ..MODEL });
     plugins.push(Box::new(EntryPoints::new(entries.to_vec())));
     let semantics = Semantics::new(&program, plugins, &progress);
     let solution = solve(&semantics, &*policy(&semantics));
@@ -165,9 +165,8 @@ fn contexts_lose_nothing_that_runs() {
     let cases = Cases::on_jdk(8);
     let entries = cases.mains();
     let coarse = on_threads(2, || analyse(&cases.program, &entries, Flavour::CallSite, 0));
-    let supported = cases.all.iter().filter(|case| !crate::jvm_model::is_beyond_the_model(case));
-    let hits: Vec<_> =
-        supported.flat_map(|case| &case.hits).map(|hit| cases.program.method_name(*hit)).collect();
+    let hits = cases.all.iter().flat_map(|case| &case.hits);
+    let hits: Vec<_> = hits.map(|hit| cases.program.method_name(*hit)).collect();
     use Flavour::*;
     for (flavour, depth) in [(CallSite, 1), (Type, 2), (Object, 2), (SelectiveObject, 2)] {
         let graph = on_threads(2, || analyse(&cases.program, &entries, flavour, depth));

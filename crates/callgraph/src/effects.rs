@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use wala_ir::{InvokeKind, LoadError, MethodId, MethodRef, Program, TypeId};
 
 use crate::{
-    Call, Callee, Code, EdgeKind, GapKind, Global, Inquiry, Literal, Omission, Plugin, Purpose, Semantics,
-    Sighting, Slot, Statement, Summary, TypeFilter, Var, Watch,
+    Call, Callee, Code, EdgeKind, GapKind, Global, Inquiry, Literal, Omission, Plugin, Purpose,
+    Semantics, Sighting, Slot, Statement, Summary, TypeFilter, Var, Watch,
 };
 
 /// Adds objects, flows, calls and gaps at one place in one method. Order does not matter.
@@ -267,7 +267,12 @@ impl<'a> Effects<'a> {
 
     /// Likewise, for a call that code outside the program makes. At the start of the program, its
     /// targets count among the entry points.
-    pub fn call_as_entry(&mut self, kind: InvokeKind, method: MethodRef, arguments: &[Option<Var>]) -> Var {
+    pub fn call_as_entry(
+        &mut self,
+        kind: InvokeKind,
+        method: MethodRef,
+        arguments: &[Option<Var>],
+    ) -> Var {
         let result = self.call(kind, method, arguments);
         let made = self.summary.calls.last_mut().filter(|call| call.result == Some(result));
         if let Some(call) = made.filter(|_| self.owner.is_none()) {

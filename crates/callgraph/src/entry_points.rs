@@ -94,4 +94,3 @@ impl Plugin for EntryPoints {
         arguments.construct_all(effects);
     }
 }
-

@@ -100,26 +100,38 @@ impl CallGraph {
         let mut gaps = std::mem::take(&mut self.gaps);
         for gap in &mut gaps {
             let distance = |place: &GapPlace| distances[place.method.index()];
-            gap.places.sort_by_key(|it| (self.role(it.method), distance(it).unwrap_or(u32::MAX), *it));
+            gap.places
+                .sort_by_key(|it| (self.role(it.method), distance(it).unwrap_or(u32::MAX), *it));
             gap.places.dedup();
             gap.distance = gap.places.iter().filter_map(distance).min();
         }
         // One with no place is about the whole run.
-        let nearness = |gap: &Gap| (gap.role, gap.distance.unwrap_or(if gap.places.is_empty() { 0 } else { u32::MAX }));
-        gaps.sort_by(|a, b| (nearness(a), a.kind, &a.subject, &a.cause).cmp(&(nearness(b), b.kind, &b.subject, &b.cause)));
+        let nearness = |gap: &Gap| {
+            (gap.role, gap.distance.unwrap_or(if gap.places.is_empty() { 0 } else { u32::MAX }))
+        };
+        gaps.sort_by(|a, b| {
+            (nearness(a), a.kind, &a.subject, &a.cause).cmp(&(
+                nearness(b),
+                b.kind,
+                &b.subject,
+                &b.cause,
+            ))
+        });
         self.gaps = gaps;
     }
 
     fn distances_from_application(&self) -> Vec<Option<u32>> {
         let all = (0..self.methods.len()).map(MethodIndex::at);
-        let mut waiting: VecDeque<_> = all.filter(|it| self.role(*it) == Role::Application).collect();
+        let mut waiting: VecDeque<_> =
+            all.filter(|it| self.role(*it) == Role::Application).collect();
         let mut distances = vec![None; self.methods.len()];
         waiting.iter().for_each(|it| distances[it.index()] = Some(0));
         let mut seen_runs = FxHashSet::default();
         while let Some(caller) = waiting.pop_front() {
             let next = distances[caller.index()].map(|distance| distance + 1);
             let sites = self.sites_of(caller).iter();
-            let sites = sites.filter(|it| it.targets.len() < 8 || seen_runs.insert(it.targets.clone()));
+            let sites =
+                sites.filter(|it| it.targets.len() < 8 || seen_runs.insert(it.targets.clone()));
             for &callee in sites.flat_map(|site| self.targets(site)) {
                 if distances[callee.index()].is_none() {
                     distances[callee.index()] = next;

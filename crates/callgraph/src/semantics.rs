@@ -7,7 +7,9 @@ use parking_lot::Mutex;
 use wala_ir::{IdCounter, MethodId, Program, Role};
 
 use crate::{
- Code, EdgeKind, Effects, Fixpoint, GapKind, Inquiry, News, Plugin, Reply, Resolver, Round, Sighting, Statement, Summary, Watch, summarise};
+    Code, EdgeKind, Effects, Fixpoint, GapKind, Inquiry, News, Plugin, Reply, Resolver, Round,
+    Sighting, Statement, Summary, Watch, summarise,
+};
 
 /// How far a run has come. Another thread may read it meanwhile, and stop the run.
 #[derive(Debug, Default)]
@@ -51,7 +53,7 @@ impl<'a> Semantics<'a> {
         progress: &'a Progress,
     ) -> Self {
         let (ports, news, resolvers) = Default::default();
- Self { program, plugins, progress, ports, news, resolvers }
+        Self { program, plugins, progress, ports, news, resolvers }
     }
 
     /// Whether to drop the work at hand. A `true` marks the run as cut short.
@@ -124,7 +126,8 @@ impl<'a> Semantics<'a> {
         if self.must_stop() {
             return Vec::new();
         }
-        let (news, round) = (std::mem::take(&mut *self.news.lock()), Round { semantics: self, fixpoint });
+        let (news, round) =
+            (std::mem::take(&mut *self.news.lock()), Round { semantics: self, fixpoint });
         self.resolvers.lock().iter_mut().flat_map(|it| it.resolve(&round, &news)).collect()
     }
 

@@ -147,7 +147,8 @@ impl<'a> Reader<'a> {
     fn constant(&mut self, constant: &Constant, target: Option<Var>) {
         let offset = self.effects.offset();
         if matches!(constant, Constant::Dynamic(_) | Constant::MethodHandle(_))
-            && let Some(value) = self.effects.ask(|plugin, effects| plugin.constant(constant, effects))
+            && let Some(value) =
+                self.effects.ask(|plugin, effects| plugin.constant(constant, effects))
         {
             return target.into_iter().for_each(|target| self.effects.copy(target, value));
         }

@@ -13,8 +13,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use wala_ir::{Descriptor, MethodId, Program, Role, Symbol, TypeId};
 
 use crate::{
-    Callee, Dispatch, Findings, Fixpoint, FoundCall, Global, Literal, Purpose, Reached, Selector, Semantics,
-    Sighting, Sightings, Statement, Summary, Targets, Watch,
+    Callee, Dispatch, Findings, Fixpoint, FoundCall, Global, Literal, Purpose, Reached, Selector,
+    Semantics, Sighting, Sightings, Statement, Summary, Targets, Watch,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -185,7 +185,9 @@ impl Digest {
         };
         for statement in summary.statements {
             match statement {
-                Statement::New { ty, .. } | Statement::Shared { ty, .. } => digest.instantiated.push(ty),
+                Statement::New { ty, .. } | Statement::Shared { ty, .. } => {
+                    digest.instantiated.push(ty)
+                }
                 Statement::Literal { literal, .. } => digest.literals.push(literal),
                 Statement::ClassOf { .. } => digest.takes_classes = true,
                 _ => {}

@@ -72,9 +72,9 @@ impl Program {
 
     /// The classes on the class path that a generic signature names, such as `Item` in `List<Item>`.
     pub fn generic_types(&self, declared: Declared) -> Vec<TypeId> {
-        let text = self.declaration_in_file(declared).and_then(|(file, member)| {
-            file.pool().text(file.signature(member).ok()??).ok()
-        });
+        let text = self
+            .declaration_in_file(declared)
+            .and_then(|(file, member)| file.pool().text(file.signature(member).ok()??).ok());
         let parts = text.as_deref().unwrap_or_default().split(['<', '>', ';', ':', '(', ')']);
         // Primitives, array marks and wildcards stand before a class's `L` with nothing between.
         let names = parts.map(|part| part.trim_start_matches(|it| "BCDFIJSZV[+-*^".contains(it)));
@@ -122,7 +122,9 @@ impl Program {
         let ty = |index| self.type_described(&pool.text(index).ok()?).ok();
         Some(match *value {
             ElementValue::Text(text) => Element::Text(symbol(text)?),
-            ElementValue::Enum { descriptor, name } => Element::Enum(ty(descriptor)?, symbol(name)?),
+            ElementValue::Enum { descriptor, name } => {
+                Element::Enum(ty(descriptor)?, symbol(name)?)
+            }
             ElementValue::Class { descriptor } => Element::Class(ty(descriptor)?),
             ElementValue::Annotation(ref it) => Element::Annotation(self.annotation(pool, it)?),
         })

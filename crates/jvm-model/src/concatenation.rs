@@ -29,7 +29,9 @@ impl Plugin for Concatenation {
 
 pub(crate) fn call_to_string(call: &DynamicCall, effects: &mut Effects) {
     let program = call.code.program;
-    for (argument, &class) in call.arguments.iter().zip(&program.signature(call.descriptor).parameters) {
+    for (argument, &class) in
+        call.arguments.iter().zip(&program.signature(call.descriptor).parameters)
+    {
         if class.is_reference() && class != TypeId::STRING {
             let method = program.method_ref("java/lang/Object", "toString", "()Ljava/lang/String;");
             let method = on_receiver_type(program, method, class);

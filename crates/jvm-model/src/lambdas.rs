@@ -150,7 +150,12 @@ impl Lambdas {
             body.map(|body| (name, descriptor, body))
         };
         let methods = recipe.descriptors.iter().map(method).collect::<Result<_, _>>()?;
-        Ok(SyntheticClass { superclass: None, interfaces: recipe.interfaces.clone(), fields, methods })
+        Ok(SyntheticClass {
+            superclass: None,
+            interfaces: recipe.interfaces.clone(),
+            fields,
+            methods,
+        })
     }
 }
 

@@ -76,7 +76,12 @@ pub struct Callers {
 }
 
 /// The whole model, for one analysis of `program`.
-pub fn plugins(program: &Program, options: Options, user: Arc<UserData>, callers: Callers) -> Vec<Box<dyn Plugin>> {
+pub fn plugins(
+    program: &Program,
+    options: Options,
+    user: Arc<UserData>,
+    callers: Callers,
+) -> Vec<Box<dyn Plugin>> {
     let mut plugins: Vec<Box<dyn Plugin>> = vec![
         Box::new(class_initialisers::ClassInitialisers::new(program)),
         Box::new(exceptions::Exceptions::new(program)),

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-const BUILT_IN: [&str; 2] = [include_str!("../data/natives.toml"), include_str!("../data/frameworks.toml")];
+const BUILT_IN: [&str; 2] =
+    [include_str!("../data/natives.toml"), include_str!("../data/frameworks.toml")];
 
 /// The built-in files, and then any that were added.
 #[derive(Debug)]
@@ -91,8 +92,14 @@ impl TryFrom<String> for MethodName {
 
     fn try_from(text: String) -> Result<Self, String> {
         match text.rsplit_once('.') {
-            Some((class, name)) if !class.is_empty() && !name.is_empty() && !text.contains(['(', ' ']) => Ok(Self(text)),
-            _ => Err(format!("{text:?} is not a method: write package.Class.name, with no descriptor")),
+            Some((class, name))
+                if !class.is_empty() && !name.is_empty() && !text.contains(['(', ' ']) =>
+            {
+                Ok(Self(text))
+            }
+            _ => Err(format!(
+                "{text:?} is not a method: write package.Class.name, with no descriptor"
+            )),
         }
     }
 }

@@ -39,7 +39,9 @@ impl Natives {
                 entries.extend(methods.iter().map(|method| (method, behaviour.clone())));
             }
             let place = |name: &String| Global::Named(program.symbol(name));
-            entries.extend(file.set_static.iter().map(|it| (it.0, Behaviour::SetStatic(it.1.clone()))));
+            entries.extend(
+                file.set_static.iter().map(|it| (it.0, Behaviour::SetStatic(it.1.clone()))),
+            );
             entries.extend(file.keep.iter().map(|it| (it.0, Behaviour::Keep(place(it.1)))));
             entries.extend(file.fetch.iter().map(|it| (it.0, Behaviour::Fetch(place(it.1)))));
             entries.extend(file.call.iter().map(|it| (it.0, Behaviour::Call(it.1.clone()))));
@@ -137,7 +139,8 @@ fn call(native: MethodId, callee: MethodId, effects: &mut Effects) {
     let text = effects.existing(TypeId::STRING);
     effects.copy(all, text);
     let fitting = |ty: TypeId| ty.is_reference().then(|| effects.filter(all, ty));
-    let (method, arguments) = (program.method(callee), Vec::from_iter(program.parameter_types(callee).map(fitting)));
+    let (method, arguments) =
+        (program.method(callee), Vec::from_iter(program.parameter_types(callee).map(fitting)));
     let result = match method.name {
         Symbol::CONSTRUCTOR => effects.construct(method.reference(), &arguments[1..]),
         _ if method.is_static() => effects.call(InvokeKind::Static, method.reference(), &arguments),

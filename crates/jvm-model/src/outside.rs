@@ -39,7 +39,11 @@ pub(crate) fn value(ty: TypeId, effects: &mut Effects) -> Var {
         (_, Some(class)) if class.is_interface() => {
             stubs::class(program, Stub::Outside, &[ty]).map(|stub| effects.shared(stub.id))
         }
-        (_, Some(class)) if class.is_concrete() && class.role != Role::Application && !class.access.contains(Access::ENUM) => {
+        (_, Some(class))
+            if class.is_concrete()
+                && class.role != Role::Application
+                && !class.access.contains(Access::ENUM) =>
+        {
             let object = effects.shared(ty);
             fill_fields(object, ty, effects);
             Some(object)
@@ -67,9 +71,16 @@ impl Plugin for Outside {
             return;
         }
         let program = effects.program();
-        let types = self.entry_points.iter().flat_map(|it| program.signature(program.method(*it).descriptor).parameters.iter());
+        let types = self
+            .entry_points
+            .iter()
+            .flat_map(|it| program.signature(program.method(*it).descriptor).parameters.iter());
         let types: FxHashSet<_> = types.map(|ty| program.innermost_type(*ty)).collect();
-        let interfaces: Vec<_> = types.into_iter().filter_map(|ty| program.class(ty)).filter(|it| it.is_interface()).collect();
+        let interfaces: Vec<_> = types
+            .into_iter()
+            .filter_map(|ty| program.class(ty))
+            .filter(|it| it.is_interface())
+            .collect();
         for interface in &interfaces {
             let value = value(interface.id, effects);
             hand_over(value, effects);
@@ -78,14 +89,22 @@ impl Plugin for Outside {
             subclass(class, interface, effects);
         }
         let held = effects.load_global(held_outside(program));
-        let interest = Interest { tag: 0, bound: TypeId::OBJECT, purpose: Purpose::Calls, inputs: &[held], output: None };
+        let interest = Interest {
+            tag: 0,
+            bound: TypeId::OBJECT,
+            purpose: Purpose::Calls,
+            inputs: &[held],
+            output: None,
+        };
         effects.watch(held, interest);
     }
 
     /// The body of a method of a class `Interface$$Outside`.
     fn method(&self, code: &Code, effects: &mut Effects) {
         let (program, method) = (code.program, code.program.method(code.method));
-        if !method.class.is_synthetic() || Stub::of(program, program.class_of(code.method)) != Some(Stub::Outside) {
+        if !method.class.is_synthetic()
+            || Stub::of(program, program.class_of(code.method)) != Some(Stub::Outside)
+        {
             return;
         }
         let signature = program.signature(method.descriptor);
@@ -102,16 +121,34 @@ impl Plugin for Outside {
     fn sighted(&self, _: u32, sighting: Sighting, effects: &mut Effects) {
         let program = effects.program();
         let Sighting::Instance(ty) = sighting else { return };
-        let is_hidden = |it: &&Class| it.role == Role::Application && (it.id.is_synthetic() || !it.access.contains(Access::PUBLIC));
-        let Some(class) = program.class(ty).filter(is_hidden).filter(|it| Stub::of(program, it).is_none()) else { return };
+        let is_hidden = |it: &&Class| {
+            it.role == Role::Application
+                && (it.id.is_synthetic() || !it.access.contains(Access::PUBLIC))
+        };
+        let Some(class) =
+            program.class(ty).filter(is_hidden).filter(|it| Stub::of(program, it).is_none())
+        else {
+            return;
+        };
         let object = effects.filter(effects.parameter(0), ty);
-        let public = program.supertypes(class).filter_map(|ty| program.class(ty)).filter(|it| it.id != ty && it.access.contains(Access::PUBLIC));
+        let public = program
+            .supertypes(class)
+            .filter_map(|ty| program.class(ty))
+            .filter(|it| it.id != ty && it.access.contains(Access::PUBLIC));
         let is_callable = |id: &MethodId| {
             let method = program.method(*id);
-            method.access.contains(Access::PUBLIC) && !method.is_static() && method.name != Symbol::CONSTRUCTOR
+            method.access.contains(Access::PUBLIC)
+                && !method.is_static()
+                && method.name != Symbol::CONSTRUCTOR
         };
-        let selected = public.flat_map(Class::methods).filter(is_callable).filter_map(|it| program.select_method(ty, it));
-        for id in selected.filter(|it| program.class_of(*it).role == Role::Application).collect::<FxHashSet<_>>() {
+        let selected = public
+            .flat_map(Class::methods)
+            .filter(is_callable)
+            .filter_map(|it| program.select_method(ty, it));
+        for id in selected
+            .filter(|it| program.class_of(*it).role == Role::Application)
+            .collect::<FxHashSet<_>>()
+        {
             let method = program.method(id);
             let types = program.signature(method.descriptor).parameters.iter();
             let arguments = types.map(|ty| ty.is_reference().then(|| value(*ty, effects)));
@@ -124,28 +161,48 @@ impl Plugin for Outside {
 
 /// The classes that a caller could extend so as to implement one of the application's interfaces
 /// with no code of its own: those that have all its methods already (Reif et al. 2016).
-fn possible_pairs<'p>(program: &'p Program, interfaces: &[&'p Class]) -> Vec<(&'p Class, &'p Class)> {
+fn possible_pairs<'p>(
+    program: &'p Program,
+    interfaces: &[&'p Class],
+) -> Vec<(&'p Class, &'p Class)> {
     let package = |class: &Class| program.internal_name(class.id).rsplit_once('/').map(|it| it.0);
     let mut by_selector = FxHashMap::<_, Vec<(&Class, Vec<_>)>>::default();
     for &interface in interfaces.iter().filter(|it| it.role == Role::Application) {
         let above = program.supertypes(interface).filter_map(|ty| program.class(ty));
-        let needed = above.flat_map(Class::methods).map(|id| program.method(id)).filter(|it| it.is_abstract());
+        let needed = above
+            .flat_map(Class::methods)
+            .map(|id| program.method(id))
+            .filter(|it| it.is_abstract());
         let needed: Vec<_> = needed.map(|it| (it.name, it.descriptor)).collect();
         if let Some(&first) = needed.first() {
             by_selector.entry(first).or_default().push((interface, needed));
         }
     }
     let mut pairs = Vec::new();
-    let classes = program.load_classes(Role::Application).into_iter().filter_map(|ty| program.class(ty));
-    for class in classes.filter(|it| !it.access.intersects(Access::FINAL | Access::INTERFACE | Access::ENUM)) {
-        let methods = program.superclasses(class).flat_map(Class::methods).map(|id| program.method(id));
-        let offered = methods.filter(|it| it.access.contains(Access::PUBLIC) && !it.is_static() && !it.is_abstract());
+    let classes =
+        program.load_classes(Role::Application).into_iter().filter_map(|ty| program.class(ty));
+    for class in
+        classes.filter(|it| !it.access.intersects(Access::FINAL | Access::INTERFACE | Access::ENUM))
+    {
+        let methods =
+            program.superclasses(class).flat_map(Class::methods).map(|id| program.method(id));
+        let offered = methods.filter(|it| {
+            it.access.contains(Access::PUBLIC) && !it.is_static() && !it.is_abstract()
+        });
         let offered: FxHashSet<_> = offered.map(|it| (it.name, it.descriptor)).collect();
         for (interface, needed) in offered.iter().filter_map(|it| by_selector.get(it)).flatten() {
             // A caller may put its class in a package of the library's.
-            let are_visible = [class, interface].iter().any(|it| it.access.contains(Access::PUBLIC)) || package(class) == package(interface);
-            let can_be_named = class.access.contains(Access::PUBLIC) || package(class) == package(interface) && !program.internal_name(class.id).contains('$');
-            if are_visible && can_be_named && !class.all_interfaces().contains(&interface.id) && needed.iter().all(|it| offered.contains(it)) {
+            let are_visible =
+                [class, interface].iter().any(|it| it.access.contains(Access::PUBLIC))
+                    || package(class) == package(interface);
+            let can_be_named = class.access.contains(Access::PUBLIC)
+                || package(class) == package(interface)
+                    && !program.internal_name(class.id).contains('$');
+            if are_visible
+                && can_be_named
+                && !class.all_interfaces().contains(&interface.id)
+                && needed.iter().all(|it| offered.contains(it))
+            {
                 pairs.push((class, *interface));
             }
         }
@@ -158,7 +215,11 @@ fn subclass(class: &Class, interface: &Class, effects: &mut Effects) {
     let program = effects.program();
     let [own, other] = [class, interface].map(|it| program.internal_name(it.id));
     let name = format!("{own}$$As${}", other.replace('/', "$"));
-    let content = SyntheticClass { superclass: Some(class.id), interfaces: vec![interface.id], ..SyntheticClass::default() };
+    let content = SyntheticClass {
+        superclass: Some(class.id),
+        interfaces: vec![interface.id],
+        ..SyntheticClass::default()
+    };
     if let Ok(ty) = program.synthesise(&name, class, |_| Ok::<_, BuildError>(content)) {
         // Its constructors are entry points, and so run on whatever callers hold.
         let object = effects.shared(ty);

@@ -28,7 +28,9 @@ impl Plugin for PassThrough {
     fn call(&self, call: &Invocation, effects: &mut Effects) -> Handling {
         let code = call.code;
         let position = self.methods.get(code.program, call.method);
-        let Some((&value, result)) = position.and_then(|it| call.arguments.get(*it)).zip(call.result) else {
+        let Some((&value, result)) =
+            position.and_then(|it| call.arguments.get(*it)).zip(call.result)
+        else {
             return Handling::Normal;
         };
         let ty = match (position, code.literal(call.arguments[0])) {

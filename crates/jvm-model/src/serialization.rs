@@ -5,7 +5,8 @@
 
 use rustc_hash::FxHashSet;
 use wala_callgraph::{
-    Code, Effects, GapKind, Global, Handling, Interest, Invocation, Plugin, Purpose, Sighting, Slot, Var,
+    Code, Effects, GapKind, Global, Handling, Interest, Invocation, Plugin, Purpose, Sighting,
+    Slot, Var,
 };
 use wala_ir::{Access, Class, FieldId, InvokeKind, MethodId, Program, Role, Subtype, TypeId};
 
@@ -44,15 +45,23 @@ impl Serialization {
             ("java/io/ObjectOutputStream.writeObject", Write),
             ("java/io/ObjectOutputStream.writeUnshared", Write),
         ];
-        let engines = [("java/io/ObjectInputStream.readObject0", Read), ("java/io/ObjectOutputStream.writeObject0", Write)];
-        Self { calls: MethodTable::new(program, calls), engines: MethodTable::new(program, engines) }
+        let engines = [
+            ("java/io/ObjectInputStream.readObject0", Read),
+            ("java/io/ObjectOutputStream.writeObject0", Write),
+        ];
+        Self {
+            calls: MethodTable::new(program, calls),
+            engines: MethodTable::new(program, engines),
+        }
     }
 }
 
 impl Plugin for Serialization {
     fn call(&self, call: &Invocation, effects: &mut Effects) -> Handling {
         let (code, program) = (call.code, call.code.program);
-        let Some(&direction) = self.calls.get(program, call.method) else { return Handling::Normal };
+        let Some(&direction) = self.calls.get(program, call.method) else {
+            return Handling::Normal;
+        };
         let is_callback = matches!(
             program.text(program.method(code.method).name),
             "writeObject" | "writeExternal" | "readObject" | "readExternal"
@@ -65,8 +74,13 @@ impl Plugin for Serialization {
             (Direction::Read, _, Some(result)) if is_followed => {
                 if !is_callback {
                     let cause = "the stream may hold objects that this program has not written";
-                    effects.gap(GapKind::Reflection, "java.io.ObjectInputStream.readObject".to_owned(), cause);
-                    Asker::default().ask(Question::Deserialise(cast_after(code, call.result)), effects);
+                    effects.gap(
+                        GapKind::Reflection,
+                        "java.io.ObjectInputStream.readObject".to_owned(),
+                        cause,
+                    );
+                    Asker::default()
+                        .ask(Question::Deserialise(cast_after(code, call.result)), effects);
                 }
                 for name in [READ, RESOLVED] {
                     let objects = effects.load_global(global(name, effects));
@@ -134,7 +148,13 @@ fn declared(program: &Program, class: &Class, name: &str, descriptor: &str) -> O
 }
 
 /// Calls the method that each serializable class of an object declares.
-fn call_each(class: &Class, name: &str, descriptor: &str, arguments: &[Option<Var>], effects: &mut Effects) {
+fn call_each(
+    class: &Class,
+    name: &str,
+    descriptor: &str,
+    arguments: &[Option<Var>],
+    effects: &mut Effects,
+) {
     let program = effects.program();
     let levels = program.superclasses(class).filter(|it| is_serializable(program, it.id));
     for method in levels.filter_map(|level| declared(program, level, name, descriptor)) {
@@ -145,8 +165,12 @@ fn call_each(class: &Class, name: &str, descriptor: &str, arguments: &[Option<Va
 /// Calls `writeReplace` or `readResolve`, which may be inherited, and keeps what it gives.
 fn substitute(class: &Class, name: &str, object: Var, kept_in: &str, effects: &mut Effects) {
     let program = effects.program();
-    let found = program.superclasses(class).find_map(|it| declared(program, it, name, "()Ljava/lang/Object;"));
-    if let Some(method) = found.map(|id| program.method(id)).filter(|it| it.class == class.id || !it.is_private()) {
+    let found = program
+        .superclasses(class)
+        .find_map(|it| declared(program, it, name, "()Ljava/lang/Object;"));
+    if let Some(method) =
+        found.map(|id| program.method(id)).filter(|it| it.class == class.id || !it.is_private())
+    {
         let other = effects.call(InvokeKind::Virtual, method.reference(), &[Some(object)]);
         effects.store_global(global(kept_in, effects), other);
     }
@@ -162,7 +186,11 @@ fn write(class: &Class, object: Var, stream: Var, effects: &mut Effects) {
         fill_fields(description, ty, effects);
         effects.store_global(global(WRITTEN, effects), description);
     } else if is_external(program, class.id) {
-        let method = program.method_ref("java/io/Externalizable", "writeExternal", "(Ljava/io/ObjectOutput;)V");
+        let method = program.method_ref(
+            "java/io/Externalizable",
+            "writeExternal",
+            "(Ljava/io/ObjectOutput;)V",
+        );
         effects.call(InvokeKind::Interface, method, &arguments);
     } else {
         call_each(class, "writeObject", "(Ljava/io/ObjectOutputStream;)V", &arguments, effects);
@@ -172,17 +200,23 @@ fn write(class: &Class, object: Var, stream: Var, effects: &mut Effects) {
 fn read(class: &Class, object: Var, stream: Var, effects: &mut Effects) {
     let (program, arguments) = (effects.program(), [Some(object), Some(stream)]);
     let is_external = is_external(program, class.id);
-    let constructed = program.superclasses(class).find(|it| is_external || !is_serializable(program, it.id));
+    let constructed =
+        program.superclasses(class).find(|it| is_external || !is_serializable(program, it.id));
     if let Some(constructor) = constructed.and_then(|it| declared(program, it, "<init>", "()V")) {
         effects.call(InvokeKind::Special, program.method(constructor).reference(), &arguments[..1]);
     }
     if let Some(host) = class.host() {
         let descriptor = "(Ljava/lang/invoke/SerializedLambda;)Ljava/lang/Object;";
-        let revive = program.method_ref(program.internal_name(host), "$deserializeLambda$", descriptor);
+        let revive =
+            program.method_ref(program.internal_name(host), "$deserializeLambda$", descriptor);
         let description = effects.shared(program.type_named("java/lang/invoke/SerializedLambda"));
         effects.call(InvokeKind::Static, revive, &[Some(description)]);
     } else if is_external {
-        let method = program.method_ref("java/io/Externalizable", "readExternal", "(Ljava/io/ObjectInput;)V");
+        let method = program.method_ref(
+            "java/io/Externalizable",
+            "readExternal",
+            "(Ljava/io/ObjectInput;)V",
+        );
         effects.call(InvokeKind::Interface, method, &arguments);
     } else if class.superclass == Some(program.type_named("java/lang/Record")) {
         construct_record(class, object, effects);
@@ -218,10 +252,13 @@ fn construct_record(class: &Class, object: Var, effects: &mut Effects) {
 pub(crate) fn guess(index: &ClassIndex, cast: Option<TypeId>, most: usize, effects: &mut Effects) {
     let program = effects.program();
     let first = cast.unwrap_or(TypeId::SERIALIZABLE);
-    let (mut waiting, mut seen, mut made) = (vec![first], FxHashSet::from_iter([first]), FxHashSet::default());
+    let (mut waiting, mut seen, mut made) =
+        (vec![first], FxHashSet::from_iter([first]), FxHashSet::default());
     while let Some(wanted) = waiting.pop() {
         let mut classes = index.concrete_subtypes(program.innermost_type(wanted));
-        classes.retain(|ty| is_serializable(program, *ty) && program.subtype(*ty, TypeId::THROWABLE) != Subtype::Yes);
+        classes.retain(|ty| {
+            is_serializable(program, *ty) && program.subtype(*ty, TypeId::THROWABLE) != Subtype::Yes
+        });
         if classes.len() > most {
             continue;
         }
@@ -230,11 +267,23 @@ pub(crate) fn guess(index: &ClassIndex, cast: Option<TypeId>, most: usize, effec
             effects.store_global(global(READ, effects), object);
             for slot in slots(program, ty) {
                 let Slot::Field(field) = slot else { continue };
-                let (declared, all) = (program.field(field).ty, effects.load_global(global(READ, effects)));
-                let value = if declared == TypeId::STRING { effects.existing(declared) } else { effects.filter(all, declared) };
+                let (declared, all) =
+                    (program.field(field).ty, effects.load_global(global(READ, effects)));
+                let value = if declared == TypeId::STRING {
+                    effects.existing(declared)
+                } else {
+                    effects.filter(all, declared)
+                };
                 effects.store(object, slot, value);
-                let inner = program.generic_types(wala_ir::Declared::Field(field)).into_iter().chain([declared]);
-                let is_own = |ty: &TypeId| program.class(program.innermost_type(*ty)).is_some_and(|it| it.role != Role::Jdk);
+                let inner = program
+                    .generic_types(wala_ir::Declared::Field(field))
+                    .into_iter()
+                    .chain([declared]);
+                let is_own = |ty: &TypeId| {
+                    program
+                        .class(program.innermost_type(*ty))
+                        .is_some_and(|it| it.role != Role::Jdk)
+                };
                 waiting.extend(inner.filter(is_own).filter(|ty| seen.insert(*ty)));
             }
         }

@@ -35,7 +35,11 @@ impl Stub {
 }
 
 /// `None` unless all of `interfaces` are interfaces on the class path.
-pub(crate) fn class<'p>(program: &'p Program, stub: Stub, interfaces: &[TypeId]) -> Option<&'p Class> {
+pub(crate) fn class<'p>(
+    program: &'p Program,
+    stub: Stub,
+    interfaces: &[TypeId],
+) -> Option<&'p Class> {
     let loaded = interfaces.iter().map(|ty| program.class(*ty).filter(|it| it.is_interface()));
     let loaded: Vec<_> = loaded.collect::<Option<_>>()?;
     let names: Vec<_> = interfaces.iter().map(|ty| program.internal_name(*ty)).collect();
@@ -46,8 +50,14 @@ pub(crate) fn class<'p>(program: &'p Program, stub: Stub, interfaces: &[TypeId])
     program.class(made.ok()?)
 }
 
-fn content(program: &Program, stub: Stub, id: TypeId, interfaces: &[&Class]) -> Result<SyntheticClass, BuildError> {
-    let above = interfaces.iter().flat_map(|it| program.supertypes(it)).filter_map(|ty| program.class(ty));
+fn content(
+    program: &Program,
+    stub: Stub,
+    id: TypeId,
+    interfaces: &[&Class],
+) -> Result<SyntheticClass, BuildError> {
+    let above =
+        interfaces.iter().flat_map(|it| program.supertypes(it)).filter_map(|ty| program.class(ty));
     let is_wanted = |method: &&Method| match stub {
         Stub::Proxy => {
             method.access.contains(Access::PUBLIC)
@@ -62,7 +72,8 @@ fn content(program: &Program, stub: Stub, id: TypeId, interfaces: &[&Class]) -> 
         let signature = program.signature(method.descriptor);
         let parameters = [&[id], &*signature.parameters].concat();
         let body = Builder::build(program, &parameters, signature.result, |builder| {
-            let nothing = signature.result.map(|ty| builder.constant(Constant::number(ty.kind(), 0)));
+            let nothing =
+                signature.result.map(|ty| builder.constant(Constant::number(ty.kind(), 0)));
             builder.emit(Op::Return(nothing));
         });
         body.map(|body| (method.name, method.descriptor, body))
@@ -70,7 +81,9 @@ fn content(program: &Program, stub: Stub, id: TypeId, interfaces: &[&Class]) -> 
     Ok(SyntheticClass {
         superclass: (stub == Stub::Proxy).then(|| program.type_named("java/lang/reflect/Proxy")),
         interfaces: interfaces.iter().map(|it| it.id).collect(),
-        fields: Vec::from_iter((stub == Stub::Handle).then(|| (program.symbol("target"), TypeId::METHOD_HANDLE))),
+        fields: Vec::from_iter(
+            (stub == Stub::Handle).then(|| (program.symbol("target"), TypeId::METHOD_HANDLE)),
+        ),
         methods: methods.collect::<Result<_, _>>()?,
     })
 }

@@ -32,11 +32,14 @@ impl Unmodelled {
     pub fn new(program: &Program, reflection: Reflection) -> Self {
         let file: File = toml::from_str(include_str!("../data/unmodelled.toml"))
             .expect("the built-in list is valid");
-        let entries = file.group.iter().filter(|it| !it.followed || reflection == Reflection::Off).flat_map(|group| {
-            let kind = GapKind::ALL.into_iter().find(|kind| kind.name() == group.kind);
-            let kind = kind.expect("the built-in list names kinds of gap");
-            group.methods.iter().map(move |method| (method, (kind, group.cause.clone())))
-        });
+        let entries =
+            file.group.iter().filter(|it| !it.followed || reflection == Reflection::Off).flat_map(
+                |group| {
+                    let kind = GapKind::ALL.into_iter().find(|kind| kind.name() == group.kind);
+                    let kind = kind.expect("the built-in list names kinds of gap");
+                    group.methods.iter().map(move |method| (method, (kind, group.cause.clone())))
+                },
+            );
         Self { methods: MethodTable::new(program, entries) }
     }
 }

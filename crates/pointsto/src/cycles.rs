@@ -61,7 +61,8 @@ impl Solver<'_> {
         let graph = &self.graph;
         let old = members.iter().position(|node| graph.tag(*node).role().is_centre());
         let centre = old.map_or_else(|| graph.add(1), |position| members.swap_remove(position));
-        let carries_exceptions = members.iter().any(|it| graph.tag(*it).role().carries_exceptions());
+        let carries_exceptions =
+            members.iter().any(|it| graph.tag(*it).role().carries_exceptions());
         graph.tag(centre).set_role(NodeRole::centre(carries_exceptions));
 
         let mut edges = graph.lock(centre).edges.to_vec();

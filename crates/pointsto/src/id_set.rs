@@ -243,7 +243,8 @@ impl<'a> Ids<'a> {
             Ids::Dense(words) => Word { index: at as u32, bits: words[at] },
         };
         let starts = (0..count).step_by(count / SAMPLES + 1);
-        let words = starts.filter_map(move |start| (start..count).map(word).find(|it| it.bits != 0));
+        let words =
+            starts.filter_map(move |start| (start..count).map(word).find(|it| it.bits != 0));
         words.map(|word| word.index * 32 + word.bits.trailing_zeros())
     }
 

@@ -116,7 +116,11 @@ impl SharedSets {
         if let Some(known) = self.by_digest.get(&digest).map(|id| *id).filter(holds_parts) {
             return known;
         }
-        let set = SharedSet { members: IdSet::union_of(parts[0], parts[1]), digest, likely_class: OnceLock::new() };
+        let set = SharedSet {
+            members: IdSet::union_of(parts[0], parts[1]),
+            digest,
+            likely_class: OnceLock::new(),
+        };
         self.bytes.fetch_add(set.bytes(), Ordering::Relaxed);
         let id = self.free.lock().pop().unwrap_or_else(|| SetId(self.count.take(1)));
         self.sets[id.0].get_or_init(|| set);

@@ -94,7 +94,10 @@ pub fn solve(semantics: &Semantics, options: &Options) -> Solution {
     solver.plan_sweep();
     let start = Draft::new(&solver, None, semantics.start());
     let start = Template::new(None, Kind::Method { common: None }, start);
-    solver.schedule.add(Task::Start(solver.instances.add(start, ContextId::EMPTY, &solver.graph)), Urgency::NOW);
+    solver.schedule.add(
+        Task::Start(solver.instances.add(start, ContextId::EMPTY, &solver.graph)),
+        Urgency::NOW,
+    );
     let threads = (0..rayon::current_num_threads()).map(|_| Mutex::new(Memory::default()));
     let threads = Vec::from_iter(threads);
     loop {

@@ -334,7 +334,10 @@ impl<'a> Worker<'a> {
         }
         types.dedup();
         let of_type = |ty| {
-            *self.class_objects.entry(ty).or_insert_with(|| class(Origin::Literal(Literal::Class(ty))))
+            *self
+                .class_objects
+                .entry(ty)
+                .or_insert_with(|| class(Origin::Literal(Literal::Class(ty))))
         };
         let mut ids: Vec<_> = types.into_iter().map(of_type).collect();
         ids.push(class(Origin::LiteralFields));

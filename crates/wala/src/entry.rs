@@ -36,8 +36,13 @@ pub(crate) struct Entries {
 }
 
 pub(crate) fn choose(catalogue: &Catalogue, given: &[String]) -> Result<Entries, Error> {
-    let mut choice =
-        Choice { catalogue, methods: Vec::new(), launched: Vec::new(), public_fields: None, damaged: Vec::new() };
+    let mut choice = Choice {
+        catalogue,
+        methods: Vec::new(),
+        launched: Vec::new(),
+        public_fields: None,
+        damaged: Vec::new(),
+    };
     let rule = if given.is_empty() {
         choice.add_default()?
     } else {

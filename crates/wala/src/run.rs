@@ -18,7 +18,10 @@ use crate::graph::{Origin, Settings};
 use crate::points_to::Solved;
 use crate::policy::{ContextPolicy, HeapAbstraction};
 use crate::strategy::{Custom, Strategy};
-use crate::{Algorithm, Analysis, CallGraph, Config, EntryRule, Error, Phase, Program, Progress, Reflection, user_data};
+use crate::{
+    Algorithm, Analysis, CallGraph, Config, EntryRule, Error, Phase, Program, Progress, Reflection,
+    user_data,
+};
 
 /// Often enough that memory cannot grow far past its budget unseen.
 const CHECK_INTERVAL: Duration = Duration::from_millis(20);
@@ -164,13 +167,16 @@ impl Job {
             };
             let options =
                 wala_jvm_model::Options { reflection, startup: config.startup == Startup::On };
-            let mut callers = Callers { frameworks: entries.rule != EntryRule::Given, ..Callers::default() };
-            let mut entry_points = EntryPoints::new(entries.methods.clone()).with_launched(entries.launched);
+            let mut callers =
+                Callers { frameworks: entries.rule != EntryRule::Given, ..Callers::default() };
+            let mut entry_points =
+                EntryPoints::new(entries.methods.clone()).with_launched(entries.launched);
             if let Some(fields) = entries.public_fields {
                 callers = Callers { frameworks: true, public_methods: entries.methods };
                 entry_points = entry_points.with_callers(held_outside(&program), fields);
             }
-            let mut plugins = wala_jvm_model::plugins(&program, options, self.user.clone(), callers);
+            let mut plugins =
+                wala_jvm_model::plugins(&program, options, self.user.clone(), callers);
             if self.strategy.keeps_strings_apart(&program) {
                 plugins.push(Box::new(wala_jvm_model::StringLiterals));
             }

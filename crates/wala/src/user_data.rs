@@ -18,14 +18,18 @@ pub(crate) fn read(config: &Config) -> Result<UserData, Error> {
         let file = TextFile::read(path)?;
         file.check_encoding()?;
         let advice = "docs/jvm-model.md describes the format";
-        user.models.add_file(&file.plain_text()).map_err(|it| file.malformed(it.trim_end(), advice))?;
+        user.models
+            .add_file(&file.plain_text())
+            .map_err(|it| file.malformed(it.trim_end(), advice))?;
     }
     for path in &config.resources {
         for found in files_at(path)? {
             let file = TextFile::read(&found)?;
             let text = file.plain_text();
             if !text.contains('\0') {
-                user.hints.add_file(&text).map_err(|it| file.malformed(it, "mend or remove that line"))?;
+                user.hints
+                    .add_file(&text)
+                    .map_err(|it| file.malformed(it, "mend or remove that line"))?;
             } else if found == *path {
                 return Err(file.malformed("it is not text", "a jar goes with `--lib`"));
             }

@@ -14,7 +14,7 @@ fn only_what_works_is_accepted() {
         with(&format!("--algo {algo}"))
             .fails("ra, cha, rta, 0cfa, 0-1cfa, 0-1-container-cfa, 1cfa, 2cfa…, 1obj");
     }
-    with("--reflection full").fails("off, constants");
+    with("--reflection all").fails("off, constants, full");
     with("--startup maybe").fails("--startup");
     with("--threads 0").fails("--threads");
     with("--format html").fails("graphml");

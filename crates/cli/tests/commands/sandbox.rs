@@ -1,12 +1,13 @@
 //! A folder with `shop.jar` in it, in which to run the binary.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use serde_json::Value;
 use wala_testkit::assembler::Assembler;
-use wala_testkit::{TempDir, jdk, repository_root, write_files, write_jar};
+use wala_testkit::{TempDir, compile, files_under, jdk, repository_root, write_files, write_jar};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_wala-rs");
 pub const MAIN: &str = "public static main([Ljava/lang/String;)V";
@@ -41,6 +42,29 @@ impl Sandbox {
 
     pub fn jar(&self, name: &str, files: &[(String, Vec<u8>)]) {
         write_jar(self.path(name), files);
+    }
+
+    /// Compiles sources into `app.jar`, but those in the packages `javax`, `jakarta` and `org` into
+    /// `lib.jar`. Other files go beside them.
+    pub fn compile(&self, sources: &[(&str, &str)]) {
+        let is_library =
+            |path: &str| ["javax/", "jakarta/", "org/"].iter().any(|it| path.starts_with(it));
+        let files = files_under(compile(17, sources).path()).into_iter();
+        let (library, application): (Vec<_>, Vec<_>) = files.partition(|file| is_library(&file.0));
+        self.jar("app.jar", &application);
+        self.jar("lib.jar", &library);
+    }
+
+    /// The simple names, in order, of the methods `hit…` and `miss…` that `cg` reaches.
+    #[track_caller]
+    pub fn marks(&self, arguments: &str) -> String {
+        let listed = self.run(&format!("cg {arguments} --format methods")).ok().out;
+        let names = listed.lines().filter_map(|line| line.split_once('(')?.0.rsplit('.').next());
+        let is_a_mark = |name: &&str| {
+            let rest = name.strip_prefix("hit").or(name.strip_prefix("miss"));
+            rest.is_some_and(|it| it.starts_with(char::is_uppercase))
+        };
+        Vec::from_iter(BTreeSet::from_iter(names.filter(is_a_mark))).join(" ")
     }
 
     /// The names in the folder, sorted.

@@ -28,7 +28,9 @@ fn many_gaps_with_long_names_still_fit() {
     let calls: String = (0..50).map(|it| format!("invokestatic {package}Gone{it}.f()V ")).collect();
     sandbox.jar("a.jar", &[class_with_main("p/Main", &calls).file()]);
     let ran = sandbox.run("cg a.jar --jdk none").ok().warns("(and 49 more); `--lib` adds");
-    assert_fits_a_screen(&ran.prints("in p.Main.main").prints("more: 48 missing-class").out);
+    assert_fits_a_screen(
+        &ran.prints("50 in the application").prints("in p.Main.main; try `--lib JAR`").out,
+    );
 }
 
 #[cfg(unix)]

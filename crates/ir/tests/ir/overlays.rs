@@ -21,8 +21,8 @@ fn lambda(program: &Program, interface: &str) -> TypeId {
         Builder::build(program, &[id], None, |b| _ = b.emit(Op::Return(None))).map(|body| {
             SyntheticClass {
                 interfaces: vec![program.type_named(interface)],
-                fields: Vec::new(),
                 methods: vec![(program.symbol("run"), Descriptor::NOTHING_TO_VOID, body)],
+                ..SyntheticClass::default()
             }
         })
     };

@@ -17,7 +17,9 @@ pub(crate) struct Conditions {
 
 impl Conditions {
     pub fn new(program: &Program, models: &Models) -> Self {
-        let names = |list: fn(&Annotations) -> &Vec<String>| models.files.iter().flat_map(move |it| list(&it.annotations));
+        let names = |list: fn(&Annotations) -> &Vec<String>| {
+            models.files.iter().flat_map(move |it| list(&it.annotations))
+        };
         let types = |list| names(list).map(|name| type_named(program, name)).collect();
         Self {
             idle: names(|it| &it.idle).map(|name| name.replace('.', "/")).collect(),
@@ -29,7 +31,10 @@ impl Conditions {
 
     /// Whether every class is there that its annotations make it depend on.
     pub fn hold(&self, program: &Program, declared: Declared) -> bool {
-        let conditions = program.annotations(declared).into_iter().filter(|it| self.need_classes.contains(&it.ty));
+        let conditions = program
+            .annotations(declared)
+            .into_iter()
+            .filter(|it| self.need_classes.contains(&it.ty));
         conditions.flat_map(|it| it.elements).all(|(_, element)| match element {
             Element::Class(ty) => program.class(ty).is_some(),
             Element::Text(name) => program.class(type_named(program, program.text(name))).is_some(),

@@ -2,7 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use wala_callgraph::{Effects, Global, Literal, Slot, Var};
-use wala_ir::{Access, Class, Declared, FieldId, InvokeKind, MethodId, Program, Role, Symbol, TypeId};
+use wala_ir::{
+    Access, Class, Declared, FieldId, InvokeKind, MethodId, Program, Role, Symbol, TypeId,
+};
 
 use super::scan::{Component, Scan};
 use crate::outside;
@@ -28,7 +30,8 @@ impl<'c, 'e> Container<'c, 'e> {
         for &ty in &scan.implemented {
             self.name(ty);
             self.value(ty);
-            let above = self.program.class(ty).into_iter().flat_map(|it| self.program.supertypes(it));
+            let above =
+                self.program.class(ty).into_iter().flat_map(|it| self.program.supertypes(it));
             for above in Vec::from_iter(above) {
                 self.bind_generics(Declared::Class(above));
             }
@@ -57,7 +60,9 @@ impl<'c, 'e> Container<'c, 'e> {
     fn construct(&mut self, class: &Class) -> Var {
         let (program, object) = (self.program, self.effects.shared(class.id));
         outside::hand_over(object, self.effects);
-        for constructor in class.methods().filter(|it| program.method(*it).name == Symbol::CONSTRUCTOR) {
+        for constructor in
+            class.methods().filter(|it| program.method(*it).name == Symbol::CONSTRUCTOR)
+        {
             self.call(constructor, Some(object));
         }
         object
@@ -76,7 +81,11 @@ impl<'c, 'e> Container<'c, 'e> {
         outside::hand_over(result, self.effects);
         if self.program.class_of(id).role == Role::Application {
             self.bind_generics(Declared::Method(id));
-            self.program.signature(method.descriptor).result.into_iter().for_each(|ty| self.want_bound(ty));
+            self.program
+                .signature(method.descriptor)
+                .result
+                .into_iter()
+                .for_each(|ty| self.want_bound(ty));
         }
     }
 
@@ -98,7 +107,9 @@ impl<'c, 'e> Container<'c, 'e> {
         let field = self.program.field(id);
         self.bind_generics(Declared::Field(id));
         match (self.value(field.ty), object) {
-            (Some(value), _) if field.is_static() => self.effects.store_global(Global::Static(id), value),
+            (Some(value), _) if field.is_static() => {
+                self.effects.store_global(Global::Static(id), value)
+            }
             (Some(value), Some(object)) => self.effects.store(object, Slot::Field(id), value),
             _ => {}
         }
@@ -125,7 +136,9 @@ impl<'c, 'e> Container<'c, 'e> {
         }
         if class.access.contains(Access::ENUM) {
             self.effects.initialise(class.id);
-            for constant in class.fields().filter(|it| program.field(*it).access.contains(Access::ENUM)) {
+            for constant in
+                class.fields().filter(|it| program.field(*it).access.contains(Access::ENUM))
+            {
                 let constant = self.effects.load_global(Global::Static(constant));
                 outside::hand_over(constant, self.effects);
             }
@@ -133,7 +146,11 @@ impl<'c, 'e> Container<'c, 'e> {
             let object = self.construct(class);
             let fields = Slot::all_of(program, class.id).into_iter();
             for slot in fields {
-                if let Slot::Field(id) = slot && program.class(program.field(id).class).is_some_and(|it| it.role == Role::Application) {
+                if let Slot::Field(id) = slot
+                    && program
+                        .class(program.field(id).class)
+                        .is_some_and(|it| it.role == Role::Application)
+                {
                     self.fill(Some(object), id);
                 }
             }
@@ -154,7 +171,8 @@ fn is_for_binding(program: &Program, id: MethodId) -> bool {
     let (name, signature) = (program.text(method.name), program.signature(method.descriptor));
     let is_accessor = match signature.parameters.len() {
         0 => {
-            let is_a_field = signature.result.is_some_and(|ty| class.declared_field(method.name, ty).is_some());
+            let is_a_field =
+                signature.result.is_some_and(|ty| class.declared_field(method.name, ty).is_some());
             is_a_field || name.starts_with("get") || name.starts_with("is")
         }
         1 => name.starts_with("set"),

@@ -32,7 +32,8 @@ pub(crate) struct Frameworks {
 
 impl Frameworks {
     pub fn new(program: &Program, user: Arc<UserData>, are_running: bool) -> Self {
-        let starters = || user.models.frameworks().map(|it| with_twins(&it.started_by).map(|it| (it, ())));
+        let starters =
+            || user.models.frameworks().map(|it| with_twins(&it.started_by).map(|it| (it, ())));
         let generated = user.models.frameworks().flat_map(|it| with_twins(&it.generated_calls));
         Self {
             are_running,
@@ -73,7 +74,9 @@ impl Plugin for Frameworks {
             if program.subtype(method.class, program.method(id).class) == Subtype::Yes {
                 let this = effects.parameter(0);
                 let arguments = Container::new(effects).arguments(id, Some(this));
-                effects.guessing(true, |it| it.call(InvokeKind::Virtual, program.method(id).reference(), &arguments));
+                effects.guessing(true, |it| {
+                    it.call(InvokeKind::Virtual, program.method(id).reference(), &arguments)
+                });
             }
         }
     }

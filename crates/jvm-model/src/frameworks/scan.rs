@@ -29,7 +29,9 @@ impl Marks {
     pub fn new<'a>(program: &Program, frameworks: impl Iterator<Item = &'a Framework>) -> Self {
         let mut marks = Self::default();
         for framework in frameworks {
-            let types = |names: &[String]| with_twins(names).map(|it| type_named(program, &it)).collect::<Vec<_>>();
+            let types = |names: &[String]| {
+                with_twins(names).map(|it| type_named(program, &it)).collect::<Vec<_>>()
+            };
             marks.components.extend(types(&framework.components));
             marks.supertypes.extend(types(&framework.supertypes));
             marks.callbacks.extend(types(&framework.callbacks));
@@ -77,8 +79,10 @@ impl Scan {
         types.dedup();
         let classes = || types.par_iter().filter_map(|ty| program.class(*ty));
         let is_implemented = |class: &&Class| {
-            class.is_interface() && program.supertypes(class).any(|ty| marks.implemented.contains(&ty))
-                || class.is_interface() && scanner.has(Declared::Class(class.id), &marks.implemented)
+            class.is_interface()
+                && program.supertypes(class).any(|ty| marks.implemented.contains(&ty))
+                || class.is_interface()
+                    && scanner.has(Declared::Class(class.id), &marks.implemented)
         };
         Self {
             components: classes().filter_map(|class| scanner.component(class)).collect(),
@@ -90,19 +94,30 @@ impl Scan {
 /// The application's XML files.
 fn descriptors(program: &Program) -> Vec<String> {
     let class_path = program.class_path();
-    let own = class_path.archive_ids().filter(|it| class_path.archive(*it).role() == Role::Application);
-    let files = own.flat_map(|archive| class_path.resource_names(archive).map(move |name| (archive, name)));
-    let files = files.filter(|(_, name)| name.ends_with(".xml") && !name.starts_with("META-INF/maven/"));
-    files.filter_map(|(archive, name)| text_of(&class_path.resource(archive, name)?.ok()?)).collect()
+    let own =
+        class_path.archive_ids().filter(|it| class_path.archive(*it).role() == Role::Application);
+    let files =
+        own.flat_map(|archive| class_path.resource_names(archive).map(move |name| (archive, name)));
+    let files =
+        files.filter(|(_, name)| name.ends_with(".xml") && !name.starts_with("META-INF/maven/"));
+    files
+        .filter_map(|(archive, name)| text_of(&class_path.resource(archive, name)?.ok()?))
+        .collect()
 }
 
 impl Scanner<'_> {
     fn read(&mut self, text: &str) {
         if self.marks.markers.iter().any(|marker| text.contains(marker)) {
             for word in words_in(text) {
-                match class_written(self.program, word).filter(|_| word.starts_with(char::is_uppercase) || word.contains('.')) {
+                match class_written(self.program, word)
+                    .filter(|_| word.starts_with(char::is_uppercase) || word.contains('.'))
+                {
                     Some(ty) => _ = self.declared.insert(ty),
-                    None => _ = self.words.insert(word.trim_end_matches("-ref").replace('-', "").to_lowercase()),
+                    None => {
+                        _ = self
+                            .words
+                            .insert(word.trim_end_matches("-ref").replace('-', "").to_lowercase())
+                    }
                 }
             }
         }
@@ -111,21 +126,32 @@ impl Scanner<'_> {
     /// The classes of libraries in the packages that the application has a framework search.
     fn scanned_libraries(&self, application: &[TypeId]) -> Vec<TypeId> {
         let program = self.program;
-        let package = |ty| program.internal_name(ty).rsplit_once('/').map(|it| format!("{}/", it.0));
+        let package =
+            |ty| program.internal_name(ty).rsplit_once('/').map(|it| format!("{}/", it.0));
         let mut packages = Vec::new();
         for &ty in application {
-            for annotation in program.annotations(Declared::Class(ty)).iter().filter(|it| self.marks.scanners.contains(&it.ty)) {
+            for annotation in program
+                .annotations(Declared::Class(ty))
+                .iter()
+                .filter(|it| self.marks.scanners.contains(&it.ty))
+            {
                 packages.extend(package(ty));
-                packages.extend(annotation.elements.iter().filter_map(|(name, element)| match *element {
-                    _ if program.text(*name).starts_with("exclude") => None,
-                    Element::Text(name) => Some(program.text(name).replace('.', "/") + "/"),
-                    Element::Class(ty) => package(ty),
-                    _ => None,
+                packages.extend(annotation.elements.iter().filter_map(|(name, element)| {
+                    match *element {
+                        _ if program.text(*name).starts_with("exclude") => None,
+                        Element::Text(name) => Some(program.text(name).replace('.', "/") + "/"),
+                        Element::Class(ty) => package(ty),
+                        _ => None,
+                    }
                 }));
             }
         }
         let index = ClassIndex::new(program);
-        packages.iter().flat_map(|it| index.starting_with(it)).map(|name| program.type_named(name)).collect()
+        packages
+            .iter()
+            .flat_map(|it| index.starting_with(it))
+            .map(|name| program.type_named(name))
+            .collect()
     }
 
     /// Whether it has one of these annotations, or one that has.
@@ -135,8 +161,12 @@ impl Scanner<'_> {
 
     fn has_within(&self, declared: Declared, wanted: &FxHashSet<TypeId>, depth: u32) -> bool {
         self.program.annotations(declared).iter().any(|it| {
-            let may_have = || self.program.class(it.ty).is_some_and(|class| class.role != Role::Jdk);
-            wanted.contains(&it.ty) || depth > 0 && may_have() && self.has_within(Declared::Class(it.ty), wanted, depth - 1)
+            let may_have =
+                || self.program.class(it.ty).is_some_and(|class| class.role != Role::Jdk);
+            wanted.contains(&it.ty)
+                || depth > 0
+                    && may_have()
+                    && self.has_within(Declared::Class(it.ty), wanted, depth - 1)
         })
     }
 
@@ -146,18 +176,34 @@ impl Scanner<'_> {
             return None;
         }
         let is_declared = self.declared.contains(&class.id);
-        let own = || program.supertypes(class).filter_map(|ty| program.class(ty)).filter(|it| it.role != Role::Jdk || it.id == class.id);
-        let methods = || own().flat_map(Class::methods).filter(|it| !program.text(program.method(*it).name).starts_with('<'));
-        let is_marked = |id: MethodId| {
-            self.has(Declared::Method(id), &marks.callbacks) && self.conditions.hold(program, Declared::Method(id))
+        let own = || {
+            program
+                .supertypes(class)
+                .filter_map(|ty| program.class(ty))
+                .filter(|it| it.role != Role::Jdk || it.id == class.id)
         };
-        let is_anonymous = program.internal_name(class.id).rsplit('$').next().is_some_and(|it| it.starts_with(|it: char| it.is_ascii_digit()));
-        let is_subtype = !is_anonymous && program.supertypes(class).any(|ty| marks.supertypes.contains(&ty));
+        let methods = || {
+            own()
+                .flat_map(Class::methods)
+                .filter(|it| !program.text(program.method(*it).name).starts_with('<'))
+        };
+        let is_marked = |id: MethodId| {
+            self.has(Declared::Method(id), &marks.callbacks)
+                && self.conditions.hold(program, Declared::Method(id))
+        };
+        let is_anonymous = program
+            .internal_name(class.id)
+            .rsplit('$')
+            .next()
+            .is_some_and(|it| it.starts_with(|it: char| it.is_ascii_digit()));
+        let is_subtype =
+            !is_anonymous && program.supertypes(class).any(|ty| marks.supertypes.contains(&ty));
         let is_component = is_declared
             || class.is_concrete()
                 && (is_subtype
                     || own().any(|it| self.has(Declared::Class(it.id), &marks.components))
-                    || methods().any(|it| program.class_of(it).role == Role::Application && is_marked(it)));
+                    || methods()
+                        .any(|it| program.class_of(it).role == Role::Application && is_marked(it)));
         if !is_component || !self.conditions.hold(program, Declared::Class(class.id)) {
             return None;
         }
@@ -186,10 +232,13 @@ impl Scanner<'_> {
             return false;
         }
         let mut above = program.supertypes(class).filter_map(|ty| program.class(ty));
-        let is_test = |it: &Class| self.marks.supertypes.contains(&it.id) && program.text(method.name).starts_with("test");
+        let is_test = |it: &Class| {
+            self.marks.supertypes.contains(&it.id) && program.text(method.name).starts_with("test")
+        };
         let declares = |it: &Class| {
             // Containers close what they have made; the JDK's other interfaces are not theirs.
-            let is_theirs = it.role == Role::Library || program.internal_name(it.id) == "java/lang/AutoCloseable";
+            let is_theirs = it.role == Role::Library
+                || program.internal_name(it.id) == "java/lang/AutoCloseable";
             is_theirs && it.declared_method(method.name, method.descriptor).is_some()
         };
         !class.missing_supertypes().is_empty() || above.any(|it| declares(it) || is_test(it))

@@ -56,7 +56,12 @@ impl Hints {
     }
 
     /// What a file in a jar says. A library's file that names no class is taken for prose.
-    pub(crate) fn of_resource(program: &Program, name: &str, text: &str, is_application: bool) -> Self {
+    pub(crate) fn of_resource(
+        program: &Program,
+        name: &str,
+        text: &str,
+        is_application: bool,
+    ) -> Self {
         if name.starts_with("META-INF/native-image/") {
             return Self { records: graal::read(text).unwrap_or_default(), ..Self::default() };
         }
@@ -81,18 +86,32 @@ impl Record {
     }
 
     /// Constructors count as methods.
-    pub fn members<'a>(&'a self, program: &'a Program, class: &Class) -> impl Iterator<Item = Member> + use<'a> {
+    pub fn members<'a>(
+        &'a self,
+        program: &'a Program,
+        class: &Class,
+    ) -> impl Iterator<Item = Member> + use<'a> {
         let methods = class.methods().filter(|id| {
             let method = program.method(*id);
-            let types = || program.signature(method.descriptor).parameters.iter().map(|ty| program.type_name(*ty));
+            let types = || {
+                program
+                    .signature(method.descriptor)
+                    .parameters
+                    .iter()
+                    .map(|ty| program.type_name(*ty))
+            };
             let name = program.text(method.name);
             self.has_all_methods && !name.starts_with('<')
                 || self.methods.iter().any(|(listed, parameters)| {
-                    listed == name && parameters.as_ref().is_none_or(|it| types().eq(it.iter().map(|it| &**it)))
+                    listed == name
+                        && parameters
+                            .as_ref()
+                            .is_none_or(|it| types().eq(it.iter().map(|it| &**it)))
                 })
         });
         let fields = class.fields().filter(|id| {
-            self.has_all_fields || self.fields.iter().any(|it| it == program.text(program.field(*id).name))
+            self.has_all_fields
+                || self.fields.iter().any(|it| it == program.text(program.field(*id).name))
         });
         methods.map(Member::Method).chain(fields.map(Member::Field))
     }
@@ -103,19 +122,58 @@ pub(crate) fn words_in(text: &str) -> impl Iterator<Item = &str> {
     let mut parts = text.split("<!--");
     let first = parts.next();
     let uncommented = first.into_iter().chain(parts.filter_map(|it| Some(it.split_once("-->")?.1)));
-    let lines = uncommented.flat_map(|it| it.split(['\n', '\r'])).filter(|it| !it.trim_start().starts_with('#'));
-    let runs = lines.flat_map(|line| line.split(|it: char| !it.is_alphanumeric() && !"_$.-".contains(it)));
+    let lines = uncommented
+        .flat_map(|it| it.split(['\n', '\r']))
+        .filter(|it| !it.trim_start().starts_with('#'));
+    let runs =
+        lines.flat_map(|line| line.split(|it: char| !it.is_alphanumeric() && !"_$.-".contains(it)));
     let words = runs.map(|run| run.trim_matches(['.', '-']));
-    words.filter(|word| word.len() <= 255 && word.starts_with(|it: char| it.is_alphabetic() || it == '_'))
+    words.filter(|word| {
+        word.len() <= 255 && word.starts_with(|it: char| it.is_alphabetic() || it == '_')
+    })
 }
 
 /// Whether a resource may be configuration, by its name.
 pub(crate) fn is_worth_reading(name: &str) -> bool {
     const OTHER_ENDINGS: [&str; 38] = [
-        "bin", "class", "css", "dat", "dll", "dsa", "dtd", "dylib", "gif", "gz", "htm", "html", "ico",
-        "jar", "java", "jpg", "js", "kotlin_builtins", "kotlin_metadata", "kotlin_module", "kt", "md",
-        "mf", "png", "pro", "rsa", "scala", "ser", "sf", "so", "svg", "tasty", "ttf", "woff", "woff2",
-        "xsd", "zip", "idx",
+        "bin",
+        "class",
+        "css",
+        "dat",
+        "dll",
+        "dsa",
+        "dtd",
+        "dylib",
+        "gif",
+        "gz",
+        "htm",
+        "html",
+        "ico",
+        "jar",
+        "java",
+        "jpg",
+        "js",
+        "kotlin_builtins",
+        "kotlin_metadata",
+        "kotlin_module",
+        "kt",
+        "md",
+        "mf",
+        "png",
+        "pro",
+        "rsa",
+        "scala",
+        "ser",
+        "sf",
+        "so",
+        "svg",
+        "tasty",
+        "ttf",
+        "woff",
+        "woff2",
+        "xsd",
+        "zip",
+        "idx",
     ];
     let file = name.rsplit('/').next().unwrap_or_default().to_ascii_lowercase();
     let ending = file.rsplit_once('.').map_or("", |it| it.1);
@@ -123,7 +181,9 @@ pub(crate) fn is_worth_reading(name: &str) -> bool {
         || file.ends_with("configuration-metadata.json")
         || file.ends_with("-metadata.properties")
         || ["license", "notice", "readme", "changelog"].iter().any(|it| file.starts_with(it));
-    !file.is_empty() && !is_about_the_jar && (name.starts_with("META-INF/services/") || !OTHER_ENDINGS.contains(&ending))
+    !file.is_empty()
+        && !is_about_the_jar
+        && (name.starts_with("META-INF/services/") || !OTHER_ENDINGS.contains(&ending))
 }
 
 /// The text of a resource, unless it is binary or very large.

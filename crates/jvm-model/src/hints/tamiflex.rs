@@ -13,13 +13,16 @@ fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
 }
 
 pub(super) fn is_log(text: &str) -> bool {
-    let is_entry = |line: &str| KINDS.iter().any(|it| line.starts_with(it)) && line.split(';').count() > 3;
+    let is_entry =
+        |line: &str| KINDS.iter().any(|it| line.starts_with(it)) && line.split(';').count() > 3;
     lines(text).next().is_some_and(|(_, line)| is_entry(line))
 }
 
 pub(super) fn read(text: &str) -> Result<Vec<Logged>, String> {
     let entry = |(number, line)| {
-        entry(line).ok_or_else(|| format!("line {number} is not KIND;TARGET;CALLER;LINE, as in a log of TamiFlex"))
+        entry(line).ok_or_else(|| {
+            format!("line {number} is not KIND;TARGET;CALLER;LINE, as in a log of TamiFlex")
+        })
     };
     lines(text).filter_map(|line| entry(line).transpose()).collect()
 }
@@ -31,7 +34,9 @@ fn entry(line: &str) -> Option<Option<Logged>> {
     let target = match kind {
         "Class.forName" => Record::of_class(target),
         "Class.newInstance" => method(target, "<init>", Some(Vec::new())),
-        "Constructor.newInstance" | "Method.invoke" | "Field.get*" | "Field.set*" => member(target)?,
+        "Constructor.newInstance" | "Method.invoke" | "Field.get*" | "Field.set*" => {
+            member(target)?
+        }
         _ => return Some(None),
     };
     let (class, name) = caller.rsplit_once('.')?;
@@ -48,6 +53,7 @@ fn member(text: &str) -> Option<Record> {
     let Some((name, parameters)) = rest.split_once('(') else {
         return Some(Record { fields: vec![rest.to_owned()], ..Record::of_class(class) });
     };
-    let parameters = parameters.strip_suffix(')')?.split(',').map(str::trim).filter(|it| !it.is_empty());
+    let parameters =
+        parameters.strip_suffix(')')?.split(',').map(str::trim).filter(|it| !it.is_empty());
     Some(method(class, name, Some(parameters.map(str::to_owned).collect())))
 }

@@ -21,7 +21,9 @@ pub(super) fn ask(call: &Invocation, effects: &mut Effects) -> Option<Handling> 
     let found = Asker::default().ask(Question::Annotations(wanted), effects);
     let result = match program.signature(call.reference.descriptor).result? {
         // The caller casts it to an array of the interface that it asked for.
-        ty if call.arguments.len() > 1 && program.element_type(ty).is_some() => TypeId::UNKNOWN_ARRAY,
+        ty if call.arguments.len() > 1 && program.element_type(ty).is_some() => {
+            TypeId::UNKNOWN_ARRAY
+        }
         ty => ty,
     };
     let found = in_arrays(found, result, effects);
@@ -48,7 +50,8 @@ pub(super) fn ask_element(code: &Code, effects: &mut Effects) -> Option<()> {
         "annotationType" => effects.literal(Literal::Class(interface)),
         "toString" => effects.existing(TypeId::STRING),
         _ => {
-            let declared = program.resolve_method(MethodRef { class: interface, ..method.reference() })?;
+            let declared =
+                program.resolve_method(MethodRef { class: interface, ..method.reference() })?;
             Asker::default().ask(Question::Element(declared), effects)
         }
     };
@@ -78,7 +81,8 @@ impl View<'_> {
 
     pub fn give_elements(&self, id: MethodId, told: &mut Told, effects: &mut Effects) {
         let (program, method) = (self.program, self.program.method(id));
-        let defaults = if told.is_first("defaults") { program.default_elements(id) } else { Vec::new() };
+        let defaults =
+            if told.is_first("defaults") { program.default_elements(id) } else { Vec::new() };
         let given = self.known.elements(method.class, method.name);
         let had = std::mem::replace(&mut told.likely[0], given.len());
         for element in defaults.iter().chain(&given[had..]) {
@@ -89,7 +93,10 @@ impl View<'_> {
                 Element::Text(_) => effects.existing(TypeId::STRING),
                 Element::Class(ty) => effects.literal(Literal::Class(ty)),
                 Element::Enum(ty, name) => {
-                    let Some(field) = program.resolve_field(FieldRef { class: ty, name, ty }) else { continue };
+                    let Some(field) = program.resolve_field(FieldRef { class: ty, name, ty })
+                    else {
+                        continue;
+                    };
                     effects.initialise(ty);
                     effects.load_global(Global::Static(field))
                 }

@@ -63,7 +63,11 @@ impl Apis {
             (class, "getField getFields", find(Sort::Field, true)),
             (class, "getDeclaredField getDeclaredFields", find(Sort::Field, false)),
             (class, "getConstructor getConstructors", find(Sort::Constructor, true)),
-            (class, "getDeclaredConstructor getDeclaredConstructors", find(Sort::Constructor, false)),
+            (
+                class,
+                "getDeclaredConstructor getDeclaredConstructors",
+                find(Sort::Constructor, false),
+            ),
             (class, "getRecordComponents", find(Sort::Component, false)),
             (lookup, "findStatic findVirtual bind", handle(Sort::Method, Call)),
             (lookup, "findSpecial", handle(Sort::Method, CallExactly)),
@@ -85,7 +89,11 @@ impl Apis {
             (method_handle, "invoke invokeExact invokeWithArguments", Handle(Operation::Invoke)),
             (method_handle, "*", Handle(Operation::Adapt)),
             ("java/lang/invoke/MethodHandles", "*", Handle(Operation::Adapt)),
-            ("java/lang/invoke/MethodHandleProxies", "asInterfaceInstance", Handle(Operation::Wrap)),
+            (
+                "java/lang/invoke/MethodHandleProxies",
+                "asInterfaceInstance",
+                Handle(Operation::Wrap),
+            ),
             ("java/lang/invoke/MutableCallSite", "*", Handle(Operation::Retarget)),
             ("java/lang/invoke/VolatileCallSite", "*", Handle(Operation::Retarget)),
             ("java/lang/invoke/CallSite", "*", Handle(Operation::Retarget)),
@@ -118,7 +126,9 @@ impl Apis {
     #[inline]
     pub fn get(&self, program: &Program, id: MethodId) -> Option<Api> {
         let method = program.method(id);
-        if method.name == self.load_class && program.subtype(method.class, self.loader).is_possible() {
+        if method.name == self.load_class
+            && program.subtype(method.class, self.loader).is_possible()
+        {
             return Some(Api::LoadClass);
         }
         self.table.get(program, id).copied()

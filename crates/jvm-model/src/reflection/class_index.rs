@@ -19,7 +19,7 @@ pub(crate) struct ClassIndex {
 impl ClassIndex {
     pub fn new(program: &Program) -> Self {
         let (names, by_simple_name, subtypes) = Default::default();
- Self { program: program.clone(), names, by_simple_name, subtypes }
+        Self { program: program.clone(), names, by_simple_name, subtypes }
     }
 
     /// The internal names that start like this, in order.
@@ -31,7 +31,8 @@ impl ClassIndex {
 
     pub fn with_simple_name(&self, simple: &str) -> Vec<TypeId> {
         let names = self.names();
-        let simple_name = |it: &u32| names[*it as usize].rsplit(['/', '$']).next().unwrap_or_default();
+        let simple_name =
+            |it: &u32| names[*it as usize].rsplit(['/', '$']).next().unwrap_or_default();
         let order = fill(&self.by_simple_name, || {
             let mut order = Vec::from_iter(0..names.len() as u32);
             order.sort_by_cached_key(simple_name);
@@ -86,7 +87,9 @@ impl ClassIndex {
             let found: Vec<_> = self.names().par_iter().enumerate().filter_map(peek).collect();
             let mut subtypes = FxHashMap::<_, Vec<_>>::default();
             for (position, supertypes) in found {
-                supertypes.into_iter().for_each(|it| subtypes.entry(it).or_default().push(position as u32));
+                supertypes
+                    .into_iter()
+                    .for_each(|it| subtypes.entry(it).or_default().push(position as u32));
             }
             subtypes
         })

@@ -102,11 +102,13 @@ pub(super) fn for_name(call: &Invocation, level: Reflection, effects: &mut Effec
 pub(super) fn load_class(call: &Invocation, effects: &mut Effects) -> Option<Handling> {
     let (code, program) = (call.code, call.code.program);
     let signature = program.signature(call.reference.descriptor);
-    let (&[loader, name, ..], [TypeId::STRING, ..]) = (call.arguments, &*signature.parameters) else {
+    let (&[loader, name, ..], [TypeId::STRING, ..]) = (call.arguments, &*signature.parameters)
+    else {
         return None;
     };
     // A loader that asks another is only passing on a request, which has been dealt with.
-    let is_relay = matches!(program.text(program.method(code.method).name), "loadClass" | "findClass");
+    let is_relay =
+        matches!(program.text(program.method(code.method).name), "loadClass" | "findClass");
     if is_relay || program.method(call.method).is_static() {
         return None;
     }
@@ -116,7 +118,13 @@ pub(super) fn load_class(call: &Invocation, effects: &mut Effects) -> Option<Han
     Some(Handling::Modelled)
 }
 
-fn load(call: &Invocation, name: Value, initialises: bool, subject: &'static str, effects: &mut Effects) {
+fn load(
+    call: &Invocation,
+    name: Value,
+    initialises: bool,
+    subject: &'static str,
+    effects: &mut Effects,
+) {
     let (code, program) = (call.code, call.code.program);
     let class = if let Some(Literal::String(name)) = code.literal(name) {
         let ty = program.type_named(&program.text(name).replace('.', "/"));
@@ -127,14 +135,19 @@ fn load(call: &Invocation, name: Value, initialises: bool, subject: &'static str
         effects.literal(Literal::Class(ty))
     } else {
         let mut asker = Asker::default();
-        let is_dropped = call.result.is_none_or(|it| code.def_use().uses(Value(it.0)).next().is_none());
+        let is_dropped =
+            call.result.is_none_or(|it| code.def_use().uses(Value(it.0)).next().is_none());
         let load = Load { name: asker.operand(code, name), initialises, is_dropped, subject };
         asker.ask(Question::Load(load), effects)
     };
     yield_to(call.result, class, effects);
 }
 
-pub(super) fn ask_related(site: Site, relation: Relation, effects: &mut Effects) -> Option<Handling> {
+pub(super) fn ask_related(
+    site: Site,
+    relation: Relation,
+    effects: &mut Effects,
+) -> Option<Handling> {
     let call = site.call;
     if call.code.role() == Role::Jdk {
         return None;
@@ -187,14 +200,17 @@ impl View<'_> {
         let found = self.loadable(&names);
         let initialise = |ty, is_guess, told: &mut Told, effects: &mut Effects| {
             let is_idle = is_guess && self.role(ty) == Some(Role::Jdk);
-            if load.initialises && !is_idle && self.may_run(site, ty) && told.initialised.insert(ty) {
+            if load.initialises && !is_idle && self.may_run(site, ty) && told.initialised.insert(ty)
+            {
                 effects.guessing(is_guess, |effects| effects.initialise(ty));
             }
         };
         let logged = self.known.logged_at(site.inquiry.method).iter().filter_map(|it| it.loaded());
         let exact = found.exact.iter().map(|ty| (*ty, names.is_many));
         let guessed = found.guessed.iter().filter(|_| site.standing == Standing::Own);
-        for (ty, is_guess) in exact.chain(logged.map(|ty| (ty, false))).chain(guessed.map(|ty| (*ty, true))) {
+        for (ty, is_guess) in
+            exact.chain(logged.map(|ty| (ty, false))).chain(guessed.map(|ty| (*ty, true)))
+        {
             give_class(ty, told, effects);
             initialise(ty, is_guess, told, effects);
         }
@@ -258,14 +274,20 @@ impl View<'_> {
             let start = outline.start.replace('.', "/");
             // With nothing after it, the missing part is taken for a simple name.
             let fits = |name: &String| {
-                outline.middle_of(name).is_some_and(|it| !it.contains('$') && !(end.is_empty() && it.contains('.')))
+                outline
+                    .middle_of(name)
+                    .is_some_and(|it| !it.contains('$') && !(end.is_empty() && it.contains('.')))
             };
             let names = self.known.index.starting_with(&start).map(|name| name.replace('/', "."));
             names.filter(fits).filter_map(|name| class_named(program, &name)).collect()
         } else if outline.start.is_empty() && !is_among_many && end.len() > 1 {
             // A companion of a class that is in use, such as its `BeanInfo` or its `Impl`.
             let internal = end.replace('.', "/");
-            let stems = self.known.index.starting_with("").filter_map(|it| Some((it, it.strip_suffix(&internal)?)));
+            let stems = self
+                .known
+                .index
+                .starting_with("")
+                .filter_map(|it| Some((it, it.strip_suffix(&internal)?)));
             let in_use = stems.filter(|(_, stem)| self.known.is_in_use(program.type_named(stem)));
             in_use.map(|(name, _)| program.type_named(name)).collect()
         } else {
@@ -274,7 +296,14 @@ impl View<'_> {
         if found.len() > MOST_GUESSES { Vec::new() } else { found }
     }
 
-    pub fn relate(&self, site: &Asked, class: Operand, relation: Relation, told: &mut Told, effects: &mut Effects) {
+    pub fn relate(
+        &self,
+        site: &Asked,
+        class: Operand,
+        relation: Relation,
+        told: &mut Told,
+        effects: &mut Effects,
+    ) {
         let (program, classes) = (self.program, self.classes(site, class));
         if classes.is_open {
             give_unknown(told, effects);
@@ -290,7 +319,9 @@ impl View<'_> {
                 Relation::Interfaces => class.interfaces.iter().copied().for_each(give),
                 // The members of many classes would be most of the program.
                 Relation::Members if classes.is_many() => give_unknown(told, effects),
-                Relation::Members => self.known.member_classes(class.id).into_iter().for_each(&mut give),
+                Relation::Members => {
+                    self.known.member_classes(class.id).into_iter().for_each(&mut give)
+                }
             }
         }
     }

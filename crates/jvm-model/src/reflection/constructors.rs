@@ -28,7 +28,11 @@ pub(super) fn ask(site: Site, effects: &mut Effects) -> Option<Handling> {
         receiver: None,
         arguments: Arguments::Pooled(asker.input(effects.variable())),
         cast: cast_after(call.code, call.result),
-        subject: if is_raw { "sun.misc.Unsafe.allocateInstance" } else { "java.lang.Class.newInstance" },
+        subject: if is_raw {
+            "sun.misc.Unsafe.allocateInstance"
+        } else {
+            "java.lang.Class.newInstance"
+        },
     };
     let made = asker.ask(Question::Use(used), effects);
     yield_to(call.result, made, effects);
@@ -36,7 +40,11 @@ pub(super) fn ask(site: Site, effects: &mut Effects) -> Option<Handling> {
 }
 
 /// A cast of what a factory returns tells as much as one beside the reflective call itself.
-pub(super) fn ask_of_factory(site: Site, factories: &Factories, effects: &mut Effects) -> Option<()> {
+pub(super) fn ask_of_factory(
+    site: Site,
+    factories: &Factories,
+    effects: &mut Effects,
+) -> Option<()> {
     let (call, code) = (site.call, site.call.code);
     let signature = code.program.signature(call.reference.descriptor);
     if code.role() == Role::Jdk || signature.result != Some(TypeId::OBJECT) {
@@ -98,11 +106,15 @@ impl View<'_> {
             return;
         }
         if let Some(cast) = cast {
-            known.subtypes(cast).iter().for_each(|ty| self.construct_class(*ty, lookup, true, user));
+            known
+                .subtypes(cast)
+                .iter()
+                .for_each(|ty| self.construct_class(*ty, lookup, true, user));
         } else if has_types(program, lookup, user.used) {
             let all = program.load_classes(Role::Application).into_iter();
             let is_told = |class: &&Class| {
-                let mut constructors = class.methods().filter(|it| program.method(*it).name == Symbol::CONSTRUCTOR);
+                let mut constructors =
+                    class.methods().filter(|it| program.method(*it).name == Symbol::CONSTRUCTOR);
                 constructors.any(|it| user.is_told_by_types(lookup, it))
             };
             let told: Vec<_> = all.filter_map(|ty| program.class(ty)).filter(is_told).collect();
@@ -116,7 +128,9 @@ impl View<'_> {
     fn is_beside(&self, site: &Asked, ty: TypeId) -> bool {
         let program = self.program;
         let home = site.inquiry.method.map(|method| program.class_of(method).archive);
-        program.class(ty).is_some_and(|it| Some(it.archive) == home && Standing::of_class(program, it) == Standing::Jdk)
+        program.class(ty).is_some_and(|it| {
+            Some(it.archive) == home && Standing::of_class(program, it) == Standing::Jdk
+        })
     }
 
     fn construct_class(&self, ty: TypeId, lookup: &Lookup, is_guess: bool, user: &mut User) {
@@ -125,13 +139,22 @@ impl View<'_> {
         if is_guess && !class.missing_supertypes().is_empty() {
             return;
         }
-        let constructors = class.methods().filter(|id| program.method(*id).name == Symbol::CONSTRUCTOR);
-        for constructor in constructors.map(Member::Method).filter(|it| lookup.admits(program, *it)) {
+        let constructors =
+            class.methods().filter(|id| program.method(*id).name == Symbol::CONSTRUCTOR);
+        for constructor in constructors.map(Member::Method).filter(|it| lookup.admits(program, *it))
+        {
             user.apply(constructor, Action::Construct, is_guess);
         }
     }
 
-    pub fn guess_for_factory(&self, site: &Asked, name: Operand, cast: TypeId, told: &mut Told, effects: &mut Effects) {
+    pub fn guess_for_factory(
+        &self,
+        site: &Asked,
+        name: Operand,
+        cast: TypeId,
+        told: &mut Told,
+        effects: &mut Effects,
+    ) {
         let program = self.program;
         let names = self.names(site, name);
         let is_a_class = |name: &Symbol| self.known.class_named(*name).is_some();

@@ -50,7 +50,11 @@ pub(super) fn ask(site: Site, operation: Operation, effects: &mut Effects) -> Op
     let signature = program.signature(call.reference.descriptor);
     if code.role() == Role::Jdk {
         if operation == Operation::Invoke {
-            effects.gap(GapKind::Dynamic, INVOKE.to_owned(), "the JDK's own handles are not followed");
+            effects.gap(
+                GapKind::Dynamic,
+                INVOKE.to_owned(),
+                "the JDK's own handles are not followed",
+            );
         }
         return None;
     }
@@ -90,7 +94,8 @@ pub(super) fn ask(site: Site, operation: Operation, effects: &mut Effects) -> Op
         }
         Operation::Wrap => return super::proxies::ask_for_handle(site, effects),
         Operation::Retarget => {
-            let (holder, target) = (call.arguments.first()?.to_owned().into(), Slot::Field(target_field(program)?));
+            let (holder, target) =
+                (call.arguments.first()?.to_owned().into(), Slot::Field(target_field(program)?));
             match site.argument(HANDLE) {
                 Some(handle) => effects.store(holder, target, handle.into()),
                 None if signature.result == Some(HANDLE) => {
@@ -114,7 +119,8 @@ fn pool(arguments: impl Iterator<Item = (Option<Var>, TypeId)>, effects: &mut Ef
         effects.copy(pool, value);
         let array = match program.internal_name(ty) {
             "java/util/List" => {
-                let to_array = program.method_ref("java/util/List", "toArray", "()[Ljava/lang/Object;");
+                let to_array =
+                    program.method_ref("java/util/List", "toArray", "()[Ljava/lang/Object;");
                 effects.call(InvokeKind::Interface, to_array, &[Some(value)])
             }
             _ if ty == TypeId::OBJECT_ARRAY => value,
@@ -126,7 +132,13 @@ fn pool(arguments: impl Iterator<Item = (Option<Var>, TypeId)>, effects: &mut Ef
     pool
 }
 
-fn invoke(mut asker: Asker, tool: Operand, pool: Var, cast: Option<TypeId>, effects: &mut Effects) -> Var {
+fn invoke(
+    mut asker: Asker,
+    tool: Operand,
+    pool: Var,
+    cast: Option<TypeId>,
+    effects: &mut Effects,
+) -> Var {
     let input = asker.input(pool);
     let (tool, receiver, arguments) = (Some((tool, HANDLE)), Some(input), Arguments::Pooled(input));
     let used = Use { tool, action: None, receiver, arguments, cast, subject: INVOKE };
@@ -173,7 +185,8 @@ pub(super) fn link(call: &DynamicCall, effects: &mut Effects) -> bool {
 fn run_bootstrap(bootstrap: &Bootstrap, name: Symbol, ty: Var, effects: &mut Effects) -> Var {
     let program = effects.program();
     let lookup = effects.existing(program.type_named("java/lang/invoke/MethodHandles$Lookup"));
-    let caller = effects.owner().map(|it| effects.literal(Literal::Class(program.method(it).class)));
+    let caller =
+        effects.owner().map(|it| effects.literal(Literal::Class(program.method(it).class)));
     let lookup_class = FieldRef {
         class: program.type_named("java/lang/invoke/MethodHandles$Lookup"),
         name: program.symbol("lookupClass"),
@@ -249,7 +262,8 @@ fn computed(dynamic: &DynamicConstant, effects: &mut Effects) -> Option<Var> {
         ("explicitCast", [value]) => value_of(value, effects),
         ("enumConstant" | "getStaticFinal", holder) => {
             let class = if let [Constant::Class(class)] = holder { *class } else { dynamic.ty };
-            let field = program.resolve_field(FieldRef { class, name: dynamic.name, ty: dynamic.ty })?;
+            let field =
+                program.resolve_field(FieldRef { class, name: dynamic.name, ty: dynamic.ty })?;
             effects.initialise(program.field(field).class);
             Some(effects.load_global(Global::Static(field)))
         }

@@ -14,7 +14,12 @@ const ENDING: &str = "$$Guess";
 const DESCRIPTOR: &str = "(Ljava/lang/Object;Ljava/lang/Object;)Ljava/lang/Object;";
 
 /// Calls the hub for an action, and returns the result.
-pub(super) fn call(action: Action, receiver: Option<Var>, arguments: Var, effects: &mut Effects) -> Option<Var> {
+pub(super) fn call(
+    action: Action,
+    receiver: Option<Var>,
+    arguments: Var,
+    effects: &mut Effects,
+) -> Option<Var> {
     let program = effects.program();
     let (host, name, names): (_, _, &[_]) = match action {
         Action::Get => ("java/lang/reflect/Field", "get", &["get", "set"]),
@@ -31,9 +36,14 @@ pub(super) fn call(action: Action, receiver: Option<Var>, arguments: Var, effect
             });
             Ok((program.symbol(name), method.descriptor, body?))
         });
-        Ok::<_, BuildError>(SyntheticClass { methods: methods.collect::<Result<_, BuildError>>()?, ..Default::default() })
+        Ok::<_, BuildError>(SyntheticClass {
+            methods: methods.collect::<Result<_, BuildError>>()?,
+            ..Default::default()
+        })
     };
-    let class = program.synthesise(&format!("{host}{ENDING}"), program.class(method.class)?, content).ok()?;
+    let class = program
+        .synthesise(&format!("{host}{ENDING}"), program.class(method.class)?, content)
+        .ok()?;
     let arguments = [Some(effects.shared(class)), receiver, Some(arguments)];
     let method = wala_ir::MethodRef { class, ..method };
     Some(effects.guessing(true, |effects| effects.call(InvokeKind::Virtual, method, &arguments)))
@@ -51,7 +61,8 @@ pub(super) fn ask(code: &Code, effects: &mut Effects) {
     let mut asker = Asker::default();
     let receiver = Some(asker.input(effects.parameter(1)));
     let arguments = Arguments::Pooled(asker.input(effects.parameter(2)));
-    let used = Use { tool: None, action: Some(action), receiver, arguments, cast: None, subject: "" };
+    let used =
+        Use { tool: None, action: Some(action), receiver, arguments, cast: None, subject: "" };
     let result = asker.ask(Question::Use(used), effects);
     effects.give_back(result);
 }

@@ -68,7 +68,8 @@ pub(super) fn ask(site: Site, action: Action, effects: &mut Effects) -> Option<H
         Err(array) => Arguments::Pooled(asker.input(effects.load(array.into(), Slot::Elements))),
     };
     let cast = cast_after(code, call.result);
-    let question = Question::Use(Use { tool, action: Some(action), receiver, arguments, cast, subject });
+    let question =
+        Question::Use(Use { tool, action: Some(action), receiver, arguments, cast, subject });
     let ask = |effects: &mut Effects| {
         let result = asker.ask(question, effects);
         yield_to(call.result, result, effects);
@@ -105,7 +106,12 @@ pub(super) struct User<'u, 'e> {
 }
 
 impl<'u, 'e> User<'u, 'e> {
-    pub fn new(site: &'u Asked, used: &'u Use, told: &'u mut Told, effects: &'u mut Effects<'e>) -> Self {
+    pub fn new(
+        site: &'u Asked,
+        used: &'u Use,
+        told: &'u mut Told,
+        effects: &'u mut Effects<'e>,
+    ) -> Self {
         Self { site, used, told, effects, is_in_doubt: false, filtered: FxHashMap::default() }
     }
 
@@ -146,7 +152,9 @@ impl<'u, 'e> User<'u, 'e> {
     pub fn apply(&mut self, member: Member, action: Action, is_guess: bool) {
         let applies = match (member, action) {
             (Member::Field(_), action) => matches!(action, Action::Get | Action::Set),
-            (Member::Method(method), _) => !matches!(action, Action::Get | Action::Set) && self.fits(method),
+            (Member::Method(method), _) => {
+                !matches!(action, Action::Get | Action::Set) && self.fits(method)
+            }
         };
         if !applies || !self.told.members.insert((member, action)) {
             return;
@@ -189,7 +197,8 @@ impl<'u, 'e> User<'u, 'e> {
         for (position, ty) in signature.parameters.iter().enumerate() {
             arguments.push(self.argument(position, *ty));
         }
-        let result = self.effects.guessing(is_guess, |it| it.call(kind, method.reference(), &arguments));
+        let result =
+            self.effects.guessing(is_guess, |it| it.call(kind, method.reference(), &arguments));
         match signature.result {
             Some(ty) => self.give(result, ty),
             None => made.into_iter().for_each(|made| self.effects.give_back(made)),
@@ -203,14 +212,20 @@ impl<'u, 'e> User<'u, 'e> {
             self.effects.guessing(is_guess, |effects| effects.initialise(field.class));
             written.into_iter().for_each(|it| self.effects.store_global(Global::Static(id), it));
             match self.effects.program().constant_value(id) {
-                Some(wala_ir::ssa::Constant::String(it)) => self.effects.literal(Literal::String(it)),
+                Some(wala_ir::ssa::Constant::String(it)) => {
+                    self.effects.literal(Literal::String(it))
+                }
                 _ => self.effects.load_global(Global::Static(id)),
             }
         } else {
             let Some(receiver) = self.used.receiver else { return };
             let holder = self.narrowed(receiver, field.class);
             written.into_iter().for_each(|it| self.effects.store(holder, Slot::Field(id), it));
-            if field.ty.is_reference() { self.effects.load(holder, Slot::Field(id)) } else { holder }
+            if field.ty.is_reference() {
+                self.effects.load(holder, Slot::Field(id))
+            } else {
+                holder
+            }
         };
         if action == Action::Get {
             self.give(read, field.ty);
@@ -234,7 +249,8 @@ impl View<'_> {
             return self.use_likely(used.action.unwrap_or(Action::Call), &mut user);
         };
         self.follow(site, tool, used.action, &mut user);
-        for member in self.known.logged_at(site.inquiry.method).iter().filter_map(|it| it.member()) {
+        for member in self.known.logged_at(site.inquiry.method).iter().filter_map(|it| it.member())
+        {
             let is_constructor = member.name(self.program) == Symbol::CONSTRUCTOR;
             let action = used.action.filter(|it| (*it == Action::Construct) == is_constructor);
             action.into_iter().for_each(|action| user.apply(member, action, false));
@@ -242,16 +258,27 @@ impl View<'_> {
         if user.is_in_doubt {
             let doubt = match used.action {
                 Some(Action::Construct) => Doubt::new(used.subject, "its class is not known"),
-                Some(Action::Get | Action::Set) => Doubt::new(used.subject, "the field is not known"),
+                Some(Action::Get | Action::Set) => {
+                    Doubt::new(used.subject, "the field is not known")
+                }
                 Some(_) => Doubt::new(used.subject, "the method is not known"),
-                None => Doubt { kind: GapKind::Dynamic, ..Doubt::new(used.subject, "the handle's target is not known") },
+                None => Doubt {
+                    kind: GapKind::Dynamic,
+                    ..Doubt::new(used.subject, "the handle's target is not known")
+                },
             };
             self.doubt(site, doubt, told, effects);
         }
     }
 
     /// Applies what each token in a value at `holder` stands for.
-    fn follow(&self, holder: &Asked, tool: (Operand, TypeId), action: Option<Action>, user: &mut User) {
+    fn follow(
+        &self,
+        holder: &Asked,
+        tool: (Operand, TypeId),
+        action: Option<Action>,
+        user: &mut User,
+    ) {
         let seen = self.sightings(holder, tool.0, tool.1);
         user.is_in_doubt |= seen.literals.is_empty() && !seen.types.is_empty();
         for &token in &seen.literals {
@@ -307,7 +334,8 @@ impl View<'_> {
                 Arguments::Pooled(input) => vec![*input],
             };
             let effects = &mut *user.effects;
-            let (all, receiver) = (effects.variable(), user.used.receiver.map(|it| effects.parameter(it)));
+            let (all, receiver) =
+                (effects.variable(), user.used.receiver.map(|it| effects.parameter(it)));
             inputs.into_iter().for_each(|input| effects.copy(all, effects.parameter(input)));
             let result = super::hubs::call(action, receiver, all, effects);
             result.into_iter().for_each(|result| effects.give_back(result));
@@ -324,7 +352,9 @@ impl View<'_> {
         let is_own = user.site.standing == Standing::Own;
         for &(member, is_guess) in &members.found {
             // The JDK's own guesses would be about whatever class is in its caches.
-            let is_idle = is_guess && !is_own && (lookup.name.is_none() || user.site.standing == Standing::Core);
+            let is_idle = is_guess
+                && !is_own
+                && (lookup.name.is_none() || user.site.standing == Standing::Core);
             if !is_idle && self.may_run(user.site, member.class(program)) {
                 user.apply(member, action, is_guess);
             } else {
@@ -337,7 +367,9 @@ impl View<'_> {
         self.use_likely(action, user);
         if action == Action::Call && has_types(program, lookup, user.used) {
             for &method in self.known.application_methods() {
-                if user.is_told_by_types(lookup, method) && lookup.admits(program, Member::Method(method)) {
+                if user.is_told_by_types(lookup, method)
+                    && lookup.admits(program, Member::Method(method))
+                {
                     user.apply(Member::Method(method), action, true);
                 }
             }
@@ -350,7 +382,9 @@ pub(super) fn has_types(program: &Program, lookup: &Lookup, used: &Use) -> bool 
     let is_own = |ty: TypeId| program.class(ty).is_some_and(|class| class.role != Role::Jdk);
     match (&lookup.parameters, &used.arguments) {
         (Some(parameters), _) => parameters.iter().flatten().copied().any(is_own),
-        (None, Arguments::Listed(listed)) => listed.iter().flatten().filter_map(|it| it.1).any(is_own),
+        (None, Arguments::Listed(listed)) => {
+            listed.iter().flatten().filter_map(|it| it.1).any(is_own)
+        }
         _ => false,
     }
 }

@@ -65,7 +65,8 @@ pub(super) fn ask(call: &Invocation, way: Way, effects: &mut Effects) -> Option<
     let token = match way {
         Way::Builder => define(code, built(code, call.arguments[0], effects.offset())?, effects)?,
         Way::Concat => {
-            let parts = call.arguments.iter().map(|it| (Found::of(code, *it, TypeId::STRING), false));
+            let parts =
+                call.arguments.iter().map(|it| (Found::of(code, *it, TypeId::STRING), false));
             define(code, parts.collect(), effects)?
         }
         Way::ClassName => {
@@ -183,5 +184,6 @@ fn built(code: &Code, builder: Value, end: u32) -> Option<Vec<(Found, bool)>> {
 
 /// Whether a jump leads back to a block after `first`, up to `last`.
 fn has_loop(code: &Code, first: BlockId, last: BlockId) -> bool {
-    (first.0 + 1..=last.0).any(|it| code.body.block(BlockId(it)).predecessors.iter().any(|from| from.0 >= it))
+    (first.0 + 1..=last.0)
+        .any(|it| code.body.block(BlockId(it)).predecessors.iter().any(|from| from.0 >= it))
 }

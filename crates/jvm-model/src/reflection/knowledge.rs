@@ -140,7 +140,9 @@ impl Knowledge {
         for class in news.methods.iter().map(|method| program.class_of(*method)) {
             if self.guesses && !class.id.is_synthetic() && self.live.insert(class.archive) {
                 let names = program.class_path().resource_names(class.archive);
-                files.extend(names.filter(|it| is_worth_reading(it)).map(|it| (class.archive, it.into())));
+                files.extend(
+                    names.filter(|it| is_worth_reading(it)).map(|it| (class.archive, it.into())),
+                );
             }
         }
         news.instantiated.iter().chain(&news.shared).for_each(|ty| self.put_in_use(*ty));
@@ -180,7 +182,9 @@ impl Knowledge {
             providers.into_iter().flatten().for_each(|provider| self.name(provider));
         } else if text.contains(['.', '/']) {
             let name = text.trim_start_matches('/');
-            let has_it = |it: &ArchiveId| class_path.archive(*it).role() != Role::Jdk && class_path.has_resource(*it, name);
+            let has_it = |it: &ArchiveId| {
+                class_path.archive(*it).role() != Role::Jdk && class_path.has_resource(*it, name)
+            };
             let homes = class_path.archive_ids().filter(|_| is_worth_reading(name)).filter(has_it);
             files.extend(homes.map(|archive| (archive, name.into())));
         } else {
@@ -210,14 +214,20 @@ impl Knowledge {
             }
         }
         for record in &hints.records {
-            let Some(class) = class_named(&program, &record.class).and_then(|ty| program.class(ty)) else { continue };
+            let Some(class) = class_named(&program, &record.class).and_then(|ty| program.class(ty))
+            else {
+                continue;
+            };
             // A jar's metadata covers all that it could ever do with the JDK.
             if !is_users && class.role == Role::Jdk {
                 continue;
             }
             self.hinted.extend(is_users.then_some(class.id));
             self.name(class.id);
-            for member in record.members(&program, class).filter(|it| it.name(&program) != Symbol::CONSTRUCTOR) {
+            for member in record
+                .members(&program, class)
+                .filter(|it| it.name(&program) != Symbol::CONSTRUCTOR)
+            {
                 self.add_likely(member);
             }
         }
@@ -225,9 +235,13 @@ impl Knowledge {
 
     fn take_logged(&mut self, logged: &Logged) {
         let program = self.program.clone();
-        let class = |record: &Record| class_named(&program, &record.class).and_then(|ty| program.class(ty));
-        let Some((caller, target)) = class(&logged.caller).zip(class(&logged.target)) else { return };
-        let mut observed: Vec<_> = logged.target.members(&program, target).map(Observed::Used).collect();
+        let class =
+            |record: &Record| class_named(&program, &record.class).and_then(|ty| program.class(ty));
+        let Some((caller, target)) = class(&logged.caller).zip(class(&logged.target)) else {
+            return;
+        };
+        let mut observed: Vec<_> =
+            logged.target.members(&program, target).map(Observed::Used).collect();
         if observed.is_empty() {
             observed.push(Observed::Loaded(target.id));
         }
@@ -246,7 +260,8 @@ impl Knowledge {
 
     fn admits(&self, ty: TypeId) -> bool {
         let is_whole = |class: &Class| class.missing_supertypes().is_empty();
-        self.program.class(ty).is_some_and(is_whole) && self.conditions.hold(&self.program, Declared::Class(ty))
+        self.program.class(ty).is_some_and(is_whole)
+            && self.conditions.hold(&self.program, Declared::Class(ty))
     }
 
     fn admit(&mut self, ty: TypeId) {
@@ -261,7 +276,10 @@ impl Knowledge {
     }
 
     fn is_annotated(&self, declared: Declared) -> bool {
-        self.program.annotations(declared).iter().any(|it| self.conditions.is_telling(&self.program, it.ty))
+        self.program
+            .annotations(declared)
+            .iter()
+            .any(|it| self.conditions.is_telling(&self.program, it.ty))
     }
 
     fn mention(&mut self, ty: TypeId) {
@@ -277,7 +295,11 @@ impl Knowledge {
 
     fn put_in_use(&mut self, ty: TypeId) {
         let program = self.program.clone();
-        let Some(class) = program.class(ty).filter(|it| it.role != Role::Jdk && !self.in_use.contains(&ty)) else { return };
+        let Some(class) =
+            program.class(ty).filter(|it| it.role != Role::Jdk && !self.in_use.contains(&ty))
+        else {
+            return;
+        };
         for class in program.supertypes(class).filter_map(|ty| program.class(ty)) {
             if class.role == Role::Jdk || !self.in_use.insert(class.id) {
                 continue;
@@ -307,7 +329,9 @@ impl Knowledge {
         if let Member::Method(id) = member {
             annotations.extend(program.parameter_annotations(id));
         }
-        if access.contains(Access::SYNTHETIC) || !annotations.is_empty() && !self.conditions.hold(&program, declared) {
+        if access.contains(Access::SYNTHETIC)
+            || !annotations.is_empty() && !self.conditions.hold(&program, declared)
+        {
             return;
         }
         self.note_annotations(&annotations);
@@ -324,17 +348,28 @@ impl Knowledge {
         };
         self.application_methods.extend(is_application.then_some(id));
         if !access.contains(Access::PUBLIC) {
-            return if is_application { self.await_word(name, member) };
+            return if is_application {
+                self.await_word(name, member)
+            };
         }
         let property = match program.signature(program.method(id).descriptor).parameters.len() {
-            0 if class.superclass.is_some_and(|it| program.internal_name(it) == "java/lang/Record") => Some(name),
+            0 if class
+                .superclass
+                .is_some_and(|it| program.internal_name(it) == "java/lang/Record") =>
+            {
+                Some(name)
+            }
             0 => name.strip_prefix("get").or(name.strip_prefix("is")),
             1 => name.strip_prefix("set").or(name.strip_prefix("add")),
             _ => None,
         };
         match property.filter(|it| !it.is_empty()) {
-            Some(_) if is_application && !access.contains(Access::STATIC) => self.add_likely(member),
-            Some(property) => [property, name].into_iter().for_each(|word| self.await_word(word, member)),
+            Some(_) if is_application && !access.contains(Access::STATIC) => {
+                self.add_likely(member)
+            }
+            Some(property) => {
+                [property, name].into_iter().for_each(|word| self.await_word(word, member))
+            }
             None if is_application => self.await_word(name, member),
             None => {}
         }
@@ -349,7 +384,11 @@ impl Knowledge {
 
     fn add_word(&mut self, word: &str) {
         if self.words.insert(key(word)) {
-            self.awaiting.remove(&key(word)).into_iter().flatten().for_each(|it| self.add_likely(it));
+            self.awaiting
+                .remove(&key(word))
+                .into_iter()
+                .flatten()
+                .for_each(|it| self.add_likely(it));
         }
     }
 
@@ -368,13 +407,15 @@ impl Knowledge {
                 unseen.insert(FxHashMap::default());
                 self.put_in_use(annotation.ty);
                 let methods = program.class(annotation.ty).into_iter().flat_map(Class::methods);
-                let defaults: Vec<_> = methods.flat_map(|it| program.default_elements(it)).collect();
+                let defaults: Vec<_> =
+                    methods.flat_map(|it| program.default_elements(it)).collect();
                 defaults.iter().for_each(|it| self.note_element(it, annotation.ty));
             }
             // What a compiler writes may stand on every class, with much text.
             let is_read = !self.conditions.is_compilers(annotation.ty);
             for (name, element) in annotation.elements.iter().filter(|_| is_read) {
-                let values = self.elements.entry(annotation.ty).or_default().entry(*name).or_default();
+                let values =
+                    self.elements.entry(annotation.ty).or_default().entry(*name).or_default();
                 values.push(element.clone());
                 self.note_element(element, annotation.ty);
             }
@@ -410,8 +451,13 @@ impl Knowledge {
     fn name_types_of(&mut self, member: Member) {
         let program = self.program.clone();
         let types = match member {
-            Member::Field(id) => [vec![program.field(id).ty], program.generic_types(Declared::Field(id))],
-            Member::Method(id) => [program.parameter_types(id).skip(1).collect(), program.generic_types(Declared::Method(id))],
+            Member::Field(id) => {
+                [vec![program.field(id).ty], program.generic_types(Declared::Field(id))]
+            }
+            Member::Method(id) => [
+                program.parameter_types(id).skip(1).collect(),
+                program.generic_types(Declared::Method(id)),
+            ],
         };
         self.name_beside(member.class(&program), types.concat());
     }
@@ -421,7 +467,11 @@ impl Knowledge {
         let home = self.program.class(user).map(|class| class.archive);
         for ty in types {
             let ty = self.program.innermost_type(ty);
-            if self.program.class(ty).is_some_and(|it| it.role == Role::Application || Some(it.archive) == home) {
+            if self
+                .program
+                .class(ty)
+                .is_some_and(|it| it.role == Role::Application || Some(it.archive) == home)
+            {
                 self.name(ty);
             }
         }
@@ -457,14 +507,16 @@ impl Knowledge {
     }
 
     pub fn is_wished(&self, ty: TypeId) -> bool {
-        self.is_hinted(ty) || self.wishes.iter().any(|it| self.program.subtype(ty, *it) == Subtype::Yes)
+        self.is_hinted(ty)
+            || self.wishes.iter().any(|it| self.program.subtype(ty, *it) == Subtype::Yes)
     }
 
     /// Whether a jar lists it as a provider of a service of the JDK, or a user names it.
     pub fn is_provider(&self, ty: TypeId) -> bool {
         let is_jdk = |ty: &TypeId| self.program.class(*ty).is_some_and(|it| it.role == Role::Jdk);
         let mut services = self.providers.of_own_jars(&self.program).iter();
-        self.is_hinted(ty) || services.any(|(service, providers)| providers.contains(&ty) && is_jdk(service))
+        self.is_hinted(ty)
+            || services.any(|(service, providers)| providers.contains(&ty) && is_jdk(service))
     }
 
     /// The classes that a cast may stand for, unless they are too many.
@@ -487,7 +539,11 @@ impl Knowledge {
             let simple = &name[start.len()..];
             simple.starts_with(char::is_alphabetic) && !simple.contains('$')
         };
-        self.index.starting_with(&start).filter(is_member).map(|it| self.program.type_named(it)).collect()
+        self.index
+            .starting_with(&start)
+            .filter(is_member)
+            .map(|it| self.program.type_named(it))
+            .collect()
     }
 
     /// Among the classes in use.

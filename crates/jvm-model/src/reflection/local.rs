@@ -88,7 +88,10 @@ impl Factories {
             return matches!(api, Api::NewInstance | Api::Use(Action::Construct));
         }
         let result = program.signature(program.method(method).descriptor).result;
-        if steps == 0 || result != Some(TypeId::OBJECT) || program.class_of(method).role == Role::Jdk {
+        if steps == 0
+            || result != Some(TypeId::OBJECT)
+            || program.class_of(method).role == Role::Jdk
+        {
             return false;
         }
         if let Some(known) = self.0.get(&(method, steps)) {

@@ -47,7 +47,11 @@ impl Member {
         let is_plain = |id: &MethodId| {
             !matches!(program.method(*id).name, Symbol::CONSTRUCTOR | Symbol::INITIALISER)
         };
-        class.methods().filter(is_plain).map(Member::Method).chain(class.fields().map(Member::Field))
+        class
+            .methods()
+            .filter(is_plain)
+            .map(Member::Method)
+            .chain(class.fields().map(Member::Field))
     }
 }
 
@@ -134,7 +138,8 @@ pub(super) fn ask(site: Site, search: Search, effects: &mut Effects) -> Option<H
         Sort::Component => program.type_named("java/lang/reflect/Method"),
         _ => made,
     };
-    let token = asker.define(ty, Question::Lookup(Lookup { search, class, name, parameters }), effects);
+    let token =
+        asker.define(ty, Question::Lookup(Lookup { search, class, name, parameters }), effects);
     let mut found = effects.literal(token);
     if ty != made {
         let accessor = FieldRef { class: made, name: program.symbol("accessor"), ty };
@@ -208,20 +213,32 @@ impl View<'_> {
         self.members.entry(site.number).or_insert(Arc::new(members)).clone()
     }
 
-    fn find_in(&self, class: &Class, site: &Asked, lookup: &Lookup, names: Option<&Names>, members: &mut Members) {
+    fn find_in(
+        &self,
+        class: &Class,
+        site: &Asked,
+        lookup: &Lookup,
+        names: Option<&Names>,
+        members: &mut Members,
+    ) {
         let program = self.program;
         let above = program.supertypes(class).filter_map(|ty| program.class(ty));
         for declaring in above.filter(|it| lookup.search.is_inherited || it.id == class.id) {
-            for member in Member::all_of(program, declaring).filter(|it| lookup.admits(program, *it)) {
+            for member in
+                Member::all_of(program, declaring).filter(|it| lookup.admits(program, *it))
+            {
                 let name = member.name(program);
                 let is_exact = names.is_some_and(|names| names.exact.contains(&name));
                 let may_fit = |names: &Names| {
-                    let fits = |it: &super::names::Outline| it.middle_of(program.text(name)).is_some();
+                    let fits =
+                        |it: &super::names::Outline| it.middle_of(program.text(name)).is_some();
                     self.guesses && (names.is_open || names.partial.iter().any(fits))
                 };
                 // What the JDK declares is guessed only for code that asks for that very class.
                 let is_meant = declaring.role != Role::Jdk
-                    || declaring.id == class.id && class.id != TypeId::OBJECT && site.standing == Standing::Own;
+                    || declaring.id == class.id
+                        && class.id != TypeId::OBJECT
+                        && site.standing == Standing::Own;
                 if is_exact || is_meant && names.is_none_or(may_fit) {
                     members.found.push((member, !is_exact));
                 }
@@ -230,7 +247,13 @@ impl View<'_> {
     }
 
     /// Where the class tells little. The receiver at the use narrows what is found.
-    fn find_by_name(&self, classes: &Classes, lookup: &Lookup, names: Option<&Names>, members: &mut Members) {
+    fn find_by_name(
+        &self,
+        classes: &Classes,
+        lookup: &Lookup,
+        names: Option<&Names>,
+        members: &mut Members,
+    ) {
         let program = self.program;
         let Some(names) = names.filter(|it| !it.is_many || !self.guesses) else { return };
         for member in names.exact.iter().flat_map(|name| self.known.members_named(*name)) {
@@ -238,7 +261,9 @@ impl View<'_> {
             let may_be_unknown = self.guesses
                 && classes.is_open
                 && (self.known.is_named(class) || !member.access(program).contains(Access::STATIC));
-            if lookup.admits(program, *member) && (may_be_unknown || classes.has_own_below(program, class)) {
+            if lookup.admits(program, *member)
+                && (may_be_unknown || classes.has_own_below(program, class))
+            {
                 members.found.push((*member, true));
             }
         }

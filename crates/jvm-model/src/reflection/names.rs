@@ -98,7 +98,9 @@ impl View<'_> {
                 match *literal {
                     Literal::String(text) => _ = names.exact.insert(text),
                     // Among many, a join's own parts are mostly as many, and are not worth reading.
-                    token => outlines.extend(self.joined(token, if is_many { 1 } else { MAX_DEPTH })),
+                    token => {
+                        outlines.extend(self.joined(token, if is_many { 1 } else { MAX_DEPTH }))
+                    }
                 }
             }
             for outline in outlines {

@@ -25,19 +25,25 @@ pub(super) fn ask(site: Site, effects: &mut Effects) -> Option<Handling> {
     let (call, code, program) = (site.call, site.call.code, site.call.code.program);
     let &[_, array, handler] = call.arguments else { return None };
     if Standing::of(program, Some(code.method)) == Standing::Core {
-        effects.gap(GapKind::Reflection, SUBJECT.to_owned(), "the JDK's own proxies are not followed");
+        effects.gap(
+            GapKind::Reflection,
+            SUBJECT.to_owned(),
+            "the JDK's own proxies are not followed",
+        );
         return None;
     }
     let literal = |element: Option<_>| match code.literal(element?)? {
         Literal::Class(ty) => Some(ty),
         _ => None,
     };
-    let listed = elements_of(code, array).and_then(|it| it.into_iter().map(literal).collect::<Option<Vec<_>>>());
+    let listed = elements_of(code, array)
+        .and_then(|it| it.into_iter().map(literal).collect::<Option<Vec<_>>>());
     let made = match listed.and_then(|interfaces| make(&interfaces, handler.into(), effects)) {
         Some(made) => made,
         None => {
             let mut asker = Asker::default();
-            let interfaces = Operand::Input(asker.input(effects.load(array.into(), Slot::Elements)));
+            let interfaces =
+                Operand::Input(asker.input(effects.load(array.into(), Slot::Elements)));
             let (handler, cast) = (asker.input(handler.into()), cast_after(code, call.result));
             asker.ask(Question::Proxy(Proxy { interfaces, handler, cast }), effects)
         }
@@ -85,14 +91,16 @@ pub(super) fn forward(code: &Code, effects: &mut Effects) -> Option<()> {
     let signature = program.signature(method.descriptor);
     let pool = effects.variable();
     for (position, ty) in (1..).zip(&signature.parameters) {
-        let value = if ty.is_reference() { effects.parameter(position) } else { boxed(*ty, effects) };
+        let value =
+            if ty.is_reference() { effects.parameter(position) } else { boxed(*ty, effects) };
         effects.copy(pool, value);
     }
     let result = if stub == Stub::Handle {
         let handles = effects.load(this, Slot::Field(class.fields().next()?));
         super::handles::invoke_on(handles, pool, effects)
     } else {
-        let resolve = |ty: &TypeId| program.resolve_method(MethodRef { class: *ty, ..method.reference() });
+        let resolve =
+            |ty: &TypeId| program.resolve_method(MethodRef { class: *ty, ..method.reference() });
         let token = Token::Method(class.interfaces.iter().find_map(resolve)?);
         let handler = effects.load(this, Slot::Field(handler_field(program)?));
         let arguments = effects.existing(TypeId::OBJECT_ARRAY);
@@ -104,7 +112,13 @@ pub(super) fn forward(code: &Code, effects: &mut Effects) -> Option<()> {
     Some(())
 }
 
-fn call_handler(handler: Var, proxy: Option<Var>, token: Option<Token>, arguments: Var, effects: &mut Effects) -> Var {
+fn call_handler(
+    handler: Var,
+    proxy: Option<Var>,
+    token: Option<Token>,
+    arguments: Var,
+    effects: &mut Effects,
+) -> Var {
     let program = effects.program();
     let ty = program.type_named("java/lang/reflect/Method");
     let (method, filled) = (effects.variable(), effects.shared(ty));
@@ -114,13 +128,24 @@ fn call_handler(handler: Var, proxy: Option<Var>, token: Option<Token>, argument
         let token = effects.literal(Literal::Token(ty, token));
         effects.copy(method, token);
     }
-    let descriptor = "(Ljava/lang/Object;Ljava/lang/reflect/Method;[Ljava/lang/Object;)Ljava/lang/Object;";
+    let descriptor =
+        "(Ljava/lang/Object;Ljava/lang/reflect/Method;[Ljava/lang/Object;)Ljava/lang/Object;";
     let invoke = program.method_ref(HANDLER, "invoke", descriptor);
-    effects.call(InvokeKind::Interface, invoke, &[Some(handler), proxy, Some(method), Some(arguments)])
+    effects.call(
+        InvokeKind::Interface,
+        invoke,
+        &[Some(handler), proxy, Some(method), Some(arguments)],
+    )
 }
 
 impl View<'_> {
-    pub fn make_proxies(&self, site: &Asked, proxy: &Proxy, told: &mut Told, effects: &mut Effects) {
+    pub fn make_proxies(
+        &self,
+        site: &Asked,
+        proxy: &Proxy,
+        told: &mut Told,
+        effects: &mut Effects,
+    ) {
         let (program, handler) = (self.program, effects.parameter(proxy.handler));
         let classes = self.classes(site, proxy.interfaces);
         let is_in_doubt = classes.is_many() || classes.is_open;
@@ -132,14 +157,19 @@ impl View<'_> {
         if is_in_doubt && site.standing == Standing::Own {
             // A proxy for an interface of a library mostly forwards to an object that is in use.
             let named = self.known.named.iter().filter(|_| self.guesses && classes.is_open);
-            let is_meant = |ty: &&TypeId| self.role(**ty) == Some(Role::Application) || self.known.is_hinted(**ty);
+            let is_meant = |ty: &&TypeId| {
+                self.role(**ty) == Some(Role::Application) || self.known.is_hinted(**ty)
+            };
             chosen.extend(classes.own.iter().chain(named).filter(is_meant));
             if self.guesses && told.is_first("handler") {
                 let arguments = effects.existing(TypeId::OBJECT_ARRAY);
-                effects.guessing(true, |effects| call_handler(handler, None, None, arguments, effects));
+                effects.guessing(true, |effects| {
+                    call_handler(handler, None, None, arguments, effects)
+                });
             }
         }
-        let is_plain = |class: &Class| class.is_interface() && !class.access.contains(Access::ANNOTATION);
+        let is_plain =
+            |class: &Class| class.is_interface() && !class.access.contains(Access::ANNOTATION);
         for ty in chosen.into_iter().filter(|ty| program.class(*ty).is_some_and(is_plain)) {
             if told.types.insert(ty) {
                 make(&[ty], handler, effects).into_iter().for_each(|made| effects.give_back(made));

@@ -32,7 +32,10 @@ pub(crate) enum Question {
     Related(Operand, Relation),
     Use(Use),
     /// A call of a method that returns what it makes by reflection, and the cast that follows.
-    Factory { name: Operand, cast: TypeId },
+    Factory {
+        name: Operand,
+        cast: TypeId,
+    },
     Proxy(Proxy),
     Services(Operand),
     Bundle(Operand),

@@ -136,7 +136,11 @@ impl Resolver for Answers {
         };
         let sites = self.sites.par_iter().zip(&mut self.told);
         let replies: Vec<_> = sites.filter_map(|(site, told)| view.answer(site, told)).collect();
-        tracing::debug!(sites = self.sites.len(), named = self.known.named.len(), replies = replies.len());
+        tracing::debug!(
+            sites = self.sites.len(),
+            named = self.known.named.len(),
+            replies = replies.len()
+        );
         replies
     }
 }
@@ -197,7 +201,9 @@ impl<'a> View<'a> {
 
     /// Whether a site is to run code of a class that it finds.
     pub fn may_run(&self, site: &Asked, ty: TypeId) -> bool {
-        site.standing != Standing::Core || self.role(ty) != Some(Role::Jdk) || self.known.is_wished(ty)
+        site.standing != Standing::Core
+            || self.role(ty) != Some(Role::Jdk)
+            || self.known.is_wished(ty)
     }
 
     /// Reports a gap at a site once, unless a log says what the site does.
@@ -223,7 +229,12 @@ impl<'a> View<'a> {
             Annotations(wanted) => self.make_annotations(wanted, told, effects),
             Element(method) => self.give_elements(method, told, effects),
             Deserialise(cast) if self.guesses && told.is_first("guess") => {
-                crate::serialization::guess(&self.known.index, cast, cast.map_or(super::FEW, |_| super::MOST_GUESSES), effects)
+                crate::serialization::guess(
+                    &self.known.index,
+                    cast,
+                    cast.map_or(super::FEW, |_| super::MOST_GUESSES),
+                    effects,
+                )
             }
             _ => {}
         })

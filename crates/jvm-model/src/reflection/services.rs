@@ -55,13 +55,19 @@ impl Providers {
 fn list(program: &Program, in_jdk: bool) -> FxHashMap<TypeId, Vec<TypeId>> {
     let (class_path, mut all) = (program.class_path(), FxHashMap::<_, Vec<_>>::default());
     let mut add = |service: &str, provider: &str| {
-        let [service, provider] = [service, provider].map(|it| program.type_named(&it.replace('.', "/")));
+        let [service, provider] =
+            [service, provider].map(|it| program.type_named(&it.replace('.', "/")));
         all.entry(service).or_default().push(provider);
     };
-    for archive in class_path.archive_ids().filter(|it| (class_path.archive(*it).role() == Role::Jdk) == in_jdk) {
+    for archive in class_path
+        .archive_ids()
+        .filter(|it| (class_path.archive(*it).role() == Role::Jdk) == in_jdk)
+    {
         class_path.module_providers(archive).iter().for_each(|it| add(&it.0, &it.1));
         for name in class_path.resource_names(archive) {
-            let Some(service) = name.strip_prefix(FOLDER).filter(|it| !it.is_empty()) else { continue };
+            let Some(service) = name.strip_prefix(FOLDER).filter(|it| !it.is_empty()) else {
+                continue;
+            };
             let text = class_path.resource(archive, name).and_then(|it| text_of(&it.ok()?));
             let lines = text.as_deref().unwrap_or_default().split(['\n', '\r']);
             let names = lines.filter_map(|line| line.split('#').next()).map(str::trim);
@@ -83,7 +89,9 @@ impl View<'_> {
         let may_be_any = services.is_open && self.guesses && site.standing == Standing::Own;
         let guessed = own.keys().copied().filter(|it| may_be_any && self.known.is_mentioned(*it));
         let is_guess = services.is_many();
-        for (service, is_guess) in services.all().map(|it| (it, is_guess)).chain(guessed.map(|it| (it, true))) {
+        for (service, is_guess) in
+            services.all().map(|it| (it, is_guess)).chain(guessed.map(|it| (it, true)))
+        {
             let in_jdk = self.role(service) == Some(Role::Jdk) && !is_guess;
             let wants_jdk = in_jdk && self.may_run(site, service);
             let built_in = wants_jdk.then(|| providers.of_jdk(program).get(&service)).flatten();
@@ -93,7 +101,10 @@ impl View<'_> {
                 }
             }
             if in_jdk && !wants_jdk {
-                let doubt = Doubt::new("java.util.ServiceLoader.load", "the JDK's own providers are not followed");
+                let doubt = Doubt::new(
+                    "java.util.ServiceLoader.load",
+                    "the JDK's own providers are not followed",
+                );
                 self.doubt(site, doubt, told, effects);
             }
         }

@@ -30,7 +30,8 @@ pub(super) struct Wishes(MethodTable<Arc<[TypeId]>>);
 
 impl Wishes {
     pub fn new(program: &Program) -> Self {
-        let file: File = toml::from_str(include_str!("../../data/wishes.toml")).expect("the built-in list is valid");
+        let file: File = toml::from_str(include_str!("../../data/wishes.toml"))
+            .expect("the built-in list is valid");
         let entries = file.wish.iter().flat_map(|wish| {
             let types: Arc<[_]> = wish.types.iter().map(|it| type_named(program, it)).collect();
             wish.calls.iter().map(move |call| (call, types.clone()))

@@ -26,7 +26,9 @@ impl Solution {
             _ => vec![frame],
         };
         links
-            .flat_map(|(call, frame)| callers(outermost(frame)).into_iter().map(|it| (call.offset, call.kind, it)))
+            .flat_map(|(call, frame)| {
+                callers(outermost(frame)).into_iter().map(|it| (call.offset, call.kind, it))
+            })
             .collect()
     }
 

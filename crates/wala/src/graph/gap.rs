@@ -107,10 +107,14 @@ impl<'g> Gap<'g> {
             GapKind::MissingClass | GapKind::MissingMember => "--lib JAR",
             GapKind::EntryArgument => "--entry CLASS",
             GapKind::Native => "--models FILE",
-            GapKind::Reflection | GapKind::Dynamic if reflection == Reflection::Off => "--reflection full",
+            GapKind::Reflection | GapKind::Dynamic if reflection == Reflection::Off => {
+                "--reflection full"
+            }
             GapKind::Reflection if reflection == Reflection::Constants => "--reflection full",
             GapKind::Reflection => "--resources FILE",
-            GapKind::Dynamic | GapKind::ClassPath | GapKind::BadClass | GapKind::BadMethod => return None,
+            GapKind::Dynamic | GapKind::ClassPath | GapKind::BadClass | GapKind::BadMethod => {
+                return None;
+            }
         })
     }
 

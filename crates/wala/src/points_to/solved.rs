@@ -85,7 +85,9 @@ impl<'a> PointsTo<'a> {
         match object.origin {
             Origin::Literal(Literal::String(text)) => Some(self.program().text(text).to_owned()),
             Origin::Literal(Literal::Class(class)) => Some(self.program().type_name(class)),
-            Origin::Literal(Literal::Token(_, Token::Method(id))) => Some(self.program().method_name(id)),
+            Origin::Literal(Literal::Token(_, Token::Method(id))) => {
+                Some(self.program().method_name(id))
+            }
             _ => None,
         }
     }

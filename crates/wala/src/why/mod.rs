@@ -159,7 +159,9 @@ fn answer<'g>(graph: &'g CallGraph, text: &str) -> Vec<Answer<'g>> {
     let (mut answers, mut abstracts): (Vec<_>, Vec<_>) = (reached.collect(), Vec::new());
     for jar in &rest.jars {
         let home = Some((jar.jar.as_str(), jar.coordinates.as_deref()));
-        answers.extend(jar.methods.iter().map(|name| answer(name, home, Finding::NotReached(jar.role))));
+        answers.extend(
+            jar.methods.iter().map(|name| answer(name, home, Finding::NotReached(jar.role))),
+        );
         abstracts
             .extend(jar.abstract_methods.iter().map(|name| answer(name, home, Finding::Abstract)));
     }
