@@ -150,14 +150,17 @@ def _classes(jar: Path) -> list[Class]:
 
 
 def report(results: list[Result]) -> str:
-    lines = ["| category | cases | sound | of those imprecise |", "|---|--:|--:|--:|"]
+    header = "| category | cases | sound | of those imprecise | sound by descriptor too |"
+    lines = [header, "|---|--:|--:|--:|--:|"]
     for category in dict.fromkeys(result.case.category for result in results):
         lines.append(_row(category, [each for each in results if each.case.category == category]))
     lines.append(_row("**all**", results))
-    unsound, imprecise, empty = [], [], []
+    unsound, imprecise, by_name, empty = [], [], [], []
     for result in results:
         name, verdict = result.case.name, result.verdict
         line = f"- **{name}**: {'; '.join(verdict.missing + verdict.prohibited)}"
+        if verdict.by_name_only:
+            by_name.append(f"- **{name}**: {'; '.join(verdict.by_name_only)}")
         if verdict.missing:
             unsound.append(line)
         elif verdict.prohibited:
@@ -166,7 +169,8 @@ def report(results: list[Result]) -> str:
             empty.append(name)
     if empty:
         lines += ["", f"Without annotations, and so sound for any graph: {', '.join(empty)}."]
-    for title, listed in (("Unsound", unsound), ("Imprecise", imprecise)):
+    lists = {"Unsound": unsound, "Imprecise": imprecise, "Found by name alone": by_name}
+    for title, listed in lists.items():
         if listed:
             lines += ["", f"## {title}", "", *listed]
     return "\n".join(lines)
@@ -175,4 +179,5 @@ def report(results: list[Result]) -> str:
 def _row(title: str, results: list[Result]) -> str:
     sound = [result.verdict for result in results if not result.verdict.missing]
     imprecise = sum(bool(verdict.prohibited) for verdict in sound)
-    return f"| {title} | {len(results)} | {len(sound)} | {imprecise} |"
+    exact = sum(not verdict.by_name_only for verdict in sound)
+    return f"| {title} | {len(results)} | {len(sound)} | {imprecise} | {exact} |"

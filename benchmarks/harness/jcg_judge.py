@@ -1,10 +1,13 @@
 """Judges a call graph by the rules of JCG's matcher.
 
 A direct call needs an edge from the caller, on the annotated line, to a method of that name in the
-target class. An indirect call needs a path from the caller to the method with that class, name and
-descriptor; its line does not count. A missing target is unsound, and a prohibited one imprecise.
+target class. An indirect call needs a path from the caller to a method with that class and name;
+its line does not count. A missing target is unsound, and a prohibited one imprecise.
 
-Three things differ from that matcher. The name is the callee's, since the graph does not have the
+That matcher also compares an indirect call's descriptor, which several annotations leave out or
+get wrong. A target that is found by its name alone is noted, so that both scores can be given.
+
+Three more things differ. The name is the callee's, since the graph does not have the
 instruction's. The older spellings in the prebuilt jars are judged, where it passes over them. And
 all annotations are judged, where it stops at the first that is unsound or imprecise.
 """
@@ -30,8 +33,9 @@ class Graph:
     def callees(self, caller: str, line: int) -> set[str]:
         return {callee for at, callee in self.edges.get(caller, ()) if at == str(line)}
 
-    def has_edge_to(self, method: str) -> bool:
-        return any(callee == method for edges in self.edges.values() for _, callee in edges)
+    def has_edge_to(self, name: str) -> bool:
+        edges = (edge for edges in self.edges.values() for edge in edges)
+        return any(_unsigned(callee) == name for _, callee in edges)
 
     def reached_from(self, caller: str) -> set[str]:
         """The ends of the paths of at least one edge."""
@@ -50,6 +54,7 @@ class Verdict:
 
     missing: list[str] = field(default_factory=list)
     prohibited: list[str] = field(default_factory=list)
+    by_name_only: list[str] = field(default_factory=list)
 
 
 def needs_whole_graph(classes: list[Class], app: Graph) -> bool:
@@ -60,9 +65,10 @@ def needs_whole_graph(classes: list[Class], app: Graph) -> bool:
             continue
         reached = app.reached_from(call.caller)
         for owner in call.resolved + call.prohibited:
-            target = _target(call, owner)
+            name = f"{owner}.{call.name}"
             # That graph has every edge to a method of the application.
-            if target not in reached and (owner not in own or app.has_edge_to(target)):
+            may_be_called = owner not in own or app.has_edge_to(name)
+            if name + call.descriptor not in reached and may_be_called:
                 return True
     return False
 
@@ -71,40 +77,35 @@ def judge(classes: list[Class], graph: Graph) -> Verdict:
     verdict = Verdict()
     for call in (call for each in classes for call in each.calls):
         if call.direct:
-            found = {_unsigned(callee) for callee in graph.callees(call.caller, call.line)}
+            found = graph.callees(call.caller, call.line)
             origin = f"from `{_unsigned(call.caller)}` line {call.line}"
         else:
             found = graph.reached_from(call.caller)
             origin = f"on a path from `{_unsigned(call.caller)}`"
-        for owner in call.resolved:
-            if (target := _target(call, owner)) not in found:
-                remarks = _remarks(call, owner, classes, graph, found)
-                remark = f" ({'; '.join(remarks)})" if remarks else ""
-                verdict.missing.append(f"lacks `{target}` {origin}{remark}")
-        for owner in call.prohibited:
-            if (target := _target(call, owner)) in found:
-                verdict.prohibited.append(f"has `{target}` {origin}")
+        names = set(map(_unsigned, found))
+        for name in (f"{owner}.{call.name}" for owner in call.resolved):
+            if name not in names:
+                remark = _remark(call, name, classes, graph)
+                verdict.missing.append(f"lacks `{name}` {origin}{remark}")
+            elif not call.direct and name + call.descriptor not in found:
+                has = ", ".join(sorted(f"`{each}`" for each in found if _unsigned(each) == name))
+                remark = _remark(call, name + call.descriptor, classes, graph)
+                verdict.by_name_only.append(f"expects `{name}{call.descriptor}`{remark}, has {has}")
+        for name in (f"{owner}.{call.name}" for owner in call.prohibited):
+            if name in names:
+                verdict.prohibited.append(f"has `{name}` {origin}")
     return verdict
 
 
-def _remarks(
-    call: Call, owner: str, classes: list[Class], graph: Graph, found: set[str]
-) -> list[str]:
-    """Hints at why a target is missing, which is at times the annotation's fault."""
-    remarks = []
+def _remark(call: Call, target: str, classes: list[Class], graph: Graph) -> str:
+    """A hint at why a target is missing, which is at times the annotation's fault."""
     if call.caller not in graph.edges:
-        remarks.append("the caller has no edges")
-    if not call.direct:
-        target = _target(call, owner)
-        if any(each.name == owner and target not in each.methods for each in classes):
-            remarks.append("the class has no such method")
-        prefix = f"{owner}.{call.name}("
-        remarks += [f"has `{method}`" for method in sorted(found) if method.startswith(prefix)]
-    return remarks
-
-
-def _target(call: Call, owner: str) -> str:
-    return f"{owner}.{call.name}{'' if call.direct else call.descriptor}"
+        return " (the caller has no edges)"
+    owner = _unsigned(target).rpartition(".")[0]
+    for methods in (each.methods for each in classes if each.name == owner):
+        if target not in methods and target not in map(_unsigned, methods):
+            return " (the class has no such method)"
+    return ""
 
 
 def _unsigned(method: str) -> str:

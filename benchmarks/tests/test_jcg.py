@@ -93,11 +93,12 @@ class JudgeTest(unittest.TestCase):
         for line, callee in ((8, "p.B.f(I)V"), (7, "p.C.f(I)V"), (7, "p.B.<clinit>()V")):
             self.assertTrue(judge(classes, graph((MAIN, line, callee))).missing)
 
-    def test_an_indirect_call_goes_by_any_path_and_the_descriptor(self) -> None:
+    def test_an_indirect_call_goes_by_any_path_and_notes_another_descriptor(self) -> None:
         classes = expecting(False, "p.B")
         detour = [(MAIN, 1, "q.L.g()V"), ("q.L.g()V", "", MAIN)]
         self.assertEqual(judge(classes, graph(*detour, ("q.L.g()V", "", "p.B.f(I)V"))), Verdict())
-        self.assertTrue(judge(classes, graph(*detour, ("q.L.g()V", "", "p.B.f(J)V"))).missing)
+        other = judge(classes, graph(*detour, ("q.L.g()V", "", "p.B.f(J)V")))
+        self.assertEqual(other, Verdict(by_name_only=["expects `p.B.f(I)V`, has `p.B.f(J)V`"]))
         self.assertTrue(judge(classes, graph(*detour, ("q.L.h()V", "", "p.B.f(I)V"))).missing)
 
     def test_a_prohibited_target_is_only_imprecise(self) -> None:
