@@ -1,6 +1,7 @@
 """The command line of benchmarks/run."""
 
 import argparse
+import dataclasses
 import shutil
 import signal
 from collections.abc import Callable, Mapping
@@ -31,6 +32,8 @@ def main() -> int:
         parser.error(f"--peers-only does not go with --{options.mode}")
     every_peer = options.mode in ("race", "best")
     peers = options.peers or (list(PEERS.values()) if every_peer else [WALA, TAIE])
+    if options.weakest:
+        peers = [dataclasses.replace(peer, reflection=peer.reflection[-1:]) for peer in peers]
     reuse = options.reuse or options.saved_only
     plan = reports.Plan(
         workloads, algorithms, peers, not options.no_memory, reuse, options.saved_only
@@ -134,6 +137,7 @@ def _parser() -> argparse.ArgumentParser:
         "--reuse", action="store_true", help="take the peers' saved results, and add what they lack"
     )
     add("--saved-only", action="store_true", help="take the peers' saved results, and run no peer")
+    add("--weakest", action="store_true", help="with --best, skip the peers' stronger settings")
     add("--peers-only", action="store_true", help="neither build nor run wala-rs")
     add("--binary", type=_executable, metavar="FILE", help="this wala-rs, in place of a build")
     add(

@@ -212,7 +212,19 @@ fn odd_sites_for_concatenation_and_records() {
 #[test]
 fn classes_that_only_share_their_names_with_modelled_ones() {
     let modelled = [
-        ("java/lang/Class", "forName getSuperclass getEnumConstantsShared getComponentType"),
+        (
+            "java/lang/Class",
+            "forName getSuperclass getEnumConstantsShared getComponentType \
+            getName getMethod newInstance cast",
+        ),
+        ("java/lang/ClassLoader", "loadClass"),
+        ("java/lang/invoke/MethodHandle", "invoke bindTo"),
+        ("java/lang/invoke/MethodHandleProxies", "asInterfaceInstance"),
+        ("java/lang/invoke/MethodHandles$Lookup", "unreflect bind findVirtual"),
+        ("java/lang/reflect/Method", "invoke getAnnotation"),
+        ("java/lang/reflect/Proxy", "newProxyInstance"),
+        ("java/util/ResourceBundle", "getBundle"),
+        ("java/util/ServiceLoader", "load"),
         ("java/lang/Shutdown", "add shutdown"),
         ("java/lang/String", "intern"),
         ("java/lang/System", "arraycopy setOut0 initProperties initPhase1 setJavaLangAccess"),

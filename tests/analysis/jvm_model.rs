@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use wala_callgraph::{CallGraph, GapKind};
+use wala_callgraph::{CallGraph, EdgeKind, GapKind};
 use wala_ir::MethodId;
 use wala_jvm_model::{Options, Reflection};
 use wala_testkit::run_java;
@@ -13,34 +13,50 @@ use wala_testkit::run_java;
 use crate::cases::{Case, Cases, oldest_jdk};
 use crate::fixture::{self, Algorithm, MODEL, reaches};
 
-/// What is wrong with a graph, as far as one case goes.
-fn faults(cases: &Cases, case: &Case, algorithm: Algorithm, graph: &CallGraph) -> Vec<String> {
-    let name = |method: &MethodId| cases.program.method_name(*method);
-    let is_reached = |name: &String| graph.find(name).is_some();
-    let lost = case.hits.iter().map(name).filter(|hit| !is_reached(hit));
-    let mut faults: Vec<_> = lost.map(|hit| format!("{algorithm:?} lacks {hit}")).collect();
-    if algorithm == Algorithm::ZeroOneCfa {
-        let spurious = case.misses.iter().map(name).filter(is_reached);
-        faults.extend(spurious.map(|miss| format!("{algorithm:?} reaches {miss}")));
-    }
-    faults
+fn lost(cases: &Cases, case: &Case, graph: &CallGraph) -> Vec<String> {
+    let hits = case.hits.iter().map(|hit| cases.program.method_name(*hit));
+    hits.filter(|hit| graph.find(hit).is_none()).map(|hit| format!("lacks {hit}")).collect()
 }
 
+fn spurious(cases: &Cases, case: &Case, is_reached: impl Fn(&str) -> bool) -> Vec<String> {
+    let misses = case.misses.iter().map(|miss| cases.program.method_name(*miss));
+    misses.filter(|miss| is_reached(miss)).map(|miss| format!("reaches {miss}")).collect()
+}
+
+/// The methods that are reached with no guessed edge.
+fn without_guesses(graph: &CallGraph) -> BTreeSet<&str> {
+    let mut waiting = [&*graph.entry_points, &graph.jvm_entry_points].concat();
+    let mut reached = BTreeSet::from_iter(waiting.iter().copied());
+    while let Some(method) = waiting.pop() {
+        for site in graph.sites_of(method).iter().filter(|site| site.kind != EdgeKind::Guessed) {
+            waiting.extend(graph.targets(site).iter().filter(|it| reached.insert(**it)));
+        }
+    }
+    reached.into_iter().map(|method| &*graph.method(method).name).collect()
+}
+
+/// One case's guesses may rightly land in another, so here only the other edges must avoid misses.
 fn check_together(version: u32, algorithms: &[Algorithm], startups: &[bool]) {
-    let (cases, mut found) = (Cases::on_jdk(version), Vec::new());
+    let cases = Cases::on_jdk(version);
     for &startup in startups {
         for &algorithm in algorithms {
             let graph = algorithm.run(&cases.program, &cases.mains(), Options { startup, ..MODEL });
-            let faults = cases.all.iter().flat_map(|case| faults(cases, case, algorithm, &graph));
-            found.extend(faults.map(|fault| format!("{fault}, with startup {startup}")));
+            let mut faults =
+                Vec::from_iter(cases.all.iter().flat_map(|it| lost(cases, it, &graph)));
+            if algorithm == Algorithm::ZeroOneCfa {
+                let sure = without_guesses(&graph);
+                let is_reached = |name: &str| sure.contains(name);
+                faults.extend(cases.all.iter().flat_map(|case| spurious(cases, case, is_reached)));
+            }
+            assert!(faults.is_empty(), "{algorithm:?} with startup {startup}: {faults:#?}");
         }
     }
-    assert!(found.is_empty(), "{found:#?}");
 }
 
 #[test]
 fn all_cases_on_jdk_8() {
     check_together(8, &Algorithm::ALL[..3], &[true, false]);
+    check_together(8, &Algorithm::ALL[3..], &[false]);
 }
 
 #[test]
@@ -66,7 +82,8 @@ fn each_case() -> impl Iterator<Item = (u32, &'static Cases, &'static Case)> {
 fn each_case_alone() {
     let (algorithm, model) = (Algorithm::ZeroOneCfa, Options { startup: false, ..MODEL });
     let found = each_case().flat_map(|(_, cases, case)| {
-        faults(cases, case, algorithm, &algorithm.run(&cases.program, &[case.main], model))
+        let graph = algorithm.run(&cases.program, &[case.main], model);
+        [lost(cases, case, &graph), spurious(cases, case, |it| graph.find(it).is_some())].concat()
     });
     let found: Vec<_> = found.collect();
     assert!(found.is_empty(), "{found:#?}");

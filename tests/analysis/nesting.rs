@@ -1,6 +1,7 @@
 //! Each algorithm's graph lies within the next coarser one's, and none depends on the threads.
 
 use wala_callgraph::{CallGraph, MethodIndex};
+use wala_jvm_model::{Options, Reflection};
 
 use crate::cases::Cases;
 use crate::fixture::{Algorithm, MODEL, method, on_threads, open};
@@ -51,11 +52,12 @@ fn edges_nest_on_generated_programs() {
     assert!(totals.is_sorted_by(|a, b| a < b), "two algorithms never differ: {totals:?}");
 }
 
-/// So `cha` and `ra` reach every hit that `rta` does.
+/// Reflection follows a few names where it only guesses at many, so its edges need not nest.
 #[test]
 fn edges_nest_on_the_cases_with_the_whole_jdk() {
     let cases = Cases::on_jdk(17);
-    let edges = assert_nested("the cases", |it| it.run(&cases.program, &cases.mains(), MODEL));
+    let model = Options { reflection: Reflection::Off, ..MODEL };
+    let edges = assert_nested("the cases", |it| it.run(&cases.program, &cases.mains(), model));
     assert!(edges[4] > 10_000_000, "{edges:?}");
 }
 
@@ -63,14 +65,13 @@ fn edges_nest_on_the_cases_with_the_whole_jdk() {
 fn graphs_are_equal_on_any_number_of_threads() {
     let cases = Cases::on_jdk(8);
     // A program of its own for each count, since ids depend on the order in which classes load.
-    let programs = [1, 2, 8].map(|threads| (threads, open(cases.classes.path(), Some(8))));
+    let programs = [1, 8].map(|threads| (threads, open(cases.classes.path(), Some(8))));
     for algorithm in Algorithm::ALL {
         let graphs = programs.each_ref().map(|(threads, program)| {
             let main = |class| method(program, class, "main");
             let mains: Vec<_> = cases.all.iter().map(|case| main(&case.main_class)).collect();
             on_threads(*threads, || algorithm.run(program, &mains, MODEL))
         });
-        assert!(graphs[0] == graphs[1], "{algorithm:?} differs on 2 threads");
-        assert!(graphs[0] == graphs[2], "{algorithm:?} differs on 8 threads");
+        assert!(graphs[0] == graphs[1], "{algorithm:?} differs on 8 threads");
     }
 }

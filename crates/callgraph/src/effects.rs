@@ -25,7 +25,8 @@ pub struct Effects<'a> {
     /// While a plug-in reacts on the spot to a local constant: the watch's inputs and output.
     inlined: Option<(Vec<Var>, Option<Var>)>,
     plugin: usize,
-    initialised: FxHashSet<TypeId>,
+    /// Each with whether only a guess did it.
+    initialised: FxHashSet<(TypeId, bool)>,
     /// Of the edges that plug-ins add.
     edge_kind: EdgeKind,
     inquiries: Vec<Inquiry>,
@@ -309,9 +310,10 @@ impl<'a> Effects<'a> {
         self.summary.calls.push(call);
     }
 
-    /// Initialises a class. Plug-ins hear of it once a summary, at its first use.
+    /// Initialises a class. Plug-ins hear of it once a summary, at its first use, and at its
+    /// first guessed one.
     pub fn initialise(&mut self, ty: TypeId) {
-        if self.initialised.insert(ty)
+        if self.initialised.insert((ty, self.edge_kind == EdgeKind::Guessed))
             && let Some(class) = self.program().class(ty)
         {
             // A supertype that is missing may have had an initialiser.

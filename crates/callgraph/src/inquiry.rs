@@ -54,6 +54,11 @@ pub struct Sightings {
 pub trait Fixpoint: Sync {
     /// What a port holds, all of which should be of the class `bound`. Equal sets may be shared.
     fn sightings(&self, port: Global, bound: TypeId) -> Arc<Sightings>;
+
+    /// `false` if every port is taken to hold every literal of reachable code.
+    fn follows_values(&self) -> bool {
+        true
+    }
 }
 
 /// What has become reachable since the last round, in no order. Of what the JDK's own code has,
@@ -89,6 +94,11 @@ pub struct Round<'a> {
 impl<'a> Round<'a> {
     pub fn program(&self) -> &'a Program {
         self.semantics.program
+    }
+
+    /// See [`Fixpoint::follows_values`].
+    pub fn follows_values(&self) -> bool {
+        self.fixpoint.follows_values()
     }
 
     /// The objects of an input whose declared class is `bound`.

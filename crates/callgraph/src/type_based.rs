@@ -141,6 +141,10 @@ impl Fixpoint for Literals {
         let none = || Arc::new(Sightings { literals: Vec::new(), types: vec![bound] });
         self.0.get(&bound).cloned().unwrap_or_else(none)
     }
+
+    fn follows_values(&self) -> bool {
+        false
+    }
 }
 
 impl Digest {

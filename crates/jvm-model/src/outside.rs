@@ -165,7 +165,12 @@ fn possible_pairs<'p>(
     program: &'p Program,
     interfaces: &[&'p Class],
 ) -> Vec<(&'p Class, &'p Class)> {
-    let package = |class: &Class| program.internal_name(class.id).rsplit_once('/').map(|it| it.0);
+    // A caller may put classes in the library's packages, and so extend any top-level one.
+    let can_be_extended = |class: &&Class| {
+        !class.access.intersects(Access::FINAL | Access::INTERFACE | Access::ENUM)
+            && (class.access.contains(Access::PUBLIC)
+                || !program.internal_name(class.id).contains('$'))
+    };
     let mut by_selector = FxHashMap::<_, Vec<(&Class, Vec<_>)>>::default();
     for &interface in interfaces.iter().filter(|it| it.role == Role::Application) {
         let above = program.supertypes(interface).filter_map(|ty| program.class(ty));
@@ -181,9 +186,7 @@ fn possible_pairs<'p>(
     let mut pairs = Vec::new();
     let classes =
         program.load_classes(Role::Application).into_iter().filter_map(|ty| program.class(ty));
-    for class in
-        classes.filter(|it| !it.access.intersects(Access::FINAL | Access::INTERFACE | Access::ENUM))
-    {
+    for class in classes.filter(can_be_extended) {
         let methods =
             program.superclasses(class).flat_map(Class::methods).map(|id| program.method(id));
         let offered = methods.filter(|it| {
@@ -191,16 +194,7 @@ fn possible_pairs<'p>(
         });
         let offered: FxHashSet<_> = offered.map(|it| (it.name, it.descriptor)).collect();
         for (interface, needed) in offered.iter().filter_map(|it| by_selector.get(it)).flatten() {
-            // A caller may put its class in a package of the library's.
-            let are_visible =
-                [class, interface].iter().any(|it| it.access.contains(Access::PUBLIC))
-                    || package(class) == package(interface);
-            let can_be_named = class.access.contains(Access::PUBLIC)
-                || package(class) == package(interface)
-                    && !program.internal_name(class.id).contains('$');
-            if are_visible
-                && can_be_named
-                && !class.all_interfaces().contains(&interface.id)
+            if !class.all_interfaces().contains(&interface.id)
                 && needed.iter().all(|it| offered.contains(it))
             {
                 pairs.push((class, *interface));

@@ -3,11 +3,13 @@
 
 use crate::sandbox::*;
 
+const KEPT: &str = "@java.lang.annotation.Retention(java.lang.annotation.RetentionPolicy.RUNTIME)";
+
 /// Compiles a program against empty annotations and the given classes, each a name and its source.
 fn program(annotations: &[&str], classes: &[(&str, &str)], files: &[(&str, &str)]) -> Sandbox {
     let annotations = annotations.iter().map(|name| {
         let simple = name.rsplit('.').next().unwrap();
-        (*name, format!("public @interface {simple} {{ String value() default \"\"; }}"))
+        (*name, format!("{KEPT} public @interface {simple} {{ String value() default \"\"; }}"))
     });
     let classes = classes.iter().map(|(name, text)| (*name, text.to_string()));
     let sources = annotations.chain(classes).map(|(name, text)| {
@@ -98,12 +100,12 @@ const SPRING: [&str; 8] = [
 fn spring_components_beans_repositories_and_json() {
     let imports: String = SPRING.iter().map(|it| format!("import {it}; ")).collect();
     let shop = imports
+        + &format!("{KEPT} @Component @interface Worker {{ }}")
         + "interface Price { void format(); }
         @Configuration class Setup {
             @Bean Price price() { return () -> hitBean(); }
             void hitBean() { }
         }
-        @Component @interface Worker { }
         @Worker class Clock {
             Clock() { hitMetaAnnotation(); }
             void hitMetaAnnotation() { }

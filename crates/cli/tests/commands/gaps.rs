@@ -27,7 +27,7 @@ fn the_nearest_to_the_application_come_first() {
         ["z.Own 0 --lib JAR", "z.Near 1 --lib JAR", "a.Far 2 --lib JAR"]
     );
 
-    let summary = sandbox.run("cg a.jar --lib b.jar --jdk none").ok().out;
+    let summary = sandbox.run("cg a.jar --lib b.jar --startup off --algo rta").ok().out;
     let lines = summary.split("\n\n").find(|part| part.starts_with("Gaps")).unwrap();
     assert_eq!(lines.lines().count(), 3, "{summary}");
     assert!(lines.contains("nearest: missing-class: z.Own"), "{summary}");

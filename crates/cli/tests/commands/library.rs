@@ -9,6 +9,8 @@ const LIBRARY: &str = "
         public interface Sized { int size(); }
         public static class Bag { public int size() { return 0; } }
 
+        public static class Sack extends Base { }
+
         public static Listener current;
 
         static class Hidden implements Runnable {
@@ -26,7 +28,8 @@ const LIBRARY: &str = "
         static void hitGivenToCallback() { }
         static void hitThroughPublicField() { }
         static void missNeverMade() { }
-    }";
+    }
+    class Base { public int size() { return 1; } }";
 
 #[test]
 fn callers_implement_interfaces_and_call_back() {
@@ -37,9 +40,10 @@ fn callers_implement_interfaces_and_call_back() {
             sandbox.marks(&format!("app.jar --jdk none --entry public --algo {algorithm}"));
         assert_eq!(reached, "hitGivenToCallback hitHandedOut hitThroughPublicField", "{algorithm}");
     }
-    // A caller's class may extend `Bag` and implement `Sized`.
+    // A caller's class may extend any class that has `size`, and implement `Sized`.
     let edges = sandbox.run("cg app.jar --jdk none --format tsv").ok().out;
-    let is_it =
-        |edge: &str| edge.starts_with("lib.Api.measure(") && edge.ends_with("lib.Api$Bag.size()I");
-    assert!(edges.lines().any(is_it), "{edges}");
+    let calls = edges.lines().filter(|edge| edge.starts_with("lib.Api.measure("));
+    let targets = Vec::from_iter(calls.filter_map(|edge| edge.rsplit('\t').next()));
+    let classes = ["Api$Bag", "Api$Sack", "Api$Sized$$Outside", "Base"];
+    assert_eq!(targets, classes.map(|class| format!("lib.{class}.size()I")));
 }

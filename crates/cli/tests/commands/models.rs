@@ -5,6 +5,7 @@ use crate::sandbox::*;
 const PROGRAM: &str = r#"
     package p;
     public class Main {
+        @java.lang.annotation.Retention(java.lang.annotation.RetentionPolicy.RUNTIME)
         @interface Job { }
         static class Nightly { @Job void hitJob() { } void missPlain() { } }
 

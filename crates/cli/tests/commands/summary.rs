@@ -27,7 +27,7 @@ fn many_gaps_with_long_names_still_fit() {
     let package = "long/".repeat(30);
     let calls: String = (0..50).map(|it| format!("invokestatic {package}Gone{it}.f()V ")).collect();
     sandbox.jar("a.jar", &[class_with_main("p/Main", &calls).file()]);
-    let ran = sandbox.run("cg a.jar --jdk none").ok().warns("(and 49 more); `--lib` adds");
+    let ran = sandbox.run("cg a.jar --startup off").ok().warns("(and 49 more); `--lib` adds");
     assert_fits_a_screen(
         &ran.prints("50 in the application").prints("in p.Main.main; try `--lib JAR`").out,
     );

@@ -74,7 +74,7 @@ impl View<'_> {
         let in_use = self.known.annotation_types().filter(|_| wanted.is_none());
         wanted.into_iter().chain(in_use).for_each(|ty| give_annotation(ty, told, effects));
         // Reading one annotation of a class or a member reads them all, and so lists their enums.
-        for &ty in self.known.annotation_enums.iter().filter(|ty| told.initialised.insert(**ty)) {
+        for &ty in self.known.annotation_enums.iter().filter(|ty| told.run.insert(**ty, true)) {
             effects.guessing(true, |effects| enum_constants(ty, effects));
         }
     }

@@ -15,6 +15,8 @@ use super::{FEW, MOST_GUESSES};
 use crate::Reflection;
 
 const FOR_NAME: &str = "java.lang.Class.forName";
+/// With more parts than this, short literals would spell most names.
+const MOST_SPELLED: u32 = 4;
 
 pub(crate) struct Load {
     name: Operand,
@@ -200,7 +202,10 @@ impl View<'_> {
         let found = self.loadable(&names);
         let initialise = |ty, is_guess, told: &mut Told, effects: &mut Effects| {
             let is_idle = is_guess && self.role(ty) == Some(Role::Jdk);
-            if load.initialises && !is_idle && self.may_run(site, ty) && told.initialised.insert(ty)
+            if load.initialises
+                && !is_idle
+                && self.may_run(site, ty)
+                && told.run.insert(ty, is_guess)
             {
                 effects.guessing(is_guess, |effects| effects.initialise(ty));
             }
@@ -262,8 +267,26 @@ impl View<'_> {
             let exact = names.exact.iter().filter_map(|name| self.known.class_named(*name));
             let partial = names.partial.iter().filter(|_| self.guesses);
             let guessed = partial.flat_map(|outline| self.fitting(outline, names.is_many));
-            Loadable { exact: exact.collect(), guessed: guessed.collect() }
+            let mut exact = Vec::from_iter(exact);
+            if names.is_many && !self.round.follows_values() {
+                exact.extend(self.spelled_by(names));
+            }
+            Loadable { exact, guessed: guessed.collect() }
         })
+    }
+
+    /// The classes outside the JDK whose names can be joined from a few of these. It stands in for
+    /// working out the joins, where any literal may be any part.
+    fn spelled_by(&self, names: &Names) -> Vec<TypeId> {
+        fn is_joined(rest: &str, texts: &FxHashSet<&str>, parts: u32) -> bool {
+            let splits =
+                |(at, _)| texts.contains(&rest[..at]) && is_joined(&rest[at..], texts, parts - 1);
+            texts.contains(rest) || parts > 1 && rest.char_indices().skip(1).any(splits)
+        }
+        let texts = FxHashSet::from_iter(names.exact.iter().map(|it| self.program.text(*it)));
+        let all = self.known.index.starting_with("");
+        let spelled = all.filter(|name| is_joined(&name.replace('/', "."), &texts, MOST_SPELLED));
+        spelled.map(|name| self.program.type_named(name)).collect()
     }
 
     /// The classes that a name with a part missing may stand for.

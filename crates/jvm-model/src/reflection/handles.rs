@@ -69,7 +69,7 @@ pub(super) fn ask(site: Site, operation: Operation, effects: &mut Effects) -> Op
         }
         Operation::Unreflect(action) => {
             let ty = *signature.parameters.first()?;
-            let member = site.tool(call.arguments[1], ty, &mut asker);
+            let member = site.tool(*call.arguments.get(1)?, ty, &mut asker);
             let token = asker.define(HANDLE, Question::Unreflect(member, ty, action), effects);
             let token = effects.literal(token);
             yield_to(call.result, token, effects);
@@ -170,7 +170,8 @@ fn target_field(program: &Program) -> Option<FieldId> {
 pub(super) fn link(call: &DynamicCall, effects: &mut Effects) -> bool {
     let (code, program) = (call.code, call.code.program);
     let is_own = program.class(call.bootstrap.method.class).is_some_and(|it| it.role != Role::Jdk);
-    let Some(target) = target_field(program).filter(|_| is_own) else { return false };
+    let is_usable = is_own && gives_a_value(program, call.bootstrap);
+    let Some(target) = target_field(program).filter(|_| is_usable) else { return false };
     let ty = effects.existing(TypeId::METHOD_TYPE);
     let site = run_bootstrap(call.bootstrap, call.name, ty, effects);
     let handles = effects.load(site, Slot::Field(target));
@@ -180,6 +181,11 @@ pub(super) fn link(call: &DynamicCall, effects: &mut Effects) -> bool {
     let result = invoke_on(handles, pool, effects);
     give(result, signature.result, call.result, effects);
     true
+}
+
+fn gives_a_value(program: &Program, bootstrap: &Bootstrap) -> bool {
+    bootstrap.method.name == Symbol::CONSTRUCTOR
+        || program.signature(bootstrap.method.descriptor).result.is_some()
 }
 
 fn run_bootstrap(bootstrap: &Bootstrap, name: Symbol, ty: Var, effects: &mut Effects) -> Var {
@@ -253,7 +259,7 @@ pub(super) fn constant(constant: &Constant, effects: &mut Effects) -> Option<Var
 fn computed(dynamic: &DynamicConstant, effects: &mut Effects) -> Option<Var> {
     let (program, bootstrap) = (effects.program(), &dynamic.bootstrap);
     if program.internal_name(bootstrap.method.class) != "java/lang/invoke/ConstantBootstraps" {
-        program.class(bootstrap.method.class)?;
+        program.class(bootstrap.method.class).filter(|_| gives_a_value(program, bootstrap))?;
         let ty = effects.literal(Literal::Class(dynamic.ty));
         return Some(run_bootstrap(bootstrap, dynamic.name, ty, effects));
     }

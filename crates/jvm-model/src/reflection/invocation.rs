@@ -156,7 +156,7 @@ impl<'u, 'e> User<'u, 'e> {
                 !matches!(action, Action::Get | Action::Set) && self.fits(method)
             }
         };
-        if !applies || !self.told.members.insert((member, action)) {
+        if !applies || !self.told.members.insert((member, action), is_guess) {
             return;
         }
         match member {

@@ -102,6 +102,12 @@ pub(super) fn ask_dynamic(call: &DynamicCall, effects: &mut Effects) -> bool {
         }
         _ => return false,
     };
+    for part in &parts {
+        // The program says these as much as those that it hands to a builder.
+        if let Found::Text(text) = *part {
+            effects.literal(Literal::String(text));
+        }
+    }
     let parts = parts.into_iter().map(|part| (part, false)).collect();
     let Some(token) = define(code, parts, effects) else { return false };
     let token = effects.literal(token);

@@ -72,7 +72,9 @@ impl Plugin for Reflective {
     }
 
     fn call(&self, call: &Invocation, effects: &mut Effects) -> Handling {
+        // Each of them takes something, unless its class only has the name of the JDK's.
         let api = self.apis.get(call.code.program, call.method);
+        let api = api.filter(|_| !call.arguments.is_empty());
         if self.level == Reflection::Off {
             return match api {
                 Some(Api::ForName) => classes::for_name(call, self.level, effects),

@@ -65,7 +65,11 @@ pub(super) fn ask_for_handle(site: Site, effects: &mut Effects) -> Option<Handli
         return None;
     };
     let made = effects.allocate(class.id);
-    effects.store(made, Slot::Field(class.fields().next()?), call.arguments[1].into());
+    effects.store(
+        made,
+        Slot::Field(class.fields().next()?),
+        call.code.var(*call.arguments.get(1)?)?,
+    );
     yield_to(call.result, made, effects);
     Some(Handling::Modelled)
 }

@@ -3,6 +3,8 @@
 //! An answer depends on the sets and on what is known, and never on another site's answer in the
 //! same round. So sites are answered in parallel, and their order does not matter.
 
+use std::collections::hash_map::Entry;
+use std::hash::Hash;
 use std::sync::Arc;
 
 use dashmap::DashMap;
@@ -71,8 +73,9 @@ pub(super) struct Asked {
 #[derive(Default)]
 pub(super) struct Told {
     pub types: FxHashSet<TypeId>,
-    pub initialised: FxHashSet<TypeId>,
-    pub members: FxHashSet<(Member, Action)>,
+    /// The classes that it has initialised, or made objects of.
+    pub run: Sent<TypeId>,
+    pub members: Sent<(Member, Action)>,
     /// By the site that made a token: the sizes of the sets that it was last worked out from.
     pub stamps: FxHashMap<usize, (usize, usize)>,
     /// How much of each list of likely members it has had.
@@ -83,6 +86,28 @@ pub(super) struct Told {
 impl Told {
     pub fn is_first(&mut self, what: &'static str) -> bool {
         self.once.insert(what)
+    }
+}
+
+/// What a site has edges to, each with whether it was only guessed.
+pub(super) struct Sent<T>(FxHashMap<T, bool>);
+
+impl<T> Default for Sent<T> {
+    fn default() -> Self {
+        Self(FxHashMap::default())
+    }
+}
+
+impl<T: Hash + Eq> Sent<T> {
+    /// Whether it is new, or certain for the first time. So an edge's kind does not depend on
+    /// which reason for it came first.
+    pub fn insert(&mut self, target: T, is_guess: bool) -> bool {
+        match self.0.entry(target) {
+            Entry::Vacant(unsent) => _ = unsent.insert(is_guess),
+            Entry::Occupied(mut sent) if *sent.get() && !is_guess => _ = sent.insert(false),
+            Entry::Occupied(_) => return false,
+        }
+        true
     }
 }
 
@@ -168,7 +193,7 @@ impl<K, T> Memo<K, T> {
 /// One round's sets. Each subject adds the methods that answer its questions.
 pub(super) struct View<'a> {
     pub program: &'a Program,
-    round: &'a Round<'a>,
+    pub round: &'a Round<'a>,
     pub known: &'a Knowledge,
     pub guesses: bool,
     sites: &'a [Asked],

@@ -96,7 +96,7 @@ impl View<'_> {
             let wants_jdk = in_jdk && self.may_run(site, service);
             let built_in = wants_jdk.then(|| providers.of_jdk(program).get(&service)).flatten();
             for &provider in own.get(&service).into_iter().chain(built_in).flatten() {
-                if told.types.insert(provider) && !effects.report_missing(provider) {
+                if told.run.insert(provider, is_guess) && !effects.report_missing(provider) {
                     effects.guessing(is_guess, |effects| make(provider, effects));
                 }
             }
