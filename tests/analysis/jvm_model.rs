@@ -5,8 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use wala_callgraph::{CallGraph, EdgeKind, GapKind};
-use wala_ir::MethodId;
+use wala_callgraph::{CallGraph, GapKind};
 use wala_jvm_model::{Options, Reflection};
 use wala_testkit::run_java;
 
@@ -18,38 +17,31 @@ fn lost(cases: &Cases, case: &Case, graph: &CallGraph) -> Vec<String> {
     hits.filter(|hit| graph.find(hit).is_none()).map(|hit| format!("lacks {hit}")).collect()
 }
 
-fn spurious(cases: &Cases, case: &Case, is_reached: impl Fn(&str) -> bool) -> Vec<String> {
+fn spurious(cases: &Cases, case: &Case, graph: &CallGraph) -> Vec<String> {
     let misses = case.misses.iter().map(|miss| cases.program.method_name(*miss));
-    misses.filter(|miss| is_reached(miss)).map(|miss| format!("reaches {miss}")).collect()
+    misses.filter(|miss| graph.find(miss).is_some()).map(|it| format!("reaches {it}")).collect()
 }
 
-/// The methods that are reached with no guessed edge.
-fn without_guesses(graph: &CallGraph) -> BTreeSet<&str> {
-    let mut waiting = [&*graph.entry_points, &graph.jvm_entry_points].concat();
-    let mut reached = BTreeSet::from_iter(waiting.iter().copied());
-    while let Some(method) = waiting.pop() {
-        for site in graph.sites_of(method).iter().filter(|site| site.kind != EdgeKind::Guessed) {
-            waiting.extend(graph.targets(site).iter().filter(|it| reached.insert(**it)));
-        }
-    }
-    reached.into_iter().map(|method| &*graph.method(method).name).collect()
-}
-
-/// One case's guesses may rightly land in another, so here only the other edges must avoid misses.
 fn check_together(version: u32, algorithms: &[Algorithm], startups: &[bool]) {
     let cases = Cases::on_jdk(version);
     for &startup in startups {
         for &algorithm in algorithms {
             let graph = algorithm.run(&cases.program, &cases.mains(), Options { startup, ..MODEL });
-            let mut faults =
-                Vec::from_iter(cases.all.iter().flat_map(|it| lost(cases, it, &graph)));
-            if algorithm == Algorithm::ZeroOneCfa {
-                let sure = without_guesses(&graph);
-                let is_reached = |name: &str| sure.contains(name);
-                faults.extend(cases.all.iter().flat_map(|case| spurious(cases, case, is_reached)));
-            }
-            assert!(faults.is_empty(), "{algorithm:?} with startup {startup}: {faults:#?}");
+            let lost = Vec::from_iter(cases.all.iter().flat_map(|it| lost(cases, it, &graph)));
+            assert!(lost.is_empty(), "{algorithm:?} with startup {startup}: {lost:#?}");
         }
+    }
+}
+
+/// With no guesses, since one case's may rightly land in another.
+#[test]
+fn all_cases_together_reach_no_miss() {
+    let model = Options { reflection: Reflection::Constants, ..MODEL };
+    for version in [8, 17, 25] {
+        let cases = Cases::on_jdk(version);
+        let graph = Algorithm::ZeroOneCfa.run(&cases.program, &cases.mains(), model);
+        let found = Vec::from_iter(cases.all.iter().flat_map(|it| spurious(cases, it, &graph)));
+        assert!(found.is_empty(), "on JDK {version}: {found:#?}");
     }
 }
 
@@ -83,7 +75,7 @@ fn each_case_alone() {
     let (algorithm, model) = (Algorithm::ZeroOneCfa, Options { startup: false, ..MODEL });
     let found = each_case().flat_map(|(_, cases, case)| {
         let graph = algorithm.run(&cases.program, &[case.main], model);
-        [lost(cases, case, &graph), spurious(cases, case, |it| graph.find(it).is_some())].concat()
+        [lost(cases, case, &graph), spurious(cases, case, &graph)].concat()
     });
     let found: Vec<_> = found.collect();
     assert!(found.is_empty(), "{found:#?}");
