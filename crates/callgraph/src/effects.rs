@@ -341,7 +341,14 @@ impl<'a> Effects<'a> {
     /// Watches a value of a method's code. If it is a constant there, the plug-in hears of that at
     /// once and of nothing else, under every algorithm.
     pub fn watch_value(&mut self, code: &Code, value: wala_ir::ssa::Value, interest: Interest) {
-        let Some(literal) = code.literal(value) else { return self.watch(value.into(), interest) };
+        match code.literal(value) {
+            Some(literal) => self.watch_literal(literal, interest),
+            None => self.watch(value.into(), interest),
+        }
+    }
+
+    /// Has the plug-in react on the spot, as if a watch had seen this alone.
+    pub fn watch_literal(&mut self, literal: Literal, interest: Interest) {
         let outer = self.inlined.replace((interest.inputs.to_vec(), interest.output));
         self.run_as(self.plugin, |plugin, effects| {
             plugin.sighted(interest.tag, Sighting::Literal(literal), effects);
@@ -390,10 +397,10 @@ impl<'a> Effects<'a> {
         let before = self.summary.omissions.len();
         for &ty in missing.iter().filter(|ty| ty.is_reference()) {
             if let Some(error) = program.load_error(ty) {
-                let kind = if error == LoadError::Missing {
-                    GapKind::MissingClass
-                } else {
-                    GapKind::BadClass
+                let kind = match error {
+                    LoadError::Missing => GapKind::MissingClass,
+                    LoadError::Excluded => GapKind::ExcludedClass,
+                    _ => GapKind::BadClass,
                 };
                 self.gap(kind, program.type_name(ty), error.to_string());
             }

@@ -63,6 +63,11 @@ struct Assembly<'a> {
 impl CallGraph {
     /// Puts the findings in name order, and adds what the class path lacks to the gaps.
     pub fn assemble(program: &Program, findings: Findings) -> Self {
+        Self::assemble_with_ids(program, findings).0
+    }
+
+    /// Likewise, with the method at each index.
+    pub fn assemble_with_ids(program: &Program, findings: Findings) -> (Self, Vec<MethodId>) {
         let _span = tracing::debug_span!("assemble").entered();
         let Findings { mut reached, shared_targets } = findings;
         reached.par_sort_unstable_by_key(|reached| reached.method);
@@ -98,7 +103,7 @@ impl CallGraph {
         (graph.sites, graph.callees, graph.gaps) = (sites, callees, gaps);
         graph.add_methods(program, named.into_iter().map(|(name, id, _)| (name, id)).collect());
         graph.rank_gaps();
-        graph
+        (graph, ids)
     }
 
     fn add_methods(&mut self, program: &Program, methods: Vec<(Box<str>, MethodId)>) {

@@ -7,65 +7,40 @@ use wala_ir::Role;
 
 use crate::{CallGraph, MethodIndex};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum GapKind {
-    /// Time or memory ran out, so anything may be missing.
-    Budget,
-    /// No JDK was given or found, so a small built-in library stands for it.
-    NoJdk,
-    /// Part of the class path was left out.
-    ClassPath,
-    /// A class file cannot be read, or the JVM would refuse it.
-    BadClass,
-    /// A method's code does not verify.
-    BadMethod,
-    MissingClass,
-    /// A class lacks a field or method that code refers to.
-    MissingMember,
-    /// An entry point takes a type of which the program has no concrete class.
-    EntryArgument,
-    /// A reflective call whose class or member is not known.
-    Reflection,
-    /// An `invokedynamic`, a dynamic constant, a method handle or a raw memory access with no model.
-    Dynamic,
-    /// A native method with no model.
-    Native,
+/// Declares the kinds, each with its name in output for programs.
+macro_rules! gap_kinds {
+    ($($kind:ident = $name:literal,)*) => {
+        /// `wala::GapKind` says what each means.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum GapKind {
+            $($kind,)*
+        }
+
+        impl GapKind {
+            pub const ALL: &[Self] = &[$(Self::$kind),*];
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$kind => $name,)*
+                }
+            }
+        }
+    };
 }
 
-impl GapKind {
-    pub const ALL: [GapKind; 11] = {
-        use GapKind::*;
-        [
-            Budget,
-            NoJdk,
-            ClassPath,
-            BadClass,
-            BadMethod,
-            MissingClass,
-            MissingMember,
-            EntryArgument,
-            Reflection,
-            Dynamic,
-            Native,
-        ]
-    };
-
-    /// Its name in output for programs.
-    pub fn name(self) -> &'static str {
-        match self {
-            GapKind::Budget => "budget",
-            GapKind::NoJdk => "no-jdk",
-            GapKind::ClassPath => "class-path",
-            GapKind::BadClass => "bad-class",
-            GapKind::BadMethod => "bad-method",
-            GapKind::MissingClass => "missing-class",
-            GapKind::MissingMember => "missing-member",
-            GapKind::EntryArgument => "entry-argument",
-            GapKind::Reflection => "reflection",
-            GapKind::Dynamic => "dynamic",
-            GapKind::Native => "native",
-        }
-    }
+gap_kinds! {
+    Budget = "budget",
+    NoJdk = "no-jdk",
+    ClassPath = "class-path",
+    BadClass = "bad-class",
+    BadMethod = "bad-method",
+    MissingClass = "missing-class",
+    MissingMember = "missing-member",
+    EntryArgument = "entry-argument",
+    Reflection = "reflection",
+    Dynamic = "dynamic",
+    Native = "native",
+    ExcludedClass = "excluded-class",
 }
 
 /// One thing that is unknown, with all the reachable code that meets it.

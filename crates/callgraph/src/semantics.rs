@@ -4,11 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use parking_lot::Mutex;
-use wala_ir::{IdCounter, MethodId, Program, Role};
+use wala_ir::ssa::Body;
+use wala_ir::{IdCounter, MethodId, Program, Role, TypeId};
 
 use crate::{
-    Code, EdgeKind, Effects, Fixpoint, GapKind, Inquiry, News, Plugin, Reply, Resolver, Round,
-    Sighting, Statement, Summary, Watch, summarise,
+    Code, EdgeKind, Effects, Fixpoint, GapKind, Inquiry, Interest, News, Plugin, Purpose, Reply,
+    Resolver, Round, Sighting, Statement, Summary, Var, Watch, summarise,
 };
 
 /// How far a run has come. Another thread may read it meanwhile, and stop the run.
@@ -80,27 +81,56 @@ impl<'a> Semantics<'a> {
     /// must stop, every method does nothing.
     pub fn summarise(&self, method: MethodId) -> Summary {
         self.progress.methods.fetch_add(1, Ordering::Relaxed);
-        let program = self.program;
-        let without_code = || {
-            let parameters = program.parameter_types(method).count();
-            Effects::new(self, Some(method), parameters, parameters)
-        };
         if self.must_stop() {
-            return without_code().summary;
+            return self.without_code(method).summary;
         }
-        let stand_in = self.plugins.iter().find_map(|plugin| plugin.body(program, method));
+        self.summarise_as(method, self.plugins.iter().find_map(|it| it.body(self.program, method)))
+    }
+
+    /// In place of [`Self::summarise`], for a method that has a body for each context. It only
+    /// hands its parameters to a watch with [`Purpose::Body`].
+    pub fn shell(&self, method: MethodId) -> Summary {
+        self.progress.methods.fetch_add(1, Ordering::Relaxed);
+        let mut effects = self.without_code(method);
+        let inputs = Vec::from_iter((0..effects.summary.parameters).map(Var));
+        let (bound, output) = (TypeId::OBJECT, Some(effects.summary.returned));
+        let trigger = effects.shared(bound);
+        let interest = Interest { tag: 0, bound, purpose: Purpose::Body, inputs: &inputs, output };
+        effects.watch(trigger, interest);
+        effects.finish()
+    }
+
+    /// What a method does whose body could not be made.
+    pub fn failure(&self, method: MethodId, cause: String) -> Summary {
+        let mut effects = self.without_code(method);
+        effects.gap(GapKind::BadMethod, self.program.method_name(method), cause);
+        effects.finish()
+    }
+
+    fn without_code(&self, method: MethodId) -> Effects<'_> {
+        let parameters = self.program.parameter_types(method).count();
+        Effects::new(self, Some(method), parameters, parameters)
+    }
+
+    /// What a method does with this body, or with none its own.
+    pub fn summarise_as(&self, method: MethodId, stand_in: Option<Body>) -> Summary {
+        let program = self.program;
         let is_modelled = stand_in.is_some() || program.method(method).class.is_synthetic();
         let body = stand_in.map_or_else(|| program.body(method), |body| Ok(Some(Arc::new(body))));
-        if let Ok(Some(body)) = &body {
-            let kind = if is_modelled { EdgeKind::Modelled } else { EdgeKind::Direct };
-            return summarise::summarise(self, &Code::new(program, method, body), kind);
+        match body {
+            Ok(Some(body)) => {
+                let kind = if is_modelled { EdgeKind::Modelled } else { EdgeKind::Direct };
+                return summarise::summarise(self, &Code::new(program, method, &body), kind);
+            }
+            Err(error) => {
+                let location = program.location(program.class_of(method));
+                let cause = format!("its code in {location} does not verify: {error}");
+                return self.failure(method, cause);
+            }
+            Ok(None) => {}
         }
-        let mut effects = without_code();
-        if let Err(error) = body {
-            let location = program.location(program.class_of(method));
-            let cause = format!("its code in {location} does not verify: {error}");
-            effects.gap(GapKind::BadMethod, program.method_name(method), cause);
-        } else if program.method(method).is_native()
+        let mut effects = self.without_code(method);
+        if program.method(method).is_native()
             && effects.ask(|plugin, effects| plugin.native(method, effects).then_some(())).is_none()
         {
             effects.gap(

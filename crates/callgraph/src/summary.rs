@@ -207,6 +207,8 @@ pub enum Purpose {
     /// They only move references and make arrays, so algorithms without points-to sets skip them.
     Flows,
     Calls,
+    /// The one reaction is the method's body for the context that it runs in.
+    Body,
 }
 
 /// An abstract object, as a plug-in hears of it.

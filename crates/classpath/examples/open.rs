@@ -13,7 +13,12 @@ fn main() -> ExitCode {
     let mut paths = env::args_os().skip(1).map(PathBuf::from);
     let jdk = paths.next().map_or(JdkChoice::Detect, JdkChoice::Home);
     let start = Instant::now();
-    let path = match ClassPath::open(&Sources { inputs: paths.collect(), libraries: vec![], jdk }) {
+    let path = match ClassPath::open(&Sources {
+        inputs: paths.collect(),
+        libraries: vec![],
+        scoped: vec![],
+        jdk,
+    }) {
         Ok(path) => path,
         Err(error) => {
             eprintln!("error: {error}");

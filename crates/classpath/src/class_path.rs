@@ -7,7 +7,7 @@ use bytes::Bytes;
 use rayon::prelude::*;
 
 use crate::archive::{Archive, ArchiveId, Content, Role};
-use crate::error::{OpenError, Problem, ReadError};
+use crate::error::{OpenError, Problem, ProblemKind, ReadError};
 use crate::index::{Index, module_named, package_of};
 use crate::jdk::{Form, Jdk, JdkInfo};
 use crate::jimage::Image;
@@ -34,7 +34,11 @@ pub struct ClassPath {
     launchers: Vec<String>,
     jdk: JdkInfo,
     problems: Vec<Problem>,
+    excludes: Option<Box<Exclusion>>,
 }
+
+/// Whether to leave out the class of an internal name in an archive.
+type Exclusion = dyn Fn(&str, &Archive) -> bool + Send + Sync;
 
 impl ClassPath {
     /// Maps and indexes `sources`, on the current rayon pool.
@@ -62,11 +66,36 @@ impl ClassPath {
             launchers: search_path.launchers,
             jdk: info,
             problems,
+            excludes: None,
         })
     }
 
-    /// The class that the JVM would load for a name such as `java/lang/String`.
+    /// Leaves out classes, by their internal names and their archives.
+    pub fn exclude(&mut self, excludes: impl Fn(&str, &Archive) -> bool + Send + Sync + 'static) {
+        self.excludes = Some(Box::new(excludes));
+    }
+
+    /// Notes something that was asked for and cannot be used.
+    pub fn note_skipped(&mut self, location: &str, cause: &str) {
+        self.problems.push(Problem::new(ProblemKind::Skipped, location, cause));
+    }
+
+    /// The class that the JVM would load for a name such as `java/lang/String`, unless it is excluded.
     pub fn find(&self, internal_name: &str) -> Option<Entry> {
+        let is_excluded = |entry: &Entry| {
+            self.excludes.as_ref().is_some_and(|it| it(internal_name, self.archive(entry.archive)))
+        };
+        self.search(internal_name).filter(|entry| !is_excluded(entry))
+    }
+
+    /// Whether there is such a class, and it is left out.
+    pub fn is_excluded(&self, internal_name: &str) -> bool {
+        self.excludes.is_some()
+            && self.search(internal_name).is_some()
+            && self.find(internal_name).is_none()
+    }
+
+    fn search(&self, internal_name: &str) -> Option<Entry> {
         self.index.find(&self.archives, internal_name).or_else(|| {
             let (image, modules) = self.image.as_ref()?;
             image.modules_of(package_of(internal_name)).find_map(|module| {
@@ -106,6 +135,9 @@ impl ClassPath {
             let all = self.image_classes.get_or_init(|| image.class_names().collect());
             let winners = all.iter().filter(|name| self.index.find(&self.archives, name).is_none());
             names.extend(winners.map(String::as_str));
+        }
+        if self.excludes.is_some() {
+            names = names.into_par_iter().filter(|name| self.find(name).is_some()).collect();
         }
         names.par_sort_unstable();
         names.dedup();

@@ -127,6 +127,8 @@ pub enum ProblemKind {
     HiddenByJdk,
     /// `JAVA_HOME`, or the `java` on the path, leads to no Java library.
     UnusableJdk,
+    /// A file that describes the run names something that cannot be used.
+    Skipped,
 }
 
 impl Problem {

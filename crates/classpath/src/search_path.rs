@@ -174,7 +174,8 @@ fn open_request(request: &Request, release: u32) -> Result<Contribution, OpenErr
     }
     let is_jmod = bytes.starts_with(b"JM\x01\x00");
     let tree = Tree::new(Container::zip(location, bytes).map_err(fail)?, *role, release);
-    let contribution = if is_jmod { tree.jmod() } else { tree.any() };
+    let mut contribution = if is_jmod { tree.jmod() } else { tree.any() };
+    contribution.references.retain(|_| request.mention != Mention::Scoped);
     let is_android = |(_, name): (u32, &str)| name.ends_with(".dex") || name.ends_with(".apk");
     if !contribution.has_classes() && tree.files().any(is_android) {
         return Err(OpenError::Android { path: path.clone() });

@@ -26,6 +26,8 @@ pub struct Sources {
     /// Its dependencies. An item may be a whole class path, as `java -cp` takes it.
     pub libraries: Vec<PathBuf>,
     pub jdk: JdkChoice,
+    /// What a scope file lists. It comes first, and its manifests' `Class-Path` is not followed.
+    pub scoped: Vec<(PathBuf, Role)>,
 }
 
 /// How a path was asked for, which decides how much may be wrong with it.
@@ -35,8 +37,10 @@ pub(crate) enum Mention {
     Alone,
     /// In a class path. Build tools list folders that do not exist and jars without classes.
     Listed,
-    /// By `dir/*`.
+    /// By `dir/*`, or by its folder.
     Matched,
+    /// In a scope file: it has to be there.
+    Scoped,
 }
 
 pub(crate) struct Request {
@@ -48,7 +52,12 @@ pub(crate) struct Request {
 impl Sources {
     /// Every file and folder asked for, in class-path order.
     pub(crate) fn requests(&self) -> Result<Vec<Request>, OpenError> {
-        let mut requests = Vec::new();
+        let scoped = self.scoped.iter().cloned();
+        let mut requests = Vec::from_iter(scoped.map(|(path, role)| Request {
+            path,
+            role,
+            mention: Mention::Scoped,
+        }));
         for input in &self.inputs {
             expand(input, Role::Application, Mention::Alone, &mut requests)?;
         }
@@ -78,7 +87,16 @@ fn expand(
 ) -> Result<(), OpenError> {
     let is_wildcard = path.file_name().is_some_and(|name| name == "*") && !path.exists();
     if !is_wildcard {
+        // In a class path a folder stands for its classes alone, as it does for `java`.
+        let takes_jars = role == Role::Library && mention == Mention::Alone;
+        let jars = takes_jars.then(|| files_ending(path, "jar").ok()).flatten().unwrap_or_default();
+        let mention = if jars.is_empty() { mention } else { Mention::Listed };
         requests.push(Request { path: path.to_owned(), role, mention });
+        requests.extend(jars.into_iter().map(|path| Request {
+            path,
+            role,
+            mention: Mention::Matched,
+        }));
         return Ok(());
     }
     let folder = path.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));

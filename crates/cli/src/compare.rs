@@ -5,10 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 use wala::Comparison;
 
+use crate::command::{Outcome, Work};
 use crate::failure::Failure;
-use crate::flags::Report;
-use crate::output::{Destination, choose_format, write_text};
-use crate::{Outcome, keep};
+use crate::flags::{OutputFlags, Report};
+use crate::keep;
+use crate::output::{Outputs, write_text};
+use crate::session::Session;
 
 /// List the methods and edges that are in only one of two saved graphs or traces
 #[derive(Args)]
@@ -25,21 +27,19 @@ pub struct Compare {
     a: PathBuf,
     /// Another, in any of those forms
     b: PathBuf,
-    /// What to write [default: by the ending of -o, else text]
-    #[arg(long, value_name = "NAME")]
-    format: Option<Report>,
-    /// Write to this file, and not to standard output
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    #[command(flatten)]
+    output: OutputFlags<Report>,
 }
 
-impl Compare {
-    pub fn run(self) -> Result<Outcome, Failure> {
-        let inputs = [self.a, self.b];
-        let output = Destination::new(self.output.as_deref(), &inputs)?;
-        let format = choose_format(self.format, self.output.as_deref())?;
-        let comparison = keep(Comparison::of_files(&inputs[0], &inputs[1])?);
-        output.write(|out| match format {
+impl Work for Compare {
+    fn outputs(&self) -> Result<Outputs, Failure> {
+        self.output.outputs(&[self.a.clone(), self.b.clone()])
+    }
+
+    fn run(&self, outputs: &Outputs, _: &mut Session) -> Result<Outcome, Failure> {
+        let (format, comparison) =
+            (self.output.format()?, keep(Comparison::of_files(&self.a, &self.b)?));
+        outputs.result.write(|out| match format {
             Report::Text => write_text(comparison, out),
             Report::Json => comparison.write_json(out),
         })?;

@@ -7,6 +7,10 @@ use std::path::PathBuf;
 pub enum Failure {
     #[error(transparent)]
     Library(#[from] wala::Error),
+    #[error(transparent)]
+    Config(#[from] wala_config::Fault),
+    #[error("{} does not suit `{command}`: {cause}\n  a flag wins over the file", file.display())]
+    Unfit { file: PathBuf, command: String, cause: String },
     #[error("cannot write {}: {cause}\n  {}", path.display(), advice(cause))]
     Write { path: PathBuf, cause: io::Error },
     #[error("will not write over {}: {reason}\n  choose another name", path.display())]
@@ -22,7 +26,7 @@ pub enum Failure {
          give the graph alone, or the program in its place",
         path.display()
     )]
-    SavedGraph { path: PathBuf, surplus: &'static str },
+    SavedGraph { path: PathBuf, surplus: String },
 }
 
 fn advice(cause: &io::Error) -> &'static str {

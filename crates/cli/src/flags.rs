@@ -8,23 +8,91 @@ use std::time::Duration;
 use clap::{Args, ValueEnum};
 use wala::{Algorithm, Config, Jdk, MemorySize, Merge, Reflection};
 
+use crate::failure::Failure;
+use crate::output::{Destination, Outputs, choose_format};
 use crate::shell::quote;
 
 /// More threads than this only exhaust the machine before any work starts.
 const MOST_THREADS: i64 = 1024;
 
 #[derive(Args)]
+pub struct OutputFlags<F: ValueEnum + Send + Sync + 'static> {
+    /// What to write [default: by the ending of -o, else text]
+    #[arg(long, value_name = "NAME")]
+    format: Option<F>,
+    /// Write to this file, and not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct ConfigFlag {
+    /// Take flags from a file in TOML or HOCON; those given here win
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+}
+
+/// All that `cg`, `why` and `pts` have in common.
+#[derive(Args)]
+pub struct CommonFlags<F: ValueEnum + Send + Sync + 'static> {
+    #[command(flatten)]
+    pub output: OutputFlags<F>,
+    /// Also write the analysis's counts, times and peak memory to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    pub stats: Option<PathBuf>,
+    #[command(flatten)]
+    file: ConfigFlag,
+    #[command(flatten)]
+    pub program: ProgramFlags,
+    #[command(flatten)]
+    pub analysis: AnalysisFlags,
+}
+
+impl<F: ValueEnum + Default + Send + Sync> OutputFlags<F> {
+    pub fn format(&self) -> Result<F, Failure> {
+        choose_format(self.format.clone(), self.output.as_deref())
+    }
+
+    /// `inputs` are the files that must not be written over.
+    pub fn outputs(&self, inputs: &[PathBuf]) -> Result<Outputs, Failure> {
+        let result = Destination::new(self.output.as_deref(), inputs)?;
+        self.format().map(|_| Outputs { result, stats: None })
+    }
+}
+
+impl<F: ValueEnum + Default + Send + Sync> CommonFlags<F> {
+    /// `more` are the command's own inputs.
+    pub fn outputs(&self, more: &[PathBuf]) -> Result<Outputs, Failure> {
+        let inputs =
+            [more, self.file.config.as_slice(), &self.program.paths(), &self.analysis.paths()]
+                .concat();
+        let outputs = self.output.outputs(&inputs)?;
+        let stats = self.stats.as_deref().map(|path| Destination::new(Some(path), &inputs));
+        Ok(Outputs { stats: stats.transpose()?, ..outputs })
+    }
+}
+
+#[derive(Args)]
 #[command(next_help_heading = "Program")]
 pub struct ProgramFlags {
     /// The application: jars, wars, ears, jmods, class files or folders
-    #[arg(required = true, value_name = "INPUT", help_heading = "Arguments")]
+    #[arg(required_unless_present_any = ["config", "scope"], value_name = "INPUT", help_heading = "Arguments")]
     pub inputs: Vec<PathBuf>,
-    /// A dependency, or a class path as `java -cp` takes it; repeatable
+    /// A dependency: a jar, a folder, 'dir/*', a class path, or @FILE for a list; repeatable
     #[arg(long, value_name = "PATH")]
     pub lib: Vec<PathBuf>,
     /// The Java library [default: JAVA_HOME, then `java` on the path, then a built-in minimum]
     #[arg(long, value_name = "DIR|none")]
     pub jdk: Option<PathBuf>,
+    /// A scope file of WALA's, which lists the application and its libraries
+    #[arg(long, value_name = "FILE")]
+    pub scope: Option<PathBuf>,
+    /// An exclusions file of WALA's: classes to leave out; repeatable
+    #[arg(long, value_name = "FILE")]
+    exclusions: Vec<PathBuf>,
+    /// One line of such a file, such as 'java/awt/.*'; repeatable
+    #[arg(long, value_name = "REGEX")]
+    exclude: Vec<String>,
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_THREADS))]
     threads: Option<u16>,
@@ -37,6 +105,9 @@ pub struct AnalysisFlags {
     /// [default: the manifest's class, else every main, else `public`]
     #[arg(long, value_name = "SPEC")]
     pub entry: Vec<String>,
+    /// The methods whose whole names match a regular expression; repeatable
+    #[arg(long, value_name = "REGEX")]
+    pub entry_regex: Vec<String>,
     /// From coarse to precise: ra, cha, rta, 0cfa, 0-1cfa, 0-1-container-cfa, then Kcfa, Ktype,
     /// selective-Kobj or Kobj for any K, such as selective-2obj [default: 0-1cfa]
     #[arg(long, value_name = "NAME")]
@@ -114,7 +185,10 @@ fn quoted_path(path: &Path) -> String {
 
 impl ProgramFlags {
     pub fn config(&self) -> Config {
-        let mut config = self.lib.iter().fold(Config::new(&self.inputs), Config::lib);
+        let config = self.lib.iter().fold(Config::new(&self.inputs), Config::lib);
+        let config = self.scope.iter().fold(config, Config::scope);
+        let config = self.exclusions.iter().fold(config, Config::exclusions);
+        let mut config = self.exclude.iter().fold(config, Config::exclude);
         if let Some(jdk) = &self.jdk {
             config = config.jdk(Jdk::from(jdk.clone()));
         }
@@ -126,16 +200,33 @@ impl ProgramFlags {
 
     /// The flags again, for a shell, but for `--threads`, which must not show in any output.
     pub fn words(&self) -> Vec<String> {
-        let path = |path: &PathBuf| quoted_path(path);
-        let libraries = self.lib.iter().map(|lib| format!("--lib {}", path(lib)));
-        let jdk = self.jdk.iter().map(|jdk| format!("--jdk {}", path(jdk)));
-        self.inputs.iter().map(path).chain(libraries).chain(jdk).collect()
+        let mut words = Vec::from_iter(self.inputs.iter().map(|path| quoted_path(path)));
+        let flags = [
+            ("lib", &*self.lib),
+            ("jdk", self.jdk.as_slice()),
+            ("scope", self.scope.as_slice()),
+            ("exclusions", &self.exclusions),
+        ];
+        for (flag, paths) in flags {
+            words.extend(paths.iter().map(|path| format!("--{flag} {}", quoted_path(path))));
+        }
+        words.extend(self.exclude.iter().map(|it| format!("--exclude {}", quote(it))));
+        words
     }
 
     /// Every path that the flags name.
     pub fn paths(&self) -> Vec<PathBuf> {
-        let named = self.inputs.iter().chain(&self.lib).chain(&self.jdk).cloned();
-        named.chain(self.lib.iter().flat_map(env::split_paths)).collect()
+        let mut paths = [
+            &*self.inputs,
+            &self.lib,
+            self.jdk.as_slice(),
+            self.scope.as_slice(),
+            &self.exclusions,
+        ]
+        .concat();
+        paths.extend(self.lib.iter().flat_map(env::split_paths));
+        paths.extend(self.lib.iter().filter_map(|it| Some(it.to_str()?.strip_prefix('@')?.into())));
+        paths
     }
 }
 
@@ -144,6 +235,7 @@ impl AnalysisFlags {
     pub fn words(&self) -> Vec<String> {
         let mut words: Vec<_> =
             self.entry.iter().map(|it| format!("--entry {}", quote(it))).collect();
+        words.extend(self.entry_regex.iter().map(|it| format!("--entry-regex {}", quote(it))));
         words.extend(self.algo.map(|algo| format!("--algo {algo}")));
         words.extend(self.heap_depth.map(|depth| format!("--heap-depth {depth}")));
         words.extend(self.merge.as_ref().map(|Merged(kinds)| match &kinds[..] {
@@ -170,6 +262,7 @@ impl AnalysisFlags {
 
     pub fn apply(&self, config: Config) -> Config {
         let config = self.entry.iter().fold(config, Config::entry);
+        let config = self.entry_regex.iter().fold(config, Config::entry_regex);
         let config = self.resources.iter().fold(config, Config::resources);
         let config = self.models.iter().fold(config, Config::models);
         let config = self.timeout.into_iter().fold(config, Config::timeout);

@@ -1,14 +1,12 @@
 //! `wala-rs ir`: methods in SSA form.
 
-use std::path::PathBuf;
-
 use clap::{Args, ValueEnum};
-use wala::Program;
 
+use crate::command::{Outcome, Work};
 use crate::failure::Failure;
-use crate::flags::ProgramFlags;
-use crate::output::{Destination, choose_format, write_text};
-use crate::{Outcome, keep};
+use crate::flags::{ConfigFlag, OutputFlags, ProgramFlags};
+use crate::output::{Outputs, write_text};
+use crate::session::Session;
 
 /// Show methods in SSA form, or their control-flow graphs
 #[derive(Args)]
@@ -20,12 +18,10 @@ pub struct Ir {
     /// A method pattern; repeatable
     #[arg(long, required = true, value_name = "PATTERN")]
     method: Vec<String>,
-    /// What to write [default: by the ending of -o, else text]
-    #[arg(long, value_name = "NAME")]
-    format: Option<Format>,
-    /// Write to this file, and not to standard output
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    #[command(flatten)]
+    output: OutputFlags<Format>,
+    #[command(flatten)]
+    file: ConfigFlag,
     #[command(flatten)]
     program: ProgramFlags,
 }
@@ -37,14 +33,16 @@ enum Format {
     Dot,
 }
 
-impl Ir {
-    pub fn run(self) -> Result<Outcome, Failure> {
-        let output = Destination::new(self.output.as_deref(), &self.program.paths())?;
-        let format = choose_format(self.format, self.output.as_deref())?;
-        let program = keep(Program::open_with(&self.program.config())?);
+impl Work for Ir {
+    fn outputs(&self) -> Result<Outputs, Failure> {
+        self.output.outputs(&[self.file.config.as_slice(), &self.program.paths()].concat())
+    }
+
+    fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {
+        let (format, program) = (self.output.format()?, session.program(&self.program)?);
         let listings = self.method.iter().map(|pattern| program.listing(pattern));
         let listings = listings.collect::<Result<Vec<_>, _>>()?;
-        output.write(|out| {
+        outputs.result.write(|out| {
             listings.iter().enumerate().try_for_each(|(number, listing)| match format {
                 Format::Text if number == 0 => write_text(listing, out),
                 Format::Text => write_text(&format_args!("\n{listing}"), out),

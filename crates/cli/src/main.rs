@@ -1,13 +1,16 @@
 //! The `wala-rs` command: flags, progress and exit codes around the `wala` crate.
 
 mod cg;
+mod command;
 mod compare;
+mod configured;
 mod failure;
 mod flags;
 mod ir;
 mod output;
-mod progress;
 mod pts;
+mod run;
+mod session;
 mod shell;
 mod stats;
 mod summary;
@@ -17,7 +20,13 @@ mod why;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap_complete::Shell;
+use tracing_subscriber::filter::LevelFilter;
+
+use crate::command::{Command, Outcome};
+use crate::failure::Failure;
+use crate::output::Destination;
 
 // Solvers allocate from every thread at once.
 #[global_allocator]
@@ -29,49 +38,75 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
     name = "wala-rs",
     version,
     max_term_width = 100,
-    after_help = "Start with: wala-rs cg app.jar"
+    after_help = "\
+Examples:
+  wala-rs cg app.jar
+  wala-rs cg app.jar --lib lib -o report.html
+  wala-rs why app.jar --to 'org.yaml.*.load*'
+  wala-rs run wala.toml"
 )]
 struct CommandLine {
     #[command(subcommand)]
-    command: Command,
+    request: Request,
+    /// Log each phase to standard error; twice for the solver's own steps
+    #[arg(short, long, global = true, action = clap::ArgAction::Count, help_heading = "Options")]
+    verbose: u8,
 }
 
 #[derive(Subcommand)]
-enum Command {
-    Cg(cg::Cg),
-    Why(why::Why),
-    Compare(compare::Compare),
-    Ir(ir::Ir),
-    Pts(pts::Pts),
-}
-
-/// How a command that did its work ends.
-#[derive(Clone, Copy)]
-enum Outcome {
-    Done = 0,
-    /// `why` reached nothing, or `compare` found a difference.
-    Negative = 1,
-    /// A budget ran out.
-    Incomplete = 3,
+enum Request {
+    #[command(flatten)]
+    Command(Command),
+    Run(run::Run),
+    /// Print the JSON schema of config files, for editors
+    #[command(after_help = "Example:\n  wala-rs schema > wala-rs.schema.json")]
+    Schema,
+    /// Print a script with which a shell completes commands and flags
+    #[command(after_help = "\
+Examples:
+  wala-rs completions bash > ~/.local/share/bash-completion/completions/wala-rs
+  wala-rs completions fish > ~/.config/fish/completions/wala-rs.fish")]
+    Completions {
+        shell: Shell,
+    },
 }
 
 const BAD_USAGE_OR_INPUT: u8 = 2;
 
 fn main() -> ExitCode {
-    let result = match CommandLine::parse().command {
-        Command::Cg(command) => command.run(),
-        Command::Why(command) => command.run(),
-        Command::Compare(command) => command.run(),
-        Command::Ir(command) => command.run(),
-        Command::Pts(command) => command.run(),
-    };
-    ExitCode::from(match result {
+    ExitCode::from(match run() {
         Ok(outcome) => outcome as u8,
         Err(failure) => {
             _ = writeln!(io::stderr(), "error: {failure}");
             BAD_USAGE_OR_INPUT
         }
     })
+}
+
+fn run() -> Result<Outcome, Failure> {
+    let matches = CommandLine::command().get_matches();
+    let line = CommandLine::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    if line.verbose > 0 {
+        let level = if line.verbose == 1 { LevelFilter::INFO } else { LevelFilter::DEBUG };
+        let logger = tracing_subscriber::fmt().with_max_level(level).with_writer(io::stderr);
+        logger.with_timer(tracing_subscriber::fmt::time::uptime()).init();
+    }
+    let (name, given) = matches.subcommand().expect("clap demands a command");
+    let print = |text: &[u8]| Destination::new(None, &[])?.write(|out| out.write_all(text));
+    match line.request {
+        Request::Command(command) => {
+            command::run_all(vec![configured::command(command, name, given)?])
+        }
+        Request::Run(run) => command::run_all(run.commands(given)?),
+        Request::Schema => {
+            print(format!("{:#}\n", wala_config::schema()).as_bytes()).map(|()| Outcome::Done)
+        }
+        Request::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut CommandLine::command(), "wala-rs", &mut script);
+            print(&script).map(|()| Outcome::Done)
+        }
+    }
 }
 
 /// Keeps a value until the process ends, which frees big tables much faster than dropping does.

@@ -1,5 +1,6 @@
 //! Where results go. A file is written whole or not at all, and never over an input.
 
+use std::collections::HashSet;
 use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
@@ -9,7 +10,10 @@ use clap::ValueEnum;
 use same_file::{Handle, is_same_file};
 use tempfile::NamedTempFile;
 
+use crate::command::Outcome;
 use crate::failure::Failure;
+use crate::session::Analysed;
+use crate::stats;
 
 /// Endings that promise a format. Under any other, a file gets the text for people.
 const FORMAT_ENDINGS: [&str; 15] = [
@@ -35,6 +39,32 @@ enum Target {
     File(PathBuf),
 }
 
+/// Where one command writes.
+pub struct Outputs {
+    pub result: Destination,
+    pub stats: Option<Destination>,
+}
+
+impl Outputs {
+    /// Refuses two that would replace each other.
+    pub fn check_apart(all: &[Self]) -> Result<(), Failure> {
+        let mut files = HashSet::new();
+        for destination in all.iter().flat_map(|it| [&it.result].into_iter().chain(&it.stats)) {
+            if matches!(&destination.target, Target::File(file) if !files.insert(file)) {
+                let path = destination.name.clone();
+                return Err(Failure::Overwrite { path, reason: "another output names it too" });
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes `--stats` if it is asked for, and tells whether the analysis came to its end.
+    pub fn finish(&self, run: &Analysed) -> Result<Outcome, Failure> {
+        self.stats.iter().try_for_each(|file| file.write(|out| stats::write(run, out)))?;
+        Ok(if run.graph.is_complete() { Outcome::Done } else { Outcome::Incomplete })
+    }
+}
+
 impl Destination {
     /// Checks that `path`, or else standard output, can be written, before any work is spent.
     pub fn new(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Self, Failure> {
@@ -46,18 +76,6 @@ impl Destination {
         }
         let target = target(path).map_err(|cause| Failure::Write { path: path.into(), cause })?;
         Ok(Self { name: path.to_owned(), target })
-    }
-
-    /// Another destination of the same command, which must not replace this one.
-    pub fn second(&self, path: Option<&Path>, inputs: &[PathBuf]) -> Result<Option<Self>, Failure> {
-        let Some(path) = path else { return Ok(None) };
-        let second = Self::new(Some(path), inputs)?;
-        match (&self.target, &second.target) {
-            (Target::File(a), Target::File(b)) if a == b => {
-                Err(Failure::Overwrite { path: second.name, reason: "`-o` names it too" })
-            }
-            _ => Ok(Some(second)),
-        }
     }
 
     /// A reader that has gone away is no failure: it has all that it wanted.
@@ -96,7 +114,11 @@ pub fn choose_format<F: ValueEnum + Default>(
 ) -> Result<F, Failure> {
     let (None, Some(path)) = (&given, path) else { return Ok(given.unwrap_or_default()) };
     let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let ending = if ending == "gv" { "dot" } else { &ending };
+    let ending = match &*ending {
+        "gv" => "dot",
+        "htm" => "html",
+        other => other,
+    };
     if !FORMAT_ENDINGS.contains(&ending) {
         return Ok(F::default());
     }

@@ -1,14 +1,13 @@
 //! `wala-rs pts`: what the variables of some methods may point to.
 
-use std::path::PathBuf;
-
 use clap::Args;
 use wala::points_to::Query;
 
+use crate::command::{Outcome, Work};
 use crate::failure::Failure;
-use crate::flags::{AnalysisFlags, ProgramFlags, Report};
-use crate::output::{Destination, choose_format, write_text};
-use crate::{Outcome, progress, stats};
+use crate::flags::{CommonFlags, Report};
+use crate::output::{Outputs, write_text};
+use crate::session::Session;
 
 /// Show what variables may point to, and why
 #[derive(Args)]
@@ -36,40 +35,38 @@ pub struct Pts {
     /// Also show what each method may read and write, itself or through its callees
     #[arg(long)]
     mod_ref: bool,
-    /// What to write [default: by the ending of -o, else text]
-    #[arg(long, value_name = "NAME")]
-    format: Option<Report>,
-    /// Write to this file, and not to standard output
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-    /// Also write the analysis's counts, times and peak memory to this file, as JSON
-    #[arg(long, value_name = "FILE")]
-    stats: Option<PathBuf>,
     #[command(flatten)]
-    program: ProgramFlags,
-    #[command(flatten)]
-    analysis: AnalysisFlags,
+    common: CommonFlags<Report>,
 }
 
-impl Pts {
-    pub fn run(self) -> Result<Outcome, Failure> {
-        let inputs = [self.program.paths(), self.analysis.paths()].concat();
-        let output = Destination::new(self.output.as_deref(), &inputs)?;
-        let format = choose_format(self.format, self.output.as_deref())?;
-        let stats = output.second(self.stats.as_deref(), &inputs)?;
+impl Work for Pts {
+    fn outputs(&self) -> Result<Outputs, Failure> {
+        self.common.outputs(&[])
+    }
+
+    fn announce(&self, session: &mut Session) {
+        session.keep_points_to(&self.common.program, &self.common.analysis);
+    }
+
+    fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {
+        let CommonFlags { output, program, analysis, .. } = &self.common;
+        let (format, opened) = (output.format()?, session.program(program)?);
+        // A slip shows before the analysis, unless the class may be one that the analysis makes.
+        for pattern in self.method.iter().filter(|it| !it.contains(['$', '*'])) {
+            _ = opened.methods(pattern)?;
+        }
         let query = self.method.iter().fold(Query::new(), Query::method);
         let query = self.variable.iter().fold(query, Query::variable);
         let query = self.why.iter().fold(query, Query::why);
         let query =
             query.temporaries(self.temporaries).by_context(self.by_context).mod_ref(self.mod_ref);
 
-        let (run, analysis) = progress::analyse(&self.analysis.apply(self.program.config()))?;
-        let report = analysis.points_to()?.report(&query)?;
-        output.write(|out| match format {
+        let run = session.analyse(program, analysis)?;
+        let report = run.analysis.expect("it was announced").points_to()?.report(&query)?;
+        outputs.result.write(|out| match format {
             Report::Text => write_text(&report, out),
             Report::Json => report.write_json(out),
         })?;
-        stats.iter().try_for_each(|file| file.write(|out| stats::write(&run, out)))?;
-        Ok(if run.graph.is_complete() { Outcome::Done } else { Outcome::Incomplete })
+        outputs.finish(run)
     }
 }

@@ -7,7 +7,7 @@ use std::time::Instant;
 use serde::Serialize;
 use wala::{Counts, Gap};
 
-use crate::progress::{Clock, Run};
+use crate::session::{Analysed, Clock};
 
 #[derive(Serialize)]
 struct Stats<'g> {
@@ -30,7 +30,7 @@ struct Seconds {
 }
 
 /// To be called as soon as the result is written, which is when its clock stops.
-pub fn write(run: &Run, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(run: &Analysed, out: &mut dyn Write) -> io::Result<()> {
     let (Clock { loading, solving, assembling, writing }, end) = (&run.clock, Instant::now());
     let between = |start: &Instant, end: &Instant| (*end - *start).as_micros() as f64 / 1e6;
     let stats = Stats {

@@ -3,16 +3,16 @@
 use std::io::{self, Write};
 
 use indicatif::HumanCount;
-use wala::{CallGraph, EntryRule, Gap, Method, Role};
+use wala::{CallGraph, EntryRule, Gap, ReachableMethod, Role};
 
 use crate::flags::{AnalysisFlags, ProgramFlags};
-use crate::progress::Run;
+use crate::session::Analysed;
 use crate::shell::quote;
 
 const COLUMNS: usize = 100;
 
 pub fn write(
-    run: &Run,
+    run: &Analysed,
     program: &ProgramFlags,
     analysis: &AnalysisFlags,
     out: &mut dyn Write,
@@ -25,8 +25,9 @@ pub fn write(
     out.write_all(format!("{}\nNext:\n{next}", report.join("\n")).as_bytes())
 }
 
-fn heading(run: &Run, program: &ProgramFlags) -> Vec<String> {
-    let inputs = and_more(quote(&program.inputs[0]), program.inputs.len());
+fn heading(run: &Analysed, program: &ProgramFlags) -> Vec<String> {
+    let inputs = [program.scope.as_slice(), &program.inputs].concat();
+    let inputs = and_more(quote(&inputs[0]), inputs.len());
     let jdk = run.program.jdk_version().map_or("no JDK".to_owned(), |it| format!("JDK {it}"));
     let first = run.graph.entry_points().next().map(short_name).unwrap_or_default();
     let entries = and_more(first, run.graph.entry_points().len());
@@ -92,7 +93,7 @@ fn next(graph: &CallGraph, program: &ProgramFlags, analysis: &AnalysisFlags) -> 
     let analysed = [program.words(), analysis.words()].concat().join(" ");
     let mut commands = vec![
         format!("wala-rs cg {analysed} --only app --format methods"),
-        format!("wala-rs cg {analysed} -o graph.json"),
+        format!("wala-rs cg {analysed} -o report.html"),
     ];
     if let Some(method) = example(graph).map(|method| quote(short_name(method))) {
         commands.push(format!("wala-rs why {analysed} --to {method}"));
@@ -103,9 +104,9 @@ fn next(graph: &CallGraph, program: &ProgramFlags, analysis: &AnalysisFlags) -> 
 
 /// A method of the application that makes a good question: one that is called, and has a short
 /// name from the source.
-fn example(graph: &CallGraph) -> Option<Method<'_>> {
+fn example(graph: &CallGraph) -> Option<ReachableMethod<'_>> {
     let entries: Vec<_> = graph.entry_points().collect();
-    let is_ordinary = |method: &Method| {
+    let is_ordinary = |method: &ReachableMethod| {
         method.role() == Role::Application
             && !method.name()[method.class_name().len()..].contains(['<', '$'])
             && entries.binary_search(method).is_err()
@@ -114,7 +115,7 @@ fn example(graph: &CallGraph) -> Option<Method<'_>> {
     ordinary.min_by_key(|method| method.name().len()).or(entries.first().copied())
 }
 
-fn short_name(method: Method) -> String {
+fn short_name(method: ReachableMethod) -> String {
     let mut name = method.to_string();
     name.truncate(name.rfind('(').unwrap_or(name.len()));
     name

@@ -5,10 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 use wala::{CallGraph, Targets, Verdict};
 
+use crate::command::{Outcome, Work};
 use crate::failure::Failure;
-use crate::flags::{AnalysisFlags, ProgramFlags, Report};
-use crate::output::{Destination, choose_format, write_text};
-use crate::{Outcome, keep, progress, warnings};
+use crate::flags::{CommonFlags, Report};
+use crate::output::{Outputs, write_text};
+use crate::session::Session;
+use crate::{keep, warnings};
 
 /// Show whether methods can run, with the shortest call chains to them
 #[derive(Args)]
@@ -22,78 +24,52 @@ pub struct Why {
     /// A method pattern, or @FILE for a list of them; repeatable
     #[arg(long, required = true, value_name = "PATTERN")]
     to: Vec<String>,
-    /// What to write [default: by the ending of -o, else text]
-    #[arg(long, value_name = "NAME")]
-    format: Option<Report>,
-    /// Write to this file, and not to standard output
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-    /// Also write the analysis's counts, times and peak memory to this file, as JSON
-    #[arg(long, value_name = "FILE")]
-    stats: Option<PathBuf>,
     #[command(flatten)]
-    program: ProgramFlags,
-    #[command(flatten)]
-    analysis: AnalysisFlags,
+    common: CommonFlags<Report>,
 }
 
-impl Why {
-    pub fn run(self) -> Result<Outcome, Failure> {
-        let mut inputs = [self.program.paths(), self.analysis.paths()].concat();
-        inputs.extend(self.to.iter().filter_map(|to| to.strip_prefix('@')).map(PathBuf::from));
-        let output = Destination::new(self.output.as_deref(), &inputs)?;
-        let stats = output.second(self.stats.as_deref(), &inputs)?;
-        let format = choose_format(self.format, self.output.as_deref())?;
+impl Work for Why {
+    fn outputs(&self) -> Result<Outputs, Failure> {
+        let lists = self.to.iter().filter_map(|to| to.strip_prefix('@'));
+        self.common.outputs(&Vec::from_iter(lists.map(PathBuf::from)))
+    }
+
+    fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {
+        let CommonFlags { output, program, analysis, .. } = &self.common;
         let add = |targets: Targets, to: &String| match to.strip_prefix('@') {
             Some(list) => targets.list(list),
             None => Ok(targets.pattern(to)),
         };
-        let targets = self.to.iter().try_fold(Targets::new(), add)?;
+        let (format, targets) = (output.format()?, self.to.iter().try_fold(Targets::new(), add)?);
 
         let (graph, run) = match self.saved_graph()? {
             Some(graph) => (graph, None),
-            None => {
-                let run = progress::call_graph(&self.analysis.apply(self.program.config()))?;
-                (run.graph, Some(run))
-            }
+            None => session.analyse(program, analysis).map(|run| (run.graph, Some(run)))?,
         };
         let explanation = graph.why(&targets)?;
-        output.write(|out| match format {
+        outputs.result.write(|out| match format {
             Report::Text => write_text(&explanation, out),
             Report::Json => explanation.write_json(out),
         })?;
-        if let Some(run) = run {
-            stats.iter().try_for_each(|file| file.write(|out| crate::stats::write(&run, out)))?;
-            if !graph.is_complete() {
-                return Ok(Outcome::Incomplete);
-            }
-        }
+        let analysed = run.map_or(Ok(Outcome::Done), |run| outputs.finish(run))?;
         let reaches = explanation.verdicts().any(|(_, verdict)| verdict == Verdict::Reachable);
-        Ok(if reaches { Outcome::Done } else { Outcome::Negative })
+        Ok(analysed.max(if reaches { Outcome::Done } else { Outcome::Negative }))
     }
+}
 
+impl Why {
     /// Refuses the flags that a saved graph would have to ignore.
     fn saved_graph(&self) -> Result<Option<&'static CallGraph>, Failure> {
-        let (program, analysis) = (&self.program, &self.analysis);
+        let CommonFlags { program, analysis, stats, .. } = &self.common;
         let Some(path) = program.inputs.iter().find(|path| CallGraph::is_saved_in(path)) else {
             return Ok(None);
         };
-        let flags = [
-            ("another input", program.inputs.len() > 1),
-            ("`--lib`", !program.lib.is_empty()),
-            ("`--jdk`", program.jdk.is_some()),
-            ("`--entry`", !analysis.entry.is_empty()),
-            ("`--algo`", analysis.algo.is_some()),
-            ("`--heap-depth`", analysis.heap_depth.is_some()),
-            ("`--merge`", analysis.merge.is_some()),
-            ("`--contexts`", !analysis.contexts.is_empty()),
-            ("`--reflection`", analysis.reflection.is_some()),
-            ("`--startup`", analysis.startup.is_some()),
-            ("`--timeout`", analysis.timeout.is_some()),
-            ("`--max-memory`", analysis.max_memory.is_some()),
-            ("`--stats`", self.stats.is_some()),
-        ];
-        if let Some((surplus, _)) = flags.into_iter().find(|&(_, is_given)| is_given) {
+        let mut words = [program.words(), analysis.words()].concat();
+        words.extend(analysis.startup.map(|_| "--startup".to_owned()));
+        words.extend(stats.as_ref().map(|_| "--stats".to_owned()));
+        if let Some(word) = words.get(1) {
+            let flag = word.split(' ').next().filter(|_| program.inputs.len() == 1);
+            let surplus = flag.map_or("another input".to_owned(), |flag| format!("`{flag}`"));
             return Err(Failure::SavedGraph { path: path.clone(), surplus });
         }
         let graph = keep(CallGraph::load(path)?);

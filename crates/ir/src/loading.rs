@@ -15,6 +15,8 @@ use crate::{Class, Program, Shape, TypeId};
 pub enum LoadError {
     #[error("it is not on the class path")]
     Missing,
+    #[error("it is excluded")]
+    Excluded,
     #[error("{location} cannot be read: {cause}")]
     Unreadable { location: String, cause: String },
     #[error("{location} is damaged: {cause}")]
@@ -76,7 +78,10 @@ impl Program {
 
     fn load(&self, ty: TypeId) -> Result<Box<Class>, LoadError> {
         let (class_path, name) = (self.class_path(), self.internal_name(ty));
-        let entry = class_path.find(name).ok_or(LoadError::Missing)?;
+        let entry = class_path.find(name).ok_or_else(|| match class_path.is_excluded(name) {
+            true => LoadError::Excluded,
+            false => LoadError::Missing,
+        })?;
         let location = || class_path.location(entry);
         let malformed = |cause| LoadError::Malformed { location: location(), cause };
         let bytes = class_path.read(entry).map_err(|cause| LoadError::Unreadable {

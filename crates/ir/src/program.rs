@@ -3,10 +3,13 @@
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use wala_bytecode::Primitive;
 use wala_classpath::{ClassPath, Role};
 
 use crate::interner::Interner;
+use crate::ssa::Body;
+use crate::ssa::indexed::Kept;
 use crate::types::TypeEntry;
 use crate::{
     Descriptor, Field, FieldId, IdCounter, Method, MethodId, Shape, Signature, Symbol, Table,
@@ -41,6 +44,9 @@ pub(crate) struct Layer {
     pub types: Interner<TypeEntry>,
     pub methods: Members<Method>,
     pub fields: Members<Field>,
+    pub bodies: Table<Kept>,
+    /// In an overlay: what stands for the code of some methods. `None` hides their code.
+    pub stand_ins: FxHashMap<MethodId, Option<Arc<Body>>>,
 }
 
 pub(crate) struct Members<T> {
@@ -98,6 +104,22 @@ impl Program {
     /// The same program, sharing all that has been loaded, with no synthetic classes.
     pub fn with_new_overlay(&self) -> Self {
         Self { shared: self.shared.clone(), overlay: Arc::default() }
+    }
+
+    /// Likewise, with these bodies in place of their methods' own. With `None`, a method has none.
+    pub fn with_stand_ins(&self, stand_ins: FxHashMap<MethodId, Option<Arc<Body>>>) -> Self {
+        let overlay = Arc::new(Layer { stand_ins, ..Layer::default() });
+        Self { shared: self.shared.clone(), overlay }
+    }
+
+    #[inline]
+    pub(crate) fn stand_in(&self, method: MethodId) -> Option<&Option<Arc<Body>>> {
+        self.overlay.stand_ins.get(&method)
+    }
+
+    /// Whether the two have the same classes, and so the same ids for all but synthetic ones.
+    pub fn shares_classes_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.shared, &other.shared)
     }
 
     pub fn class_path(&self) -> &ClassPath {

@@ -3,7 +3,7 @@
 
 use wala_ir::{Program, Subtype, TypeId};
 use wala_pointsto::Handle;
-use wala_pointsto::policy::{Allocation, Basis, Call, Context, ContextPolicy, Method};
+use wala_pointsto::policy::{Allocation, Basis, CallSite, Context, ContextPolicy, Method};
 
 use crate::method_table::MethodTable;
 
@@ -54,7 +54,7 @@ impl ContextPolicy for Containers {
     }
 
     /// When one of these methods calls another, the first call has told them apart already.
-    fn at_call(&self, call: Call<'_>, caller: &Context, _: Method<'_>) -> Context {
+    fn at_call(&self, call: CallSite<'_>, caller: &Context, _: Method<'_>) -> Context {
         let is_inner = call.caller().is_some_and(|it| self.basis(it) == Basis::Caller);
         if is_inner { caller.clone() } else { caller.after(call, usize::MAX) }
     }

@@ -34,7 +34,7 @@ impl Plugin for StringLiterals {
 
 impl HeapAbstraction for Merging {
     fn grouping(&self, object: Allocation<'_>) -> Grouping {
-        let (class, program) = (object.class(), object.program());
+        let (class, program) = (object.ty(), object.program());
         let is_merged = match program.internal_name(class.id()) {
             "java/lang/String" => self.strings,
             "java/lang/StringBuilder" | "java/lang/StringBuffer" => self.builders,

@@ -35,7 +35,7 @@ impl Unmodelled {
         let entries =
             file.group.iter().filter(|it| !it.followed || reflection == Reflection::Off).flat_map(
                 |group| {
-                    let kind = GapKind::ALL.into_iter().find(|kind| kind.name() == group.kind);
+                    let kind = GapKind::ALL.iter().copied().find(|kind| kind.name() == group.kind);
                     let kind = kind.expect("the built-in list names kinds of gap");
                     group.methods.iter().map(move |method| (method, (kind, group.cause.clone())))
                 },

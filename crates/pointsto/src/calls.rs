@@ -12,7 +12,7 @@ use crate::draft::Draft;
 use crate::id_set::{Batch, IdSet, Ids, Word};
 use crate::instances::{Compiled, Instance, InstanceId};
 use crate::pointer_graph::Edge;
-use crate::policy::{Allocation, Basis, Call, Method};
+use crate::policy::{Allocation, Basis, CallSite, Method};
 use crate::schedule::{Task, Urgency};
 use crate::shared_sets::SetId;
 use crate::solver::Solver;
@@ -161,7 +161,7 @@ impl<'a> Worker<'a> {
         if callee.basis != Basis::Nothing {
             let (program, template) = (semantics.program, &caller.template);
             let call =
-                Call::of(program, (template.method, template.calls[position as usize].offset));
+                CallSite::of(program, (template.method, template.calls[position as usize].offset));
             let outer =
                 if callee.basis == Basis::Caller { caller.context } else { ContextId::EMPTY };
             let callee = Method::of(program, callee.method);

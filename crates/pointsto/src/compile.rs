@@ -30,7 +30,11 @@ impl<'a> Worker<'a> {
     #[cold]
     fn compile(&mut self, method: MethodId, look_ahead: u32) -> Compiled {
         let solver = self.solver;
-        let mut draft = Draft::new(solver, Some(method), solver.semantics.summarise(method));
+        let summary = match solver.options.bodies.filter(|bodies| bodies.covers(method)) {
+            Some(_) => solver.semantics.shell(method),
+            None => solver.semantics.summarise(method),
+        };
+        let mut draft = Draft::new(solver, Some(method), summary);
         let basis = self.declared_basis(method);
         let private = (basis != Basis::Nothing).then(|| {
             let reads = draft.calls.iter().map(|it| self.reads_context(it.callee, look_ahead));

@@ -31,9 +31,9 @@ mod worker;
 
 pub use heap::{Object, ObjectId, Origin};
 pub use instances::InstanceId;
-pub use options::Options;
+pub use options::{ContextBodies, Options};
 pub use policy::context::Step;
-pub use policy::handles::Handle;
 pub use selection::Selection;
 pub use solution::{Assignment, Effect, Location, ModRef, Move, Solution};
 pub use solver::solve;
+pub use wala_code::Handle;

@@ -10,4 +10,4 @@ mod tools;
 pub use archives::{Packing, files_under, write_files, write_jar, zip_bytes};
 pub use java::{compile, compile_folder, compile_with, run_java, run_tool};
 pub use tempfile::TempDir;
-pub use tools::{jar, jdk, repository_root};
+pub use tools::{jar, jdk, program, repository_root};

@@ -40,3 +40,9 @@ fn tools() -> PathBuf {
 fn missing(tool: &str) -> ! {
     panic!("{tool} is not in {}: run scripts/install-test-tools", tools().display())
 }
+
+/// `chromium`, `gradle` or `mvn`.
+pub fn program(name: &str) -> PathBuf {
+    let path = tools().join("bin").join(name);
+    if path.is_file() { path } else { missing(name) }
+}

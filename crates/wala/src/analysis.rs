@@ -1,8 +1,8 @@
 //! The result of a run, and how far one has come.
 
-use crate::CallGraph;
 use crate::error::{Cause, Error};
 use crate::points_to::{PointsTo, Solved};
+use crate::{CallGraph, ReachableMethod};
 
 /// The result of analysing a [`Program`](crate::Program).
 pub struct Analysis {
@@ -14,6 +14,14 @@ impl Analysis {
     /// Which methods can run, and which call which.
     pub fn call_graph(&self) -> &CallGraph {
         &self.call_graph
+    }
+
+    /// Short for [`CallGraph::reachable_from`].
+    pub fn reachable_from<'a>(
+        &'a self,
+        pattern: &str,
+    ) -> Result<impl Iterator<Item = ReachableMethod<'a>> + use<'a>, Error> {
+        self.call_graph.reachable_from(pattern)
     }
 
     /// Keeps the call graph alone.

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use wala_ir::{Class, LoadError, MethodId, Role, TypeId};
 
 use crate::error::{Cause, Error};
-use crate::near::nearest;
 use crate::pattern::{Pattern, class_of, without_descriptor};
+use wala_config::nearest;
 
 /// Nearest to the application first.
 pub(crate) const ROLES: [Role; 3] = [Role::Application, Role::Library, Role::Jdk];
@@ -39,7 +39,10 @@ pub(crate) struct Damaged {
 impl Damaged {
     pub fn gap(self) -> wala_callgraph::Gap {
         wala_callgraph::Gap {
-            kind: wala_callgraph::GapKind::BadClass,
+            kind: match self.cause {
+                LoadError::Excluded => wala_callgraph::GapKind::ExcludedClass,
+                _ => wala_callgraph::GapKind::BadClass,
+            },
             subject: self.class,
             cause: self.cause.to_string(),
             role: self.role,
@@ -74,6 +77,10 @@ impl Catalogue {
     /// The class of a name with dots, or `None` if the class path has no such file.
     pub fn class(&self, name: &str) -> Option<Result<&Class, Damaged>> {
         let (class_path, internal) = (self.program.class_path(), name.replace('.', "/"));
+        if class_path.is_excluded(&internal) {
+            let (class, cause) = (name.to_owned(), LoadError::Excluded);
+            return Some(Err(Damaged { class, role: Role::Application, cause }));
+        }
         let role = class_path.archive(class_path.archive_of(class_path.find(&internal)?)).role();
         Some(self.loaded(self.program.type_named(&internal), role))
     }
@@ -109,6 +116,14 @@ impl Catalogue {
         found.methods.par_sort_unstable();
         found.methods.dedup_by(|later, first| later.0 == first.0);
         found
+    }
+
+    /// Likewise, in name order. It is an error if there is none.
+    pub fn methods(&self, pattern: &Pattern) -> Result<Vec<MethodId>, Error> {
+        match self.search(pattern) {
+            found if found.methods.is_empty() => Err(self.no_match(pattern, &found)),
+            found => Ok(found.methods.into_iter().map(|(_, method)| method).collect()),
+        }
     }
 
     fn search_classes(&self, pattern: &Pattern, names: &[&str], found: &mut Found) {

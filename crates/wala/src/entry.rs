@@ -1,8 +1,11 @@
 //! Chooses the methods that an analysis starts from.
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use wala_config::Expressions;
 use wala_ir::{Access, Class, FieldId, MethodId, MethodRef, Role, Symbol, TypeId};
 
+use crate::Config;
 use crate::catalogue::{Catalogue, Damaged};
 use crate::error::{Cause, Error};
 use crate::launcher::{declares_main, is_intended, main_of};
@@ -13,7 +16,7 @@ use crate::pattern::Pattern;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum EntryRule {
-    /// They were named with [`Config::entry`](crate::Config::entry).
+    /// They were named, as with [`Config::entry`].
     Given,
     /// The `main` of the class that the manifest names.
     Manifest,
@@ -35,19 +38,26 @@ pub(crate) struct Entries {
     pub damaged: Vec<Damaged>,
 }
 
-pub(crate) fn choose(catalogue: &Catalogue, given: &[String]) -> Result<Entries, Error> {
+/// `methods` are those that code has given by their handles.
+pub(crate) fn choose(
+    catalogue: &Catalogue,
+    config: &Config,
+    methods: Option<Vec<MethodId>>,
+) -> Result<Entries, Error> {
+    let is_given = methods.is_some() || !config.entry.is_empty() || !config.entry_regex.is_empty();
     let mut choice = Choice {
         catalogue,
-        methods: Vec::new(),
+        methods: methods.unwrap_or_default(),
         launched: Vec::new(),
         public_fields: None,
         damaged: Vec::new(),
     };
-    let rule = if given.is_empty() {
-        choice.add_default()?
-    } else {
-        given.iter().try_for_each(|entry| choice.add_given(entry))?;
+    let rule = if is_given {
+        config.entry.iter().try_for_each(|entry| choice.add_given(entry))?;
+        config.entry_regex.iter().try_for_each(|entry| choice.add_matching(entry))?;
         EntryRule::Given
+    } else {
+        choice.add_default()?
     };
     let Choice { mut methods, launched, public_fields, damaged, .. } = choice;
     methods.sort_by_cached_key(|&method| (catalogue.program.method_name(method), method));
@@ -130,6 +140,25 @@ impl<'a> Choice<'a> {
             near = catalogue.near_methods(&pattern);
         }
         Err(Cause::NoEntry { program: catalogue.title.clone(), name, near }.into())
+    }
+
+    fn add_matching(&mut self, expression: &str) -> Result<(), Error> {
+        let (catalogue, before) = (self.catalogue, self.methods.len());
+        let wanted = Expressions::new([expression]).map_err(Cause::Expression)?;
+        let mut classes = self.scan_application();
+        classes.extend(
+            [Role::Library, Role::Jdk].into_iter().flat_map(|it| catalogue.classes(it).flatten()),
+        );
+        let methods = classes.par_iter().flat_map_iter(|class| catalogue.methods_of(class));
+        let fitting = methods.filter(|(name, id)| {
+            !catalogue.program.method(*id).is_abstract() && wanted.matches(name)
+        });
+        self.methods.par_extend(fitting.map(|(_, id)| id));
+        if self.methods.len() == before {
+            let (program, expression) = (catalogue.title.clone(), expression.to_owned());
+            return Err(Cause::NoEntryFits { program, expression }.into());
+        }
+        Ok(())
     }
 
     fn add_main(&mut self, class: Result<&Class, Damaged>) -> Result<(), Error> {

@@ -35,7 +35,9 @@ impl Error {
         use Cause::*;
         match *self.0 {
             Open(_) | BadClass { .. } | Unreadable { .. } | Malformed { .. } => ErrorKind::Input,
-            PartialGraph => ErrorKind::Input,
+            PartialGraph | File(_) => ErrorKind::Input,
+            Expression(_) | ObjectExcluded | BadBody { .. } => ErrorKind::Setting,
+            NoClass { .. } | NoEntryFits { .. } => ErrorKind::NoMatch,
             Setting { .. } | NoDepth | Size(_) | NoInputs => ErrorKind::Setting,
             NoEffect { .. } | HeapDepth { .. } | NotForMethods { .. } => ErrorKind::Setting,
             NoPointsTo { .. } | Rule(_) | ResourcesWithoutReflection => ErrorKind::Setting,
@@ -59,6 +61,25 @@ const AS_LIBRARY: &str = "`--entry public` analyses it as a library";
 pub(crate) enum Cause {
     #[error(transparent)]
     Open(OpenError),
+    #[error(transparent)]
+    File(#[from] wala_config::Fault),
+    #[error("{0}\n  write it as for Java")]
+    Expression(String),
+    #[error(
+        "the exclusions cover java.lang.Object, which every class needs\n  \
+         narrow the expression that matches java/lang/Object"
+    )]
+    ObjectExcluded,
+    #[error("the synthetic body of {} is wrong: {mistake}", Escaped(method))]
+    BadBody { method: String, mistake: String },
+    #[error("{program} has no class named {}{}", Escaped(name), ask(near))]
+    NoClass { program: String, name: String, near: Vec<String> },
+    #[error(
+        "{program} has no method with code whose whole name matches {}\n  \
+         a whole name is like com.shop.Main.main([Ljava/lang/String;)V",
+        Printable(expression)
+    )]
+    NoEntryFits { program: String, expression: String },
     #[error("there is nothing to analyse\n  give a jar, a class file or a folder of classes")]
     NoInputs,
     #[error("there is no {what} called `{value}`\n  choose one of {}", choices.join(", "))]
@@ -128,9 +149,13 @@ pub(crate) enum Cause {
     )]
     OnlyAbstract { pattern: String },
     #[error(
-        "cannot load {}: {}\n  build or download it again",
+        "cannot load {}: {}\n  {}",
         Escaped(class),
-        Printable(&cause.to_string())
+        Printable(&cause.to_string()),
+        match cause {
+            LoadError::Excluded => "narrow the exclusions, or widen the scope",
+            _ => "build or download it again",
+        }
     )]
     BadClass { class: String, cause: LoadError },
     #[error(

@@ -1,7 +1,6 @@
 //! Whole-program static analysis of JVM bytecode.
 //!
-//! Open a [`Program`], analyse it with an [`Algorithm`], and follow the handles of its
-//! [`CallGraph`]:
+//! Open a [`Program`], analyse it with an [`Algorithm`], and follow the handles:
 //!
 //! ```
 //! use wala::{Algorithm, Program};
@@ -9,17 +8,24 @@
 //! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples")).unwrap();
 //! let program = Program::open("shop.jar")?;
 //! let analysis = program.analyse(Algorithm::ZeroOneCfa)?;
-//! for method in analysis.call_graph().matching("com.shop.*.pay") {
-//!     for caller in method.callers() {
-//!         println!("{caller} calls {method}");
-//!     }
+//! for field in analysis.reachable_from("*.pay")?.flat_map(|method| method.fields_written()) {
+//!     println!("{field}");
 //! }
 //! # Ok::<(), wala::Error>(())
 //! ```
 //!
-//! A [`Config`] adds libraries, a JDK and entry points. What an analysis could not see is never
-//! dropped in silence: it is in [`CallGraph::gaps`]. [`points_to`] has the points-to sets, and
-//! [`policy`] lets you choose contexts yourself.
+//! | for | start from |
+//! |---|---|
+//! | libraries, a JDK, entry points, budgets | [`Config`] |
+//! | what the program declares | [`Program::classes`], then [`Class`], [`Method`] and [`Field`] |
+//! | code in SSA form, and its control flow | [`Method::body`], then [`Instruction`], [`Op`], [`Value`] and [`Block`] |
+//! | what can run, and what calls what | [`CallGraph`], then [`ReachableMethod`] and [`Call`] |
+//! | what the analysis could not see | [`CallGraph::gaps`] |
+//! | points-to sets and the heap graph | [`points_to`] |
+//! | your own contexts, entry points and models | [`Run`], with [`policy`] and [`plugin`] |
+//!
+//! Handles are `Copy`, `Send` and `Sync`. They print, compare and hash by name, so a set of them is
+//! the same on every run.
 //!
 //! # Names and patterns
 //!
@@ -27,23 +33,31 @@
 //! in which `*` stands for any text and the descriptor may be left out: `com.shop.*.check*`. If
 //! there is a `*` before the last dot and none straight after it, what follows that dot is the
 //! method's own name.
+//!
+//! # petgraph
+//!
+//! With the default feature `petgraph08`, `&`[`CallGraph`], [`Body`] and the two graphs of
+//! [`points_to`] implement the traits of petgraph 0.8, and that crate is `wala::petgraph08`. Their
+//! nodes are the handles, and they have at most one edge from a node to another. Prefer
+//! `kosaraju_scc` to `tarjan_scc`, which recurses as deep as the graph.
 
 #![warn(missing_docs)]
 
 mod analysis;
 mod budget;
+mod cancellation;
 mod catalogue;
+mod class_path;
 mod compare;
 mod config;
 mod entry;
 mod error;
-mod escape;
 mod formats;
 mod graph;
+mod job;
 mod launcher;
 mod listing;
-mod near;
-mod pattern;
+pub mod plugin;
 pub mod points_to;
 pub mod policy;
 mod program;
@@ -56,13 +70,23 @@ mod why;
 
 pub use analysis::{Analysis, Phase, Progress};
 pub use budget::MemorySize;
+pub use cancellation::Cancellation;
 pub use compare::Comparison;
 pub use config::{Algorithm, Config, Jdk, Merge, Reflection};
 pub use entry::EntryRule;
 pub use error::{Error, ErrorKind};
 pub use formats::{GraphFormat, Scope};
-pub use graph::{Call, CallGraph, CallKind, Cast, Counts, Gap, GapKind, Method, Place, Role};
+pub use graph::{Call, CallGraph, CallKind, Cast, Counts, Gap, GapKind, Place, ReachableMethod};
 pub use listing::Listing;
+#[cfg(feature = "petgraph08")]
+#[doc(no_inline)]
+pub use petgraph as petgraph08;
 pub use program::Program;
 pub use run::Run;
+pub use wala_code::{
+    BinaryOp, Block, Body, Bootstrap, Class, ClassPath, Condition, Constant, Definition, Field,
+    FieldRef, Handler, Instruction, InvokeKind, Jar, Method, MethodRef, NanOrder, Op, Phi, Role,
+    Type, Value, Visibility,
+};
+use wala_code::{escape, pattern};
 pub use why::{Explanation, Targets, Verdict};

@@ -5,6 +5,7 @@
 //! order and more than once. No answer makes the result unsound.
 //!
 //! ```
+//! use wala::Method;
 //! use wala::policy::*;
 //!
 //! /// Each call of a factory has its own context, and its own objects.
@@ -14,7 +15,7 @@
 //!     fn basis(&self, callee: Method) -> Basis {
 //!         if callee.simple_name().starts_with("create") { Basis::Call } else { Basis::Nothing }
 //!     }
-//!     fn at_call(&self, call: Call, caller: &Context, _: Method) -> Context {
+//!     fn at_call(&self, call: CallSite, caller: &Context, _: Method) -> Context {
 //!         caller.after(call, 1)
 //!     }
 //!     fn heap_depth(&self, _: Allocation) -> usize {
@@ -23,18 +24,17 @@
 //! }
 //!
 //! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples")).unwrap();
-//! let config = wala::Config::new(["shop.jar"]);
-//! let program = wala::Program::open_with(&config)?;
+//! let program = wala::Program::open("shop.jar")?;
 //! let mine = |method: Method| method.class().is_in_package("com.shop");
 //! let analysis = program
-//!     .prepare(&config)
+//!     .prepare()
 //!     .contexts(Limited::call_sites(2).only_in(mine, Factories))
-//!     .heap(|it: Allocation| if it.class().is_in_jdk() { Grouping::Class } else { Grouping::Site })
+//!     .heap(|it: Allocation| if it.ty().is_in_jdk() { Grouping::Class } else { Grouping::Site })
 //!     .analyse()?;
 //! # Ok::<(), wala::Error>(())
 //! ```
 
 pub use wala_pointsto::policy::{
-    Allocation, Basis, ByClass, BySite, Call, Context, ContextPolicy, Either, Element, Grouping,
-    HeapAbstraction, Insensitive, Limited, Method, Type,
+    Allocation, Basis, ByClass, BySite, CallSite, Context, ContextPolicy, Either, Element,
+    Grouping, HeapAbstraction, Insensitive, Limited,
 };

@@ -2,14 +2,16 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Instant;
 use std::{fmt, io, thread};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use wala_classpath::{ClassPath, JdkChoice, Sources};
+use wala_code::Handle;
 
 use crate::catalogue::Catalogue;
 use crate::error::Cause;
-use crate::{Config, Error, Jdk};
+use crate::pattern::Pattern;
+use crate::{Class, ClassPath, Config, Error, Jar, Method, Role, class_path};
 
 const WORKER_STACK_BYTES: usize = 8 << 20;
 
@@ -35,7 +37,8 @@ impl Program {
     /// Opens the inputs, libraries and JDK of `config`, and keeps its other settings for
     /// [`analyse`](Self::analyse).
     pub fn open_with(config: &Config) -> Result<Program, Error> {
-        let title = title(&config.inputs).ok_or(Cause::NoInputs)?;
+        let title =
+            title(&[config.scope.as_slice(), &config.inputs].concat()).ok_or(Cause::NoInputs)?;
         let threads = config.threads.or_else(|| thread::available_parallelism().ok());
         let pool = ThreadPoolBuilder::new()
             .num_threads(threads.map_or(1, usize::from))
@@ -43,16 +46,14 @@ impl Program {
             .thread_name(|index| format!("wala-{index}"))
             .build()
             .map_err(|cause| Cause::Threads(io::Error::other(cause)))?;
-        let sources = Sources {
-            inputs: config.inputs.clone(),
-            libraries: config.lib.clone(),
-            jdk: match &config.jdk {
-                None => JdkChoice::Detect,
-                Some(Jdk::Home(path)) => JdkChoice::Home(path.clone()),
-                Some(Jdk::None) => JdkChoice::None,
-            },
-        };
-        let class_path = pool.install(|| ClassPath::open(&sources)).map_err(Cause::Open)?;
+        let started = Instant::now();
+        let class_path = pool.install(|| class_path::open(config))?;
+        tracing::info!(
+            archives = class_path.archives().len(),
+            jdk = ?class_path.jdk().home,
+            time = ?started.elapsed(),
+            "opened {title}"
+        );
         let catalogue = Catalogue::new(wala_ir::Program::new(class_path), title);
         Ok(Program(Arc::new(Opened { config: config.clone(), catalogue, pool })))
     }
@@ -61,6 +62,47 @@ impl Program {
     pub fn jdk_version(&self) -> Option<u32> {
         let jdk = self.catalogue().program.class_path().jdk();
         jdk.home.as_ref().map(|_| jdk.version)
+    }
+
+    /// The class or interface of a name such as `java.util.Map$Entry`. The error says why it
+    /// cannot be loaded, or suggests near names.
+    pub fn class(&self, name: &str) -> Result<Class<'_>, Error> {
+        let catalogue = self.catalogue();
+        let Some(class) = catalogue.class(name) else {
+            let near = self.in_pool(|| catalogue.near_classes(name));
+            return Err(Cause::NoClass {
+                program: catalogue.title.clone(),
+                name: name.into(),
+                near,
+            }
+            .into());
+        };
+        Ok(Class::of(&catalogue.program, class.map_err(|damaged| Error::from(&damaged))?.id))
+    }
+
+    /// Every class of a role that can be loaded, in name order.
+    pub fn classes(&self, role: Role) -> impl ExactSizeIterator<Item = Class<'_>> {
+        self.in_pool(|| self.class_path().classes(role)).into_iter()
+    }
+
+    /// The declared methods that match a [pattern](crate#names-and-patterns), in name order. It is
+    /// an error if there are none. A pattern that starts with `*` stops at the first of the
+    /// application, the libraries and the JDK that has a match.
+    pub fn methods<'p>(
+        &'p self,
+        pattern: &str,
+    ) -> Result<impl ExactSizeIterator<Item = Method<'p>> + use<'p>, Error> {
+        let ids = self.in_pool(|| self.catalogue().methods(&Pattern::new(pattern)))?;
+        Ok(ids.into_iter().map(|id| Method::of(&self.catalogue().program, id)))
+    }
+
+    /// The JDK's modules or jars, the inputs and the libraries, in the order of search.
+    pub fn jars(&self) -> impl Iterator<Item = Jar<'_>> {
+        self.class_path().jars()
+    }
+
+    fn class_path(&self) -> ClassPath<'_> {
+        ClassPath::of(&self.catalogue().program, ())
     }
 
     pub(crate) fn config(&self) -> &Config {

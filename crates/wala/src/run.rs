@@ -1,26 +1,26 @@
-//! Runs an analysis: entry points, the JVM's model, a solver under its budgets, and the graph.
+//! Sets up an analysis, and watches over its budgets and its progress.
 
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{fmt, panic, thread};
 
-use wala_callgraph::{EntryPoints, GapKind, Semantics};
-use wala_jvm_model::{Callers, UserData, held_outside};
-use wala_pointsto::Solution;
+use wala_callgraph::GapKind;
+use wala_code::Handle;
+use wala_ir::MethodId;
 
 use crate::budget::Budget;
 use crate::catalogue::Damaged;
-use crate::config::Startup;
-use crate::entry::{self, Entries};
 use crate::error::Cause;
-use crate::graph::{Origin, Settings};
+use crate::graph::Settings;
+use crate::job::{Event, Job};
+use crate::plugin::{Bodies, BodyBuilder, Plugin, Recipe};
 use crate::points_to::Solved;
-use crate::policy::{ContextPolicy, HeapAbstraction};
+use crate::policy::{ContextPolicy, Element, HeapAbstraction};
 use crate::strategy::{Custom, Strategy};
 use crate::{
-    Algorithm, Analysis, CallGraph, Config, EntryRule, Error, Phase, Program, Progress, Reflection,
-    user_data,
+    Algorithm, Analysis, CallGraph, Cancellation, Config, Error, Method, Phase, Program, Progress,
+    entry, user_data,
 };
 
 /// Often enough that memory cannot grow far past its budget unseen.
@@ -30,30 +30,66 @@ const CHECK_INTERVAL: Duration = Duration::from_millis(20);
 #[must_use]
 pub struct Run<'a> {
     program: &'a Program,
-    config: &'a Config,
+    config: Config,
     custom: Custom,
+    entry_points: Option<Vec<MethodId>>,
+    plugins: Vec<Box<dyn Plugin>>,
+    recipes: Vec<Recipe>,
+    cancellation: Cancellation,
     report: Box<dyn FnMut(&Progress) + 'a>,
-}
-
-enum Event {
-    Solved,
-    Assembled(Box<(wala_callgraph::CallGraph, Option<Solution>)>),
 }
 
 impl Program {
     /// Analyses the program with `algorithm`, and otherwise as it was opened.
     pub fn analyse(&self, algorithm: Algorithm) -> Result<Analysis, Error> {
-        self.prepare(&self.config().clone().algo(algorithm)).analyse()
+        self.prepare().algo(algorithm).analyse()
     }
 
-    /// An analysis as `config` says. Its inputs, libraries, JDK and threads are not looked at:
-    /// those were settled when the program was opened.
-    pub fn prepare<'a>(&'a self, config: &'a Config) -> Run<'a> {
-        Run { program: self, config, custom: Custom::default(), report: Box::new(|_| {}) }
+    /// An analysis with the settings that the program was opened with.
+    pub fn prepare(&self) -> Run<'_> {
+        self.prepare_with(self.config())
+    }
+
+    /// An analysis as `config` says. Its inputs, libraries, JDK, scope, exclusions and threads are
+    /// not looked at: those were settled when the program was opened.
+    pub fn prepare_with(&self, config: &Config) -> Run<'_> {
+        Run {
+            program: self,
+            config: config.clone(),
+            custom: Custom::default(),
+            entry_points: None,
+            plugins: Vec::new(),
+            recipes: Vec::new(),
+            cancellation: Cancellation::new(),
+            report: Box::new(|_| {}),
+        }
     }
 }
 
 impl<'a> Run<'a> {
+    /// Chooses the algorithm, in place of the config's.
+    pub fn algo(self, algorithm: Algorithm) -> Self {
+        Self { config: self.config.algo(algorithm), ..self }
+    }
+
+    /// Starts from these methods, and those that the config names, in place of the default ones.
+    /// With none, only a [plug-in](Plugin::start) or the JVM starts anything.
+    ///
+    /// # Panics
+    /// If one is of another program.
+    pub fn entry_points<'m>(mut self, methods: impl IntoIterator<Item = Method<'m>>) -> Self {
+        let own = &self.program.catalogue().program;
+        let can_run = |method: &Method| {
+            assert!(method.program().shares_classes_with(own), "{method} is of another program");
+            // A class that an earlier analysis has made is not in this one.
+            !method.is_abstract() && !method.class().id().is_synthetic()
+        };
+        self.entry_points
+            .get_or_insert_default()
+            .extend(methods.into_iter().filter(can_run).map(Method::id));
+        self
+    }
+
     /// Chooses contexts by `policy`, in place of the algorithm's own.
     pub fn contexts(mut self, policy: impl ContextPolicy + 'static) -> Self {
         self.custom.contexts = Some(Box::new(policy));
@@ -64,6 +100,45 @@ impl<'a> Run<'a> {
     pub fn heap(mut self, heap: impl HeapAbstraction + 'static) -> Self {
         self.custom.heap = Some(Box::new(heap));
         self
+    }
+
+    /// Adds a model of a library.
+    pub fn plugin(mut self, plugin: impl Plugin + 'static) -> Self {
+        self.plugins.push(Box::new(plugin));
+        self
+    }
+
+    /// Has `write` give the methods that match a [pattern](crate#names-and-patterns) a body in place
+    /// of their own, whether or not they are native. The first pattern that matches wins.
+    pub fn body(
+        self,
+        pattern: &str,
+        write: impl Fn(&mut BodyBuilder<'_, '_>) + Send + Sync + 'static,
+    ) -> Self {
+        let mut run = self.body_per_context(pattern, move |_, code| write(code));
+        run.recipes.last_mut().into_iter().for_each(|recipe| recipe.is_per_context = false);
+        run
+    }
+
+    /// Likewise, with one body for each context in which a method is analysed. A context's most
+    /// recent element comes first. `write` must take the empty one too, which is the only one
+    /// where the algorithm gives the method no others.
+    pub fn body_per_context(
+        mut self,
+        pattern: &str,
+        write: impl Fn(&[Element<'_>], &mut BodyBuilder<'_, '_>) + Send + Sync + 'static,
+    ) -> Self {
+        self.recipes.push(Recipe {
+            pattern: pattern.to_owned(),
+            is_per_context: true,
+            write: Arc::new(write),
+        });
+        self
+    }
+
+    /// Lets another thread, or the [report](Self::on_progress), stop it.
+    pub fn cancellation(self, cancellation: &Cancellation) -> Self {
+        Self { cancellation: cancellation.clone(), ..self }
     }
 
     /// Has `report` called on the thread that waits for the result: as each [`Phase`] starts, and
@@ -85,22 +160,40 @@ impl<'a> Run<'a> {
     }
 
     fn start(self, keeps_variables: bool) -> Result<Analysis, Error> {
-        let Self { program, config, custom, mut report } = self;
-        let budget = Budget::start(config, keeps_variables);
-        let is_custom = custom.contexts.is_some() || custom.heap.is_some();
-        let strategy = program.in_pool(|| Strategy::choose(program.catalogue(), config, custom))?;
-        let user = Arc::new(user_data::read(config)?);
-        let mut entries = program.in_pool(|| entry::choose(program.catalogue(), &config.entry))?;
-        let (rule, damaged) = (entries.rule, std::mem::take(&mut entries.damaged));
+        let Self {
+            program,
+            config,
+            custom,
+            entry_points,
+            plugins,
+            recipes,
+            cancellation,
+            mut report,
+        } = self;
+        let (catalogue, started) = (program.catalogue(), Instant::now());
+        let budget = Budget::start(&config, cancellation, keeps_variables);
+        let is_custom = custom.contexts.is_some()
+            || custom.heap.is_some()
+            || !plugins.is_empty()
+            || !recipes.is_empty();
+        let strategy = program.in_pool(|| Strategy::choose(catalogue, &config, custom))?;
+        let bodies = program.in_pool(|| Bodies::new(catalogue, &recipes))?;
+        let user = Arc::new(user_data::read(&config)?);
+        let mut entries = program.in_pool(|| entry::choose(catalogue, &config, entry_points))?;
+        tracing::info!(entry_points = entries.methods.len(), rule = ?entries.rule, "solving {}", config.algo);
+        let settings = Settings::new(program, &config, entries.rule, is_custom);
+        let (damaged, reached) =
+            (std::mem::take(&mut entries.damaged), Arc::<wala_callgraph::Progress>::default());
         let job = Job {
             program: program.clone(),
-            config: config.clone(),
+            config,
             strategy,
             user,
+            plugins,
+            bodies,
             keeps_variables,
-            reached: Arc::default(),
+            reached: reached.clone(),
         };
-        let reached = job.reached.clone();
         let mut progress = Progress { phase: Phase::Solving, methods: 0 };
         report(&progress);
 
@@ -111,11 +204,14 @@ impl<'a> Run<'a> {
         let solver = solver.spawn(move || job.solve(entries, |event| _ = sender.send(event)));
         let solver = solver.map_err(Cause::Threads)?;
         let mut overrun = None;
-        let (mut graph, solution) = loop {
+        let (mut graph, origin, solution) = loop {
             overrun =
                 overrun.or_else(|| budget.exhausted(reached.methods()).inspect(|_| reached.stop()));
             match events.recv_timeout(CHECK_INTERVAL) {
-                Ok(Event::Solved) => progress.phase = Phase::Assembling,
+                Ok(Event::Solved) => {
+                    tracing::info!(methods = reached.methods(), time = ?started.elapsed(), "solved");
+                    progress.phase = Phase::Assembling;
+                }
                 Ok(Event::Assembled(result)) => break *result,
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => {
@@ -131,9 +227,9 @@ impl<'a> Run<'a> {
         if graph.gaps.len() > found {
             graph.rank_gaps();
         }
-        let settings = Settings::new(program, config, rule, is_custom);
+        tracing::info!(gaps = graph.gaps.len(), time = ?started.elapsed(), "assembled the graph");
         Ok(Analysis {
-            call_graph: CallGraph::new(graph, settings, Origin::Analysed(program.clone())),
+            call_graph: CallGraph::new(graph, settings, origin),
             solved: solution.map(|solution| Solved::new(program.clone(), solution)),
         })
     }
@@ -141,52 +237,7 @@ impl<'a> Run<'a> {
 
 impl fmt::Debug for Run<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Run").field(self.program).field(self.config).finish()
-    }
-}
-
-/// What the solver's thread is given.
-struct Job {
-    program: Program,
-    config: Config,
-    strategy: Strategy,
-    user: Arc<UserData>,
-    keeps_variables: bool,
-    reached: Arc<wala_callgraph::Progress>,
-}
-
-impl Job {
-    fn solve(self, entries: Entries, send: impl Fn(Event)) {
-        let (opened, config) = (&self.program, &self.config);
-        let program = opened.catalogue().program.with_new_overlay();
-        let (findings, mut solution) = opened.in_pool(|| {
-            let reflection = match config.reflection {
-                Reflection::Off => wala_jvm_model::Reflection::Off,
-                Reflection::Constants => wala_jvm_model::Reflection::Constants,
-                Reflection::Full => wala_jvm_model::Reflection::Full,
-            };
-            let options =
-                wala_jvm_model::Options { reflection, startup: config.startup == Startup::On };
-            let mut callers =
-                Callers { frameworks: entries.rule != EntryRule::Given, ..Callers::default() };
-            let mut entry_points =
-                EntryPoints::new(entries.methods.clone()).with_launched(entries.launched);
-            if let Some(fields) = entries.public_fields {
-                callers = Callers { frameworks: true, public_methods: entries.methods };
-                entry_points = entry_points.with_callers(held_outside(&program), fields);
-            }
-            let mut plugins =
-                wala_jvm_model::plugins(&program, options, self.user.clone(), callers);
-            if self.strategy.keeps_strings_apart(&program) {
-                plugins.push(Box::new(wala_jvm_model::StringLiterals));
-            }
-            plugins.push(Box::new(entry_points));
-            let semantics = Semantics::new(&program, plugins, &self.reached);
-            self.strategy.solve(&semantics, self.keeps_variables)
-        });
-        send(Event::Solved);
-        let graph = opened.in_pool(|| wala_callgraph::CallGraph::assemble(&program, findings));
-        send(Event::Assembled(Box::new((graph, solution.take_if(|_| self.keeps_variables)))));
+        f.debug_tuple("Run").field(self.program).field(&self.config).finish()
     }
 }
 

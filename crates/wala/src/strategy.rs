@@ -1,6 +1,6 @@
 //! Turns the settings of a run into a solver, a heap abstraction and a context policy.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use wala_callgraph::{Findings, Semantics, TypeAlgorithm, solve_by_types};
 use wala_ir::{Table, TypeId};
@@ -11,10 +11,11 @@ use crate::catalogue::Catalogue;
 use crate::config::ContextRule;
 use crate::error::{Cause, Error};
 use crate::pattern::Pattern;
+use crate::plugin::Bodies;
 use crate::policy::{
-    Allocation, ByClass, ContextPolicy, Grouping, HeapAbstraction, Insensitive, Limited, Method,
+    Allocation, ByClass, ContextPolicy, Grouping, HeapAbstraction, Insensitive, Limited,
 };
-use crate::{Algorithm, Config, Merge};
+use crate::{Algorithm, Config, Merge, Method};
 
 /// What a user's code has put in place of the algorithm's own.
 #[derive(Default)]
@@ -29,7 +30,7 @@ pub(crate) enum Strategy {
         heap: Box<dyn HeapAbstraction>,
         contexts: Contexts,
         /// The first that matches a method wins over `contexts`.
-        rules: Vec<(Arc<Matcher>, Box<dyn ContextPolicy>)>,
+        rules: Vec<(Matcher, Box<dyn ContextPolicy>)>,
     },
 }
 
@@ -48,7 +49,7 @@ pub(crate) struct Matcher {
 
 impl Matcher {
     fn matches(&self, method: Method<'_>) -> bool {
-        *self.answers[method.id().0].get_or_init(|| self.pattern.matches(&method.to_string()))
+        *self.answers[method.id().0].get_or_init(|| self.pattern.matches(&method.name()))
     }
 }
 
@@ -84,14 +85,11 @@ impl Strategy {
             let policy: Box<dyn ContextPolicy> = match contexts_of(*algo) {
                 Contexts::Fixed(policy) => policy,
                 Contexts::None if *algo == Algorithm::ZeroOneCfa => Box::new(Insensitive),
-                _ => return Err(Cause::NotForMethods { algo: *algo }.into()),
+                _ => return Err(Error::from(Cause::NotForMethods { algo: *algo })),
             };
             let pattern = Pattern::new(pattern);
-            let found = catalogue.search(&pattern);
-            if found.methods.is_empty() {
-                return Err(catalogue.no_match(&pattern, &found));
-            }
-            Ok((Arc::new(Matcher { pattern, answers: Table::default() }), policy))
+            catalogue.methods(&pattern)?;
+            Ok((Matcher { pattern, answers: Table::default() }, policy))
         };
         Ok(Self::PointsTo {
             heap,
@@ -101,7 +99,12 @@ impl Strategy {
     }
 
     /// It uses the current rayon pool.
-    pub fn solve(&self, semantics: &Semantics, keeps: bool) -> (Findings, Option<Solution>) {
+    pub fn solve(
+        &self,
+        semantics: &Semantics,
+        bodies: &Bodies,
+        keeps: bool,
+    ) -> (Findings, Option<Solution>) {
         let (heap, contexts, rules) = match self {
             Self::Types(algorithm) => return (solve_by_types(semantics, *algorithm), None),
             Self::PointsTo { heap, contexts, rules } => (&**heap, contexts, rules),
@@ -122,7 +125,9 @@ impl Strategy {
             policy = Some(Box::new(chosen.only_in(|method| matcher.matches(method), other)));
         }
         let options = Options::new(heap);
-        let options = policy.as_deref().map_or(options, |policy| options.with_contexts(policy));
+        let options = policy
+            .as_deref()
+            .map_or(options, |policy| options.with_contexts(policy).with_bodies(bodies));
         let options = if keeps { options.keeping_variables() } else { options };
         let solution = wala_pointsto::solve(semantics, &options);
         // If a budget has ended the second pass, the graph of the first misses less.

@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use wala_config::{Text, decode};
+
 use crate::error::{Cause, Error};
 
 pub(crate) struct TextFile {
@@ -31,8 +33,7 @@ impl TextFile {
 
     /// With `\n` at the ends of lines, and without the marks that joining or padding files leaves.
     pub fn plain_text(&self) -> String {
-        let text = self.text.trim_end_matches(['\u{1A}', '\0']).replace('\u{FEFF}', "");
-        text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+        Text::new(&self.path, &self.text).content
     }
 
     /// Refuses a file in a legacy encoding, whose names would silently match nothing.
@@ -55,30 +56,6 @@ impl TextFile {
         let shown: String = line.1.trim().chars().take(100).collect();
         self.malformed(format!("line {} is not {expected}: {shown}", line.0), advice)
     }
-}
-
-/// The text, and whether all of it was valid. UTF-16, which PowerShell's `>` writes, shows by its
-/// BOM or by the zero beside an ASCII character.
-pub(crate) fn decode(bytes: Vec<u8>) -> (String, bool) {
-    let unit: Option<fn([u8; 2]) -> u16> = match bytes[..] {
-        [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => Some(u16::from_le_bytes),
-        [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => Some(u16::from_be_bytes),
-        _ => None,
-    };
-    let decoded = match unit {
-        Some(unit) => {
-            let units: Vec<_> =
-                bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect();
-            String::from_utf16(&units).map_err(|_| String::from_utf16_lossy(&units))
-        }
-        None => {
-            String::from_utf8(bytes).map_err(|it| String::from_utf8_lossy(it.as_bytes()).into())
-        }
-    };
-    let clean = decoded.is_ok();
-    let mut text = decoded.unwrap_or_else(|lossy| lossy);
-    text.drain(..text.len() - text.trim_start_matches('\u{FEFF}').len());
-    (text, clean)
 }
 
 /// A cell or a line without padding, and without the quotes that a spreadsheet or a shell needs.

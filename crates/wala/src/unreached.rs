@@ -11,7 +11,7 @@ use crate::catalogue::{Catalogue, Damaged};
 use crate::pattern::Pattern;
 use crate::{CallGraph, Role, Scope};
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Unreached {
     /// The application's and its libraries', in class-path order.
     pub jars: Vec<Jar>,
@@ -21,7 +21,7 @@ pub(crate) struct Unreached {
     pub jdk_packages: Vec<String>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Jar {
     pub jar: String,
     pub coordinates: Option<String>,

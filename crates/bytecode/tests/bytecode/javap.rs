@@ -167,8 +167,12 @@ fn a_sample_of_three_jdks_and_six_jars() {
         sample(Sources { jdk: JdkChoice::Home(jdk(version)), ..Sources::default() }, Role::Jdk, 200)
     };
     let of_jar = |name| {
-        let sources =
-            Sources { inputs: vec![jar(name)], libraries: Vec::new(), jdk: JdkChoice::None };
+        let sources = Sources {
+            inputs: vec![jar(name)],
+            libraries: Vec::new(),
+            scoped: Vec::new(),
+            jdk: JdkChoice::None,
+        };
         sample(sources, Role::Application, 80)
     };
     let jars = ["scala-library", "kotlin-stdlib", "groovy", "clojure", "junit", "ant"].map(of_jar);

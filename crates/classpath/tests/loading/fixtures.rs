@@ -67,7 +67,12 @@ impl Scratch {
 
 pub fn sources(inputs: &[&Path], libraries: &[&Path]) -> Sources {
     let owned = |paths: &[&Path]| paths.iter().map(PathBuf::from).collect();
-    Sources { inputs: owned(inputs), libraries: owned(libraries), jdk: JdkChoice::None }
+    Sources {
+        inputs: owned(inputs),
+        libraries: owned(libraries),
+        scoped: Vec::new(),
+        jdk: JdkChoice::None,
+    }
 }
 
 /// Opens one input with the built-in minimum.

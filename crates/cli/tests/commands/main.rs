@@ -1,12 +1,17 @@
 //! Runs the `wala-rs` binary as a user does.
 
+#[cfg(unix)]
+mod browser;
 mod budgets;
+mod builds;
 mod compare;
+mod configs;
 mod entries;
 mod example;
 mod formats;
 mod frameworks;
 mod gaps;
+mod help;
 mod ir;
 mod library;
 mod mistakes;
@@ -14,7 +19,10 @@ mod models;
 #[cfg(unix)]
 mod output;
 mod pts;
+#[cfg(unix)]
+mod report;
 mod resources;
 mod sandbox;
+mod scopes;
 mod summary;
 mod why;

@@ -32,7 +32,9 @@ impl Program {
 
     fn code(&self, method: MethodId) -> Option<Code<'_>> {
         let class = self.class_of(method);
-        let Source::File(loaded) = &class.source else { return None };
+        let (Source::File(loaded), None) = (&class.source, self.stand_in(method)) else {
+            return None;
+        };
         loaded.file.code(loaded.methods[class.method_position(method)]).ok().flatten()
     }
 }

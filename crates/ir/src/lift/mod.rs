@@ -51,6 +51,9 @@ impl Program {
     }
 
     fn lift(&self, method: MethodId, with_names: bool) -> Result<Option<Arc<Body>>, LiftError> {
+        if let Some(body) = self.stand_in(method) {
+            return Ok(body.clone());
+        }
         let class = self.class_of(method);
         let position = class.method_position(method);
         let loaded = match &class.source {

@@ -82,6 +82,16 @@ impl Builder<'_> {
         if index < self.parameter_count { Value::at(index) } else { NO_VALUE }
     }
 
+    /// Whether the current block can take more instructions.
+    pub fn is_open(&self) -> bool {
+        self.open
+    }
+
+    /// `None` for a value that this builder did not make.
+    pub fn kind(&self, value: Value) -> Option<Kind> {
+        self.construction.has_value(value).then(|| self.construction.kind(value))
+    }
+
     /// A variable that may be assigned many times. Its values carry its name.
     pub fn variable(&mut self, name: &str, kind: Kind) -> Variable {
         self.variables.push((name.to_owned(), kind));

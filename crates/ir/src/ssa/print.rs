@@ -1,8 +1,11 @@
 //! Writes a body as text, and its control-flow graph in Graphviz's dot language.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
-use super::{Block, BlockId, Body, Bootstrap, Constant, Handle, Op, Types, Value, ValueType};
+use super::{
+    Block, BlockId, Body, Bootstrap, Constant, Handle, Instruction, Op, Types, Value, ValueType,
+};
 use crate::{Comparison, Condition, FieldRef, Kind, LineTable, MethodId, Program};
 
 /// One method's body, ready to be shown.
@@ -10,8 +13,8 @@ pub struct Listing<'a> {
     program: &'a Program,
     method: MethodId,
     body: &'a Body,
-    types: Types,
-    lines: LineTable,
+    types: Cow<'a, Types>,
+    lines: Cow<'a, LineTable>,
 }
 
 fn list<T>(items: impl IntoIterator<Item = T>, show: impl Fn(T) -> String) -> String {
@@ -43,9 +46,25 @@ impl<'a> Listing<'a> {
             program,
             method,
             body,
-            types: Types::infer(program, body),
-            lines: program.line_table(method),
+            types: Cow::Owned(Types::infer(program, body)),
+            lines: Cow::Owned(program.line_table(method)),
         }
+    }
+
+    pub(super) fn with_tables(
+        program: &'a Program,
+        method: MethodId,
+        body: &'a Body,
+        types: &'a Types,
+        lines: &'a LineTable,
+    ) -> Self {
+        Self { program, method, body, types: Cow::Borrowed(types), lines: Cow::Borrowed(lines) }
+    }
+
+    /// One instruction of `block`, without its place.
+    pub fn instruction(&self, instruction: &Instruction, block: &Block) -> String {
+        let result = instruction.result.map(|result| self.definition(result) + " = ");
+        result.unwrap_or_default() + &self.op(&instruction.op, &block.successors)
     }
 
     pub fn text(&self) -> String {
@@ -105,8 +124,7 @@ impl<'a> Listing<'a> {
         for instruction in instructions {
             let line = self.lines.line(instruction.offset).map(|line| format!(" line {line}"));
             let place = format!("@{}{} ", instruction.offset, line.unwrap_or_default());
-            let result = instruction.result.map(|result| self.definition(result) + " = ");
-            add(&place, result.unwrap_or_default() + &self.op(&instruction.op, &block.successors));
+            add(&place, self.instruction(instruction, block));
         }
         for handler in self.body.handlers_of(block) {
             add("", format!("on {} goto b{}", self.caught_class(handler.class), handler.block.0));

@@ -80,11 +80,12 @@ impl ClassIndex {
     fn subtypes(&self, role: Role) -> &FxHashMap<TypeId, Vec<u32>> {
         let (program, class_path) = (&self.program, self.program.class_path());
         fill(&self.subtypes[role as usize], || {
-            let peek = |(position, name): (usize, &Box<str>)| {
+            let peek = |(position, name): (usize, &str)| {
                 let home = class_path.archive(class_path.archive_of(class_path.find(name)?));
                 (home.role() == role).then(|| Some((position, program.peek_supertypes(name)?)))?
             };
-            let found: Vec<_> = self.names().par_iter().enumerate().filter_map(peek).collect();
+            let found: Vec<_> =
+                self.names().par_iter().map(|it| &**it).enumerate().filter_map(peek).collect();
             let mut subtypes = FxHashMap::<_, Vec<_>>::default();
             for (position, supertypes) in found {
                 supertypes

@@ -299,7 +299,7 @@ impl View<'_> {
             let fits = |name: &String| {
                 outline
                     .middle_of(name)
-                    .is_some_and(|it| !it.contains('$') && !(end.is_empty() && it.contains('.')))
+                    .is_some_and(|it| !(it.contains('$') || end.is_empty() && it.contains('.')))
             };
             let names = self.known.index.starting_with(&start).map(|name| name.replace('/', "."));
             names.filter(fits).filter_map(|name| class_named(program, &name)).collect()

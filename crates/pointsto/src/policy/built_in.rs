@@ -1,7 +1,9 @@
 //! The built-in policies. Those with contexts are as Smaragdakis, Bravenboer and Lhoták define them
 //! in "Pick Your Contexts Well" (POPL 2011).
 
-use super::{Allocation, Basis, Call, Context, ContextPolicy, Grouping, HeapAbstraction, Method};
+use super::{
+    Allocation, Basis, CallSite, Context, ContextPolicy, Grouping, HeapAbstraction, Method,
+};
 
 /// One abstract object for each allocation site.
 #[derive(Debug, Clone, Copy, Default)]
@@ -90,7 +92,7 @@ impl ContextPolicy for Limited {
         }
     }
 
-    fn at_call(&self, call: Call<'_>, caller: &Context, _: Method<'_>) -> Context {
+    fn at_call(&self, call: CallSite<'_>, caller: &Context, _: Method<'_>) -> Context {
         match self.flavour {
             Flavour::CallSites => caller.after(call, self.depth),
             Flavour::Objects | Flavour::Types => caller.cut(self.depth),
@@ -100,7 +102,8 @@ impl ContextPolicy for Limited {
     fn on_receiver(&self, receiver: Allocation<'_>, context: &Context, _: Method<'_>) -> Context {
         match self.flavour {
             Flavour::Types => {
-                context.after(receiver.maker().map_or(receiver.class(), Method::class), self.depth)
+                let class = receiver.maker().map_or(receiver.ty(), |maker| maker.class().ty());
+                context.after(class, self.depth)
             }
             _ => context.after(receiver, self.depth),
         }
@@ -144,7 +147,7 @@ where
         self.pick(Some(callee)).only_context(callee)
     }
 
-    fn at_call(&self, call: Call<'_>, caller: &Context, callee: Method<'_>) -> Context {
+    fn at_call(&self, call: CallSite<'_>, caller: &Context, callee: Method<'_>) -> Context {
         self.pick(Some(callee)).at_call(call, caller, callee)
     }
 

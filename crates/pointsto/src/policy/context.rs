@@ -1,16 +1,24 @@
 //! Contexts: what tells one analysed copy of a method, or of an allocation site, from another.
 
 use smallvec::SmallVec;
-use wala_ir::{MethodId, TypeId};
+use wala_ir::{MethodId, Program, TypeId};
 
-use super::{Allocation, Call, Type};
+use super::{Allocation, CallSite, Type};
 use crate::{Handle, Object};
 
-/// One part of a [`Context`]: a [`Call`], an [`Allocation`] or a [`Type`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Element(Step);
+/// One part of a [`Context`].
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum Element<'p> {
+    /// A call that led to the method.
+    Call(CallSite<'p>),
+    /// A receiver, or the maker of one.
+    Object(Allocation<'p>),
+    /// A type that stands for such an object.
+    Type(Type<'p>),
+}
 
-/// What an [`Element`] is.
+/// An [`Element`] without its program.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[allow(missing_docs)]
 pub enum Step {
@@ -25,7 +33,7 @@ pub enum Step {
 
 /// A list of elements, the most recent first. The default is the empty context.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
-pub struct Context(SmallVec<[Element; 2]>);
+pub struct Context(SmallVec<[Step; 2]>);
 
 impl Context {
     /// How many elements it has.
@@ -41,10 +49,10 @@ impl Context {
     /// `element`, then its own elements, cut to `depth`.
     #[inline]
     #[must_use]
-    pub fn after(&self, element: impl Into<Element>, depth: usize) -> Self {
+    pub fn after<'p>(&self, element: impl Into<Element<'p>>, depth: usize) -> Self {
         let mut elements = SmallVec::new();
         if let Some(rest) = depth.checked_sub(1) {
-            elements.push(element.into());
+            elements.push(Step::of(element.into()));
             elements.extend_from_slice(&self.0[..rest.min(self.len())]);
         }
         Self(elements)
@@ -68,25 +76,44 @@ impl Context {
     }
 
     pub(crate) fn steps(&self) -> impl DoubleEndedIterator<Item = Step> + ExactSizeIterator {
-        self.0.iter().map(|element| element.0)
+        self.0.iter().copied()
     }
 }
 
-impl From<Call<'_>> for Element {
-    fn from(call: Call<'_>) -> Self {
-        let (method, offset) = call.id();
-        Self(Step::Call { method, offset })
+impl Step {
+    /// The element that it is in a program.
+    pub fn element(self, program: &Program) -> Element<'_> {
+        match self {
+            Step::Call { method, offset } => Element::Call(CallSite::of(program, (method, offset))),
+            Step::Object(object) => Element::Object(Allocation::of(program, object)),
+            Step::Class(ty) => Element::Type(Type::of(program, ty)),
+        }
+    }
+
+    #[inline]
+    fn of(element: Element<'_>) -> Self {
+        match element {
+            Element::Call(call) => Step::Call { method: call.id().0, offset: call.offset() },
+            Element::Object(object) => Step::Object(object.id()),
+            Element::Type(ty) => Step::Class(ty.id()),
+        }
     }
 }
 
-impl From<Allocation<'_>> for Element {
-    fn from(object: Allocation<'_>) -> Self {
-        Self(Step::Object(object.id()))
+impl<'p> From<CallSite<'p>> for Element<'p> {
+    fn from(call: CallSite<'p>) -> Self {
+        Self::Call(call)
     }
 }
 
-impl From<Type<'_>> for Element {
-    fn from(class: Type<'_>) -> Self {
-        Self(Step::Class(class.id()))
+impl<'p> From<Allocation<'p>> for Element<'p> {
+    fn from(object: Allocation<'p>) -> Self {
+        Self::Object(object)
+    }
+}
+
+impl<'p> From<Type<'p>> for Element<'p> {
+    fn from(ty: Type<'p>) -> Self {
+        Self::Type(ty)
     }
 }

@@ -10,7 +10,8 @@ pub(crate) mod handles;
 
 pub use built_in::{ByClass, BySite, Either, Insensitive, Limited};
 pub use context::{Context, Element};
-pub use handles::{Allocation, Call, Method, Type};
+pub use handles::{Allocation, CallSite};
+pub use wala_code::{Method, Type};
 
 /// What a method's context is chosen from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -43,7 +44,7 @@ pub trait ContextPolicy: Send + Sync {
     }
 
     /// The callee's context at a call. By default it keeps the caller's.
-    fn at_call(&self, call: Call<'_>, caller: &Context, callee: Method<'_>) -> Context {
+    fn at_call(&self, call: CallSite<'_>, caller: &Context, callee: Method<'_>) -> Context {
         caller.clone()
     }
 
@@ -120,7 +121,7 @@ macro_rules! forward {
             fn only_context(&self, callee: Method<'_>) -> Context {
                 (**self).only_context(callee)
             }
-            fn at_call(&self, call: Call<'_>, caller: &Context, callee: Method<'_>) -> Context {
+            fn at_call(&self, call: CallSite<'_>, caller: &Context, callee: Method<'_>) -> Context {
                 (**self).at_call(call, caller, callee)
             }
             fn on_receiver(&self, it: Allocation<'_>, its: &Context, callee: Method<'_>) -> Context {

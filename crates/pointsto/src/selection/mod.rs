@@ -15,7 +15,7 @@ use variety::{Varieties, Variety};
 use wala_ir::{MethodId, Program, Symbol, TypeId};
 
 use crate::instances::Instance;
-use crate::policy::{Allocation, Basis, Call, Context, ContextPolicy, Limited, Method};
+use crate::policy::{Allocation, Basis, CallSite, Context, ContextPolicy, Limited, Method};
 use crate::template::{Kind, Local, Use};
 use crate::{Handle, Object, Solution};
 
@@ -149,10 +149,10 @@ impl ContextPolicy for Selection {
     }
 
     fn only_context(&self, callee: Method<'_>) -> Context {
-        Context::default().after(callee.class(), 1)
+        Context::default().after(callee.class().ty(), 1)
     }
 
-    fn at_call(&self, call: Call<'_>, caller: &Context, callee: Method<'_>) -> Context {
+    fn at_call(&self, call: CallSite<'_>, caller: &Context, callee: Method<'_>) -> Context {
         self.full.at_call(call, caller, callee)
     }
 

@@ -9,7 +9,9 @@ pub use size::MemorySize;
 use wala_callgraph::{Gap, GapKind};
 use wala_ir::Role;
 
-use crate::Config;
+use crate::{Cancellation, Config};
+
+pub(crate) const CANCELLED: &str = "the analysis was cancelled";
 
 /// The solver stops this far short of the limit, to leave room for the graph and for writing it:
 /// a share for tables that double, some bytes for each method, and what a busy machine may add
@@ -25,6 +27,7 @@ pub(crate) struct Budget {
     time: Option<Duration>,
     memory: Option<MemorySize>,
     reserved_share: u64,
+    cancellation: Cancellation,
 }
 
 fn resident_bytes() -> Option<u64> {
@@ -32,7 +35,7 @@ fn resident_bytes() -> Option<u64> {
 }
 
 impl Budget {
-    pub fn start(config: &Config, keeps_variables: bool) -> Self {
+    pub fn start(config: &Config, cancellation: Cancellation, keeps_variables: bool) -> Self {
         let most_of_what_is_free = || {
             let bytes = resident_bytes()? + free_memory::free_bytes()? / 10 * 9;
             Some(MemorySize::from_bytes(bytes >> 20 << 20))
@@ -40,12 +43,14 @@ impl Budget {
         let memory = config.max_memory.or_else(most_of_what_is_free);
         let reserved_share =
             if keeps_variables { RESERVED_SHARE_FOR_QUERIES } else { RESERVED_SHARE };
-        Self { started: Instant::now(), time: config.timeout, memory, reserved_share }
+        Self { started: Instant::now(), time: config.timeout, memory, reserved_share, cancellation }
     }
 
     /// The gap to report if the solver must stop now, having reached this many methods.
     pub fn exhausted(&self, methods: u32) -> Option<Gap> {
-        let reason = if let Some(time) = self.time.filter(|time| self.started.elapsed() >= *time) {
+        let reason = if self.cancellation.is_cancelled() {
+            CANCELLED.to_owned()
+        } else if let Some(time) = self.time.filter(|time| self.started.elapsed() >= *time) {
             format!("the time-out of {} s ran out", time.as_secs_f64())
         } else {
             let memory = self.memory?;

@@ -3,14 +3,12 @@
 use std::borrow::Cow;
 use std::io;
 
-use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use wala_callgraph::MethodIndex;
 
+use super::view::TargetSets;
 use super::{Document, Sink, View};
-use crate::graph::Origin;
-use crate::unreached::Unreached;
-use crate::{CallKind, Method, Role, Scope};
+use crate::{CallKind, ReachableMethod, Role, Scope};
 
 pub(super) const KIND: &str = "call-graph";
 
@@ -42,31 +40,11 @@ pub(super) enum Only {
     App,
 }
 
-/// Numbers the distinct sets of targets in the order of their first use.
-#[derive(Default)]
-struct TargetSets<'v> {
-    sets: Vec<&'v [MethodIndex]>,
-    by_content: FxHashMap<&'v [MethodIndex], u32>,
-    /// Spares hashing a long run for each of the sites that share it.
-    by_address: FxHashMap<*const [MethodIndex], u32>,
-}
-
-impl<'v> TargetSets<'v> {
-    fn number(&mut self, set: &'v [MethodIndex]) -> u32 {
-        *self.by_address.entry(set).or_insert_with(|| {
-            *self.by_content.entry(set).or_insert_with(|| {
-                self.sets.push(set);
-                u32::try_from(self.sets.len() - 1).expect("fewer sets than targets")
-            })
-        })
-    }
-}
-
 pub(super) fn write(view: &View, out: &mut Sink) -> io::Result<()> {
     let (graph, methods) = (view.graph, view.methods());
     let mut ids = vec![None; graph.data.methods.len()];
     (0..).zip(&methods).for_each(|(id, method)| ids[method.index.index()] = Some(id));
-    let is_kept = |method: &Method| ids[method.index.index()].is_some();
+    let is_kept = |method: &ReachableMethod| ids[method.index.index()].is_some();
 
     let mut document = Document::start(KIND, out)?;
     let is_whole = view.scope == Scope::All && graph.is_whole();
@@ -74,15 +52,18 @@ pub(super) fn write(view: &View, out: &mut Sink) -> io::Result<()> {
     document.member("only", &(!is_whole).then_some(Only::App))?;
     document.member("complete", &graph.is_complete())?;
     document.member("counts", &graph.counts())?;
-    document.list("entry_points", graph.entry_points().filter(is_kept).map(Method::name))?;
     document
-        .list("jvm_entry_points", graph.jvm_entry_points().filter(is_kept).map(Method::name))?;
+        .list("entry_points", graph.entry_points().filter(is_kept).map(ReachableMethod::name))?;
+    document.list(
+        "jvm_entry_points",
+        graph.jvm_entry_points().filter(is_kept).map(ReachableMethod::name),
+    )?;
     document.list("gaps", graph.gaps())?;
     let casts = graph.may_fail_casts().filter(|cast| is_kept(&cast.place().method()));
     document.list("may_fail_casts", casts)?;
 
     let mut sets = TargetSets::default();
-    let record = |(id, method): (u32, &Method<'_>)| {
+    let record = |(id, method): (u32, &ReachableMethod<'_>)| {
         let calls =
             view.kept(graph.data.sites_of(method.index)).map(|(site, targets)| CallRecord {
                 offset: site.offset,
@@ -105,12 +86,6 @@ pub(super) fn write(view: &View, out: &mut Sink) -> io::Result<()> {
     let as_ids = |set: &[MethodIndex]| set.iter().map(|it| ids[it.index()]).collect::<Vec<_>>();
     document.list("target_sets", sets.sets.into_iter().map(as_ids))?;
 
-    match &graph.origin {
-        Origin::Analysed(program) => {
-            let list = || Unreached::list(program.catalogue(), graph, view.scope);
-            document.tall_member("unreached", &program.in_pool(list))?;
-        }
-        Origin::Saved { unreached, .. } => document.tall_member("unreached", unreached)?,
-    }
+    document.tall_member("unreached", &view.unreached())?;
     document.finish()
 }

@@ -4,6 +4,7 @@
 mod document;
 mod dot;
 mod graphml;
+mod html;
 mod json;
 mod lines;
 pub(crate) mod saved;
@@ -31,6 +32,8 @@ pub enum GraphFormat {
     Dot,
     /// GraphML, for Gephi, yEd, NetworkX and the like.
     GraphMl,
+    /// One page for people to explore, which needs no network.
+    Html,
 }
 
 /// How much of a [`CallGraph`] to write.
@@ -65,6 +68,7 @@ impl CallGraph {
             GraphFormat::Tsv => lines::write_tsv(&View::new(self, scope), out),
             GraphFormat::Json => json::write(&View::new(self, scope), out),
             GraphFormat::Dot => dot::write(&View::new(self, scope), out),
+            GraphFormat::Html => html::write(&View::new(self, scope), out),
             GraphFormat::GraphMl => graphml::write(&View::new(self, scope), out),
         })
     }

@@ -14,7 +14,7 @@ use wala_callgraph::{
 use super::document::SCHEMA;
 use super::json::{KIND, MethodRecord, Only};
 use crate::graph::{Origin, Settings};
-use crate::text_file::{TextFile, decode};
+use crate::text_file::TextFile;
 use crate::unreached::Unreached;
 use crate::{CallGraph, Error, Role};
 
@@ -89,7 +89,7 @@ impl CallGraph {
         }
         let mut start = Vec::new();
         _ = File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start));
-        is_json(&decode(start).0)
+        is_json(&wala_config::decode(start).0)
     }
 }
 
@@ -214,7 +214,7 @@ fn cast(data: &wala_callgraph::CallGraph, record: CastRecord) -> Result<FailingC
 /// A graph of the application alone lacks some of the places' methods.
 fn gap(data: &wala_callgraph::CallGraph, record: GapRecord) -> Result<wala_callgraph::Gap, String> {
     let GapRecord { kind, subject, cause, role, distance, places } = record;
-    let known = GapKind::ALL.into_iter().find(|known| known.name() == kind);
+    let known = GapKind::ALL.iter().copied().find(|known| known.name() == kind);
     let kind = known.ok_or_else(|| format!("this version knows no gap of the kind {kind:?}"))?;
     let place = |PlaceRecord { method, offset, line }| {
         Some(GapPlace { method: data.find(&method)?, offset, line })

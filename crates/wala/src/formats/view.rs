@@ -1,11 +1,14 @@
 //! The part of a graph that a [`Scope`] keeps.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 use wala_callgraph::{CallSite, MethodIndex};
 
-use crate::{CallGraph, Method, Role, Scope};
+use crate::graph::Origin;
+use crate::unreached::Unreached;
+use crate::{CallGraph, ReachableMethod, Role, Scope};
 
 pub(super) struct View<'g> {
     pub graph: &'g CallGraph,
@@ -18,7 +21,8 @@ pub(super) struct View<'g> {
 
 impl<'g> View<'g> {
     pub fn new(graph: &'g CallGraph, scope: Scope) -> Self {
-        let is_inside = |method: Method| scope == Scope::All || method.role() == Role::Application;
+        let is_inside =
+            |method: ReachableMethod| scope == Scope::All || method.role() == Role::Application;
         let inside: Vec<_> = graph.methods().map(is_inside).collect();
         let mut inward = FxHashMap::default();
         for site in graph.data.sites.iter().filter(|site| !inside[site.caller.index()]) {
@@ -49,7 +53,7 @@ impl<'g> View<'g> {
     }
 
     /// The methods inside, and those at the other end of their edges, in name order.
-    pub fn methods(&self) -> Vec<Method<'g>> {
+    pub fn methods(&self) -> Vec<ReachableMethod<'g>> {
         let mut kept = self.inside.clone();
         if self.scope != Scope::All {
             for (site, targets) in self.kept(&self.graph.data.sites) {
@@ -58,5 +62,36 @@ impl<'g> View<'g> {
             }
         }
         self.graph.methods().filter(|method| kept[method.index.index()]).collect()
+    }
+
+    /// What the scope takes in and the graph lacks.
+    pub fn unreached(&self) -> Cow<'g, Unreached> {
+        match &self.graph.origin {
+            Origin::Analysed { program, .. } => {
+                let (graph, scope) = (self.graph, self.scope);
+                Cow::Owned(program.in_pool(|| Unreached::list(program.catalogue(), graph, scope)))
+            }
+            Origin::Saved { unreached, .. } => Cow::Borrowed(unreached),
+        }
+    }
+}
+
+/// Numbers the distinct sets of targets in the order of their first use.
+#[derive(Default)]
+pub(super) struct TargetSets<'v> {
+    pub sets: Vec<&'v [MethodIndex]>,
+    by_content: FxHashMap<&'v [MethodIndex], u32>,
+    /// Spares hashing a long run for each of the sites that share it.
+    by_address: FxHashMap<*const [MethodIndex], u32>,
+}
+
+impl<'v> TargetSets<'v> {
+    pub fn number(&mut self, set: &'v [MethodIndex]) -> u32 {
+        *self.by_address.entry(set).or_insert_with(|| {
+            *self.by_content.entry(set).or_insert_with(|| {
+                self.sets.push(set);
+                u32::try_from(self.sets.len() - 1).expect("fewer sets than targets")
+            })
+        })
     }
 }

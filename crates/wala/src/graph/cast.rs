@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 use wala_callgraph::FailingCast;
 
-use super::{CallGraph, Method, Place};
+use super::{CallGraph, Place, ReachableMethod};
 use crate::escape::Escaped;
 
 /// A reachable cast that the algorithm cannot prove safe. It serialises as in the JSON formats.
@@ -40,12 +40,13 @@ impl CallGraph {
     }
 }
 
-impl<'g> Method<'g> {
+impl<'g> ReachableMethod<'g> {
     /// Those of its casts that may fail, by offset.
     pub fn may_fail_casts(self) -> impl Iterator<Item = Cast<'g>> {
-        let all = &self.graph.data.failing_casts;
+        let all = &self.graph.get().data.failing_casts;
         let rest = all[all.partition_point(|cast| cast.method < self.index)..].iter();
-        rest.take_while(move |it| it.method == self.index).map(move |it| Cast::new(self.graph, it))
+        rest.take_while(move |it| it.method == self.index)
+            .map(move |it| Cast::new(self.graph.get(), it))
     }
 }
 

@@ -4,10 +4,12 @@ use std::fmt;
 
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
+use wala_code::Opaque;
 
-use super::{CallGraph, Place, Role};
-use crate::Reflection;
+use super::{CallGraph, Place};
+use crate::budget::CANCELLED;
 use crate::escape::Printable;
+use crate::{Reflection, Role};
 
 /// Declares [`GapKind`] as the public twin of the solvers' enum.
 macro_rules! gap_kinds {
@@ -26,7 +28,7 @@ macro_rules! gap_kinds {
                 }
             }
 
-            fn internal(self) -> wala_callgraph::GapKind {
+            pub(crate) fn internal(self) -> wala_callgraph::GapKind {
                 match self {
                     $(Self::$kind => wala_callgraph::GapKind::$kind,)*
                 }
@@ -36,7 +38,7 @@ macro_rules! gap_kinds {
 }
 
 gap_kinds! {
-    /// Time or memory ran out, so anything may be missing.
+    /// Time or memory ran out, or the run was cancelled, so anything may be missing.
     Budget,
     /// A small built-in library stands in for the JDK.
     NoJdk,
@@ -58,6 +60,8 @@ gap_kinds! {
     Dynamic,
     /// A native method with no model.
     Native,
+    /// A class that exclusions or a scope leave out.
+    ExcludedClass,
 }
 
 /// One thing that an analysis could not see, so that its result may lack something.
@@ -65,7 +69,7 @@ gap_kinds! {
 /// It prints on one line, and serialises as in the JSON formats.
 #[derive(Clone, Copy)]
 pub struct Gap<'g> {
-    pub(crate) graph: &'g CallGraph,
+    pub(crate) graph: Opaque<'g, CallGraph>,
     pub(crate) data: &'g wala_callgraph::Gap,
 }
 
@@ -99,8 +103,10 @@ impl<'g> Gap<'g> {
     /// The setting that would close it, as the command line spells it: `--lib JAR`. `None` where
     /// only other input would, or nothing.
     pub fn remedy(self) -> Option<&'static str> {
-        let reflection = self.graph.settings.reflection;
+        let reflection = self.graph.get().settings.reflection;
         Some(match self.kind() {
+            GapKind::Budget if self.cause() == CANCELLED => return None,
+            GapKind::ExcludedClass => return None,
             GapKind::Budget if self.cause().contains("memory") => "--max-memory SIZE",
             GapKind::Budget => "--timeout SECONDS",
             GapKind::NoJdk => "--jdk DIR",
@@ -123,7 +129,7 @@ impl<'g> Gap<'g> {
         self.data
             .places
             .iter()
-            .map(move |it| Place::new(self.graph.at(it.method), it.offset, it.line))
+            .map(move |it| Place::new(self.graph.get().at(it.method), it.offset, it.line))
     }
 }
 

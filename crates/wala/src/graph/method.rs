@@ -6,23 +6,12 @@ use std::hash::{Hash, Hasher};
 
 use serde::{Deserialize, Serialize};
 use wala_callgraph::{EdgeKind, MethodIndex};
+use wala_code::Opaque;
 
 use super::{CallGraph, Callers};
+use crate::Role;
 use crate::escape::escape;
 use crate::pattern::{class_of, without_descriptor};
-
-/// Whose code something is. The order is that of distance from the application.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Role {
-    /// The inputs.
-    Application,
-    /// What they depend on.
-    Library,
-    /// The Java library.
-    Jdk,
-}
 
 /// Why an edge is in the graph.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -37,30 +26,30 @@ pub enum CallKind {
     Guessed,
 }
 
-/// A reachable method.
+/// A method in a call graph. Its [`declaration`](Self::declaration) has its flags and its types.
 ///
 /// Methods compare by name, even those of different graphs. One prints as its name, with
 /// backslashes and control characters escaped.
 #[derive(Clone, Copy)]
-pub struct Method<'g> {
-    pub(super) graph: &'g CallGraph,
+pub struct ReachableMethod<'g> {
+    pub(super) graph: Opaque<'g, CallGraph>,
     pub(crate) index: MethodIndex,
 }
 
 /// An edge: an instruction, with one method that it may call.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Call<'g> {
-    caller: Method<'g>,
+    caller: ReachableMethod<'g>,
     offset: u32,
     line: Option<u32>,
     kind: CallKind,
-    callee: Method<'g>,
+    callee: ReachableMethod<'g>,
 }
 
-impl<'g> Method<'g> {
+impl<'g> ReachableMethod<'g> {
     /// The whole name: `java.util.Map$Entry.getKey()Ljava/lang/Object;`.
     pub fn name(self) -> &'g str {
-        &self.graph.data.method(self.index).name
+        &self.graph.get().data.method(self.index).name
     }
 
     /// The name of its class: `java.util.Map$Entry`.
@@ -70,40 +59,44 @@ impl<'g> Method<'g> {
 
     /// Whose code it is.
     pub fn role(self) -> Role {
-        Role::of(self.graph.data.role(self.index))
+        Role::of(self.graph.get().data.role(self.index))
     }
 
     /// The name of the jar, folder or JDK module that it comes from.
     pub fn jar(self) -> &'g str {
-        &self.graph.data.archive_of(self.index).name
+        &self.graph.get().data.archive_of(self.index).name
     }
 
     /// Its jar's `group:artifact:version`, if the jar carries them.
     pub fn coordinates(self) -> Option<&'g str> {
-        self.graph.data.archive_of(self.index).coordinates.as_deref()
+        self.graph.get().data.archive_of(self.index).coordinates.as_deref()
     }
 
     /// Whether its class is one that the analysis made, such as a lambda's.
     pub fn is_synthetic(self) -> bool {
-        self.graph.data.method(self.index).synthetic
+        self.graph.get().data.method(self.index).synthetic
     }
 
     /// The edges that leave it, by offset.
     pub fn calls(self) -> impl Iterator<Item = Call<'g>> {
-        let data = &self.graph.data;
-        data.sites_of(self.index).iter().flat_map(move |site| {
-            data.targets(site).iter().map(move |&callee| Call::new(self.graph, site, callee))
+        self.calls_where(|_| true)
+    }
+
+    pub(super) fn calls_where(self, at: impl Fn(u32) -> bool) -> impl Iterator<Item = Call<'g>> {
+        let data = &self.graph.get().data;
+        data.sites_of(self.index).iter().filter(move |site| at(site.offset)).flat_map(move |site| {
+            data.targets(site).iter().map(move |&callee| Call::new(self.graph.get(), site, callee))
         })
     }
 
     /// The methods that it may call, each once, in name order.
-    pub fn callees(self) -> impl ExactSizeIterator<Item = Method<'g>> {
+    pub fn callees(self) -> impl ExactSizeIterator<Item = ReachableMethod<'g>> {
         self.distinct(self.calls().map(|call| call.callee.index).collect())
     }
 
     /// The methods that may call it, each once, in name order.
-    pub fn callers(self) -> impl ExactSizeIterator<Item = Method<'g>> {
-        let callers = self.graph.callers.get_or_init(|| Callers::new(&self.graph.data));
+    pub fn callers(self) -> impl ExactSizeIterator<Item = ReachableMethod<'g>> {
+        let callers = self.graph.get().callers.get_or_init(|| Callers::new(&self.graph.get().data));
         self.distinct(callers.of(self.index).collect())
     }
 
@@ -112,10 +105,13 @@ impl<'g> Method<'g> {
         escape(without_descriptor(self.name())).into_owned()
     }
 
-    fn distinct(self, mut indices: Vec<MethodIndex>) -> impl ExactSizeIterator<Item = Method<'g>> {
+    fn distinct(
+        self,
+        mut indices: Vec<MethodIndex>,
+    ) -> impl ExactSizeIterator<Item = ReachableMethod<'g>> {
         indices.sort_unstable();
         indices.dedup();
-        indices.into_iter().map(move |index| self.graph.at(index))
+        indices.into_iter().map(move |index| self.graph.get().at(index))
     }
 }
 
@@ -126,12 +122,12 @@ impl<'g> Call<'g> {
     }
 
     /// The method that has the instruction.
-    pub fn caller(self) -> Method<'g> {
+    pub fn caller(self) -> ReachableMethod<'g> {
         self.caller
     }
 
     /// The method that it may call.
-    pub fn callee(self) -> Method<'g> {
+    pub fn callee(self) -> ReachableMethod<'g> {
         self.callee
     }
 
@@ -148,24 +144,6 @@ impl<'g> Call<'g> {
     /// Why the edge is there.
     pub fn kind(self) -> CallKind {
         self.kind
-    }
-}
-
-impl Role {
-    pub(crate) fn of(role: wala_ir::Role) -> Self {
-        match role {
-            wala_ir::Role::Application => Role::Application,
-            wala_ir::Role::Library => Role::Library,
-            wala_ir::Role::Jdk => Role::Jdk,
-        }
-    }
-
-    pub(crate) fn internal(self) -> wala_ir::Role {
-        match self {
-            Role::Application => wala_ir::Role::Application,
-            Role::Library => wala_ir::Role::Library,
-            Role::Jdk => wala_ir::Role::Jdk,
-        }
     }
 }
 
@@ -187,16 +165,6 @@ impl CallKind {
     }
 }
 
-impl fmt::Display for Role {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Role::Application => "application",
-            Role::Library => "library",
-            Role::Jdk => "jdk",
-        })
-    }
-}
-
 impl fmt::Display for CallKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
@@ -213,39 +181,39 @@ impl fmt::Display for Call<'_> {
     }
 }
 
-impl fmt::Display for Method<'_> {
+impl fmt::Display for ReachableMethod<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&escape(self.name()))
     }
 }
 
-impl fmt::Debug for Method<'_> {
+impl fmt::Debug for ReachableMethod<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
     }
 }
 
-impl PartialEq for Method<'_> {
+impl PartialEq for ReachableMethod<'_> {
     fn eq(&self, other: &Self) -> bool {
         self.name() == other.name()
     }
 }
 
-impl Eq for Method<'_> {}
+impl Eq for ReachableMethod<'_> {}
 
-impl PartialOrd for Method<'_> {
+impl PartialOrd for ReachableMethod<'_> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl Ord for Method<'_> {
+impl Ord for ReachableMethod<'_> {
     fn cmp(&self, other: &Self) -> Ordering {
         self.name().cmp(other.name())
     }
 }
 
-impl Hash for Method<'_> {
+impl Hash for ReachableMethod<'_> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.name().hash(state);
     }

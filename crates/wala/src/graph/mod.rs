@@ -2,9 +2,11 @@
 
 mod callers;
 mod cast;
+mod code;
 mod gap;
 mod method;
 mod place;
+mod reach;
 
 use std::fmt;
 use std::path::PathBuf;
@@ -13,10 +15,12 @@ use std::sync::OnceLock;
 use callers::Callers;
 pub use cast::Cast;
 pub use gap::{Gap, GapKind};
-pub use method::{Call, CallKind, Method, Role};
+pub use method::{Call, CallKind, ReachableMethod};
 pub use place::Place;
 use serde::{Deserialize, Serialize};
 use wala_callgraph::MethodIndex;
+use wala_code::Opaque;
+use wala_ir::MethodId;
 
 use crate::config::{ContextRule, Startup};
 use crate::pattern::Pattern;
@@ -38,12 +42,15 @@ pub struct CallGraph {
 pub(crate) struct Settings {
     pub inputs: Vec<String>,
     pub jdk_version: Option<u32>,
+    pub scope: Option<String>,
+    pub exclusions: Vec<String>,
+    pub exclude: Vec<String>,
     pub entry_rule: EntryRule,
     pub algo: Algorithm,
     pub heap_depth: Option<u32>,
     pub merge: Option<Vec<Merge>>,
     pub contexts: Vec<ContextRule>,
-    /// Whether code gave a context policy or a heap abstraction of its own.
+    /// Whether code gave a context policy, a heap abstraction, a plug-in or a body of its own.
     pub custom: bool,
     pub reflection: Reflection,
     pub resources: Vec<String>,
@@ -53,13 +60,15 @@ pub(crate) struct Settings {
 
 /// What knows the methods that are not in the graph.
 pub(crate) enum Origin {
-    Analysed(Program),
-    /// One that is not whole lists fewer casts than it counts.
-    Saved {
-        is_whole: bool,
-        may_fail_casts: u64,
-        unreached: Unreached,
+    Analysed {
+        program: Program,
+        /// With the analysis's synthetic classes and bodies.
+        code: wala_ir::Program,
+        /// Of the method at each index.
+        ids: Vec<MethodId>,
     },
+    /// One that is not whole lists fewer casts than it counts.
+    Saved { is_whole: bool, may_fail_casts: u64, unreached: Unreached },
 }
 
 /// The sizes by which call graphs are compared, all without contexts.
@@ -74,10 +83,14 @@ pub struct Counts {
 
 impl Settings {
     pub fn new(program: &Program, config: &Config, entry_rule: EntryRule, custom: bool) -> Self {
-        let shown = |paths: &[PathBuf]| paths.iter().map(|it| it.display().to_string()).collect();
+        let shown =
+            |paths: &[PathBuf]| Vec::from_iter(paths.iter().map(|it| it.display().to_string()));
         Self {
             inputs: shown(&program.config().inputs),
             jdk_version: program.jdk_version(),
+            scope: shown(program.config().scope.as_slice()).pop(),
+            exclusions: shown(&program.config().exclusions),
+            exclude: program.config().exclude.clone(),
             entry_rule,
             algo: config.algo,
             heap_depth: config.heap_depth,
@@ -102,22 +115,25 @@ impl CallGraph {
         !matches!(self.origin, Origin::Saved { is_whole: false, .. })
     }
 
-    pub(crate) fn at(&self, index: MethodIndex) -> Method<'_> {
-        Method { graph: self, index }
+    pub(crate) fn at(&self, index: MethodIndex) -> ReachableMethod<'_> {
+        ReachableMethod { graph: Opaque::new(self), index }
     }
 
     /// The reachable methods, in name order.
-    pub fn methods(&self) -> impl ExactSizeIterator<Item = Method<'_>> + Clone {
+    pub fn methods(&self) -> impl ExactSizeIterator<Item = ReachableMethod<'_>> + Clone {
         (0..self.data.methods.len()).map(|index| self.at(MethodIndex::at(index)))
     }
 
     /// The reachable method with this whole name, descriptor included.
-    pub fn method(&self, name: &str) -> Option<Method<'_>> {
+    pub fn method(&self, name: &str) -> Option<ReachableMethod<'_>> {
         self.data.find(name).map(|index| self.at(index))
     }
 
     /// The reachable methods that match a [pattern](crate#names-and-patterns), in name order.
-    pub fn matching<'g>(&'g self, pattern: &str) -> impl Iterator<Item = Method<'g>> + use<'g> {
+    pub fn matching<'g>(
+        &'g self,
+        pattern: &str,
+    ) -> impl Iterator<Item = ReachableMethod<'g>> + use<'g> {
         let pattern = Pattern::new(pattern);
         let candidates = pattern.candidates(&self.data.methods, |method| &method.name);
         let candidates = candidates.map(|index| self.at(MethodIndex::at(index)));
@@ -126,16 +142,16 @@ impl CallGraph {
 
     /// Every edge, caller by caller. A coarse algorithm can give hundreds of millions.
     pub fn calls(&self) -> impl Iterator<Item = Call<'_>> {
-        self.methods().flat_map(Method::calls)
+        self.methods().flat_map(ReachableMethod::calls)
     }
 
     /// The methods that the analysis was started from, in name order.
-    pub fn entry_points(&self) -> impl ExactSizeIterator<Item = Method<'_>> {
+    pub fn entry_points(&self) -> impl ExactSizeIterator<Item = ReachableMethod<'_>> {
         self.data.entry_points.iter().map(|&index| self.at(index))
     }
 
     /// The methods that the JVM calls by itself, such as its start-up code, in name order.
-    pub fn jvm_entry_points(&self) -> impl ExactSizeIterator<Item = Method<'_>> {
+    pub fn jvm_entry_points(&self) -> impl ExactSizeIterator<Item = ReachableMethod<'_>> {
         self.data.jvm_entry_points.iter().map(|&index| self.at(index))
     }
 
@@ -151,10 +167,10 @@ impl CallGraph {
 
     /// What the analysis could not see, nearest to the application first.
     pub fn gaps(&self) -> impl ExactSizeIterator<Item = Gap<'_>> + Clone {
-        self.data.gaps.iter().map(|data| Gap { graph: self, data })
+        self.data.gaps.iter().map(|data| Gap { graph: Opaque::new(self), data })
     }
 
-    /// `false` if a budget ended the analysis. The graph then has only what was found by then.
+    /// `false` if a budget or a cancellation ended the analysis. The graph then has only what was found by then.
     pub fn is_complete(&self) -> bool {
         self.gaps().all(|gap| gap.kind() != GapKind::Budget)
     }
@@ -165,7 +181,7 @@ impl CallGraph {
             self.data.counts();
         let may_fail_casts = match self.origin {
             Origin::Saved { may_fail_casts, .. } => may_fail_casts,
-            Origin::Analysed(_) => may_fail_casts,
+            Origin::Analysed { .. } => may_fail_casts,
         };
         Counts { methods, app_methods, edges, poly_calls, may_fail_casts }
     }

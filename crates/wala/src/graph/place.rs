@@ -5,23 +5,23 @@ use std::fmt;
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
-use super::Method;
+use super::ReachableMethod;
 
 /// An instruction of a reachable method, or the method as a whole.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place<'g> {
-    method: Method<'g>,
+    method: ReachableMethod<'g>,
     offset: Option<u32>,
     line: Option<u32>,
 }
 
 impl<'g> Place<'g> {
-    pub(crate) fn new(method: Method<'g>, offset: Option<u32>, line: Option<u32>) -> Self {
+    pub(crate) fn new(method: ReachableMethod<'g>, offset: Option<u32>, line: Option<u32>) -> Self {
         Self { method, offset, line }
     }
 
     /// The method.
-    pub fn method(self) -> Method<'g> {
+    pub fn method(self) -> ReachableMethod<'g> {
         self.method
     }
 

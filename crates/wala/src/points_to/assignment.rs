@@ -5,9 +5,10 @@ use std::fmt;
 use wala_callgraph::{Global, Slot};
 use wala_pointsto::Move;
 
-use super::{Field, PointsTo};
+use super::PointsTo;
+use crate::Field;
 use crate::escape::{Escaped, Printable};
-use crate::{Method, Place};
+use crate::{Place, ReachableMethod};
 
 const REFLECTION: &str = "values of a reflective call";
 
@@ -40,11 +41,11 @@ pub enum AssignmentKind<'a> {
     /// Gets it from there.
     LoadedFromJvm(&'a str),
     /// Gives it to this method, as an argument or as the receiver.
-    Passed(Method<'a>),
+    Passed(ReachableMethod<'a>),
     /// Gets it as this method's result.
-    Returned(Method<'a>),
+    Returned(ReachableMethod<'a>),
     /// Gets it as an exception from this method.
-    Thrown(Method<'a>),
+    Thrown(ReachableMethod<'a>),
 }
 
 impl<'a> Assignment<'a> {
@@ -69,7 +70,7 @@ impl<'a> Assignment<'a> {
 
     fn new(points_to: PointsTo<'a>, link: &wala_pointsto::Assignment) -> Self {
         use AssignmentKind::*;
-        let (field, method) = (|id| Field::new(points_to, id), |id| points_to.method(id));
+        let (field, method) = (|id| points_to.field(id), |id| points_to.method(id));
         let text = |name| points_to.program().text(name);
         let kind = match link.action {
             Move::Made => Made,
@@ -115,7 +116,7 @@ impl<'a> Assignment<'a> {
         self.variable
     }
 
-    fn line(self) -> Option<(Method<'a>, Option<u32>)> {
+    fn line(self) -> Option<(ReachableMethod<'a>, Option<u32>)> {
         self.place.map(|place| (place.method(), place.line()))
     }
 }

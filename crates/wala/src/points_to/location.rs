@@ -4,12 +4,13 @@ use std::fmt;
 
 use rustc_hash::FxHashSet;
 use wala_callgraph::Slot;
+use wala_code::Handle;
 use wala_ir::FieldId;
 use wala_pointsto::{ObjectId, Origin};
 
 use super::{Object, PointsTo, Variable, compared};
-use crate::Role;
 use crate::escape::Escaped;
+use crate::{Field, Role};
 
 /// Something that holds a value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -18,21 +19,21 @@ pub enum Location<'a> {
     /// A variable of a method.
     Variable(Variable<'a>),
     /// A static field.
-    Static(Field<'a>),
+    Static(Static<'a>),
     /// A field of one abstract object.
     Field(Object<'a>, Field<'a>),
     /// All the elements of one abstract array.
     Elements(Object<'a>),
 }
 
-/// A field as its class declares it. It prints as `com.shop.Cart.items`.
+/// A static field as one analysis has it. It prints as the field.
 #[derive(Clone, Copy)]
-pub struct Field<'a> {
+pub struct Static<'a> {
     points_to: PointsTo<'a>,
-    id: FieldId,
+    field: Field<'a>,
 }
 
-compared!(Field);
+compared!(Static);
 
 impl<'a> Location<'a> {
     pub(super) fn of(points_to: PointsTo<'a>, location: wala_pointsto::Location) -> Self {
@@ -40,8 +41,12 @@ impl<'a> Location<'a> {
             wala_pointsto::Location::Part(object, slot) => {
                 Object::new(points_to, object).part(slot)
             }
-            wala_pointsto::Location::Static(field) => Self::Static(Field::new(points_to, field)),
+            wala_pointsto::Location::Static(field) => Self::of_static(points_to, field),
         }
+    }
+
+    pub(super) fn of_static(points_to: PointsTo<'a>, id: FieldId) -> Self {
+        Self::Static(Static { points_to, field: points_to.field(id) })
     }
 
     /// What it may point to. That is nothing if it holds primitives.
@@ -82,13 +87,11 @@ impl<'a> Location<'a> {
 
     /// How near the application it is: by its field's class, or by the maker of its object.
     pub(super) fn role(self) -> Role {
-        let declarer = |it: Field| {
-            it.points_to.program().class(it.declared().class).map(|it| Role::of(it.role))
-        };
+        let declarer = |it: Field| Some(it.class().role());
         let maker = |it: Object| it.place().map(|place| place.method().role());
         let roles = match self {
             Self::Variable(variable) => [Some(variable.method().role()), None],
-            Self::Static(field) => [declarer(field), None],
+            Self::Static(it) => [declarer(it.field), None],
             Self::Field(object, field) => [declarer(field), maker(object)],
             Self::Elements(array) => [None, maker(array)],
         };
@@ -100,9 +103,9 @@ impl<'a> Location<'a> {
         let in_slot = |it: Object, slot| it.points_to.solution().in_slot(it.copies(), slot);
         match self {
             Self::Variable(variable) => variable.ids(),
-            Self::Static(field) => field.points_to.solution().in_static(field.id),
-            Self::Field(object, field) if field.declared().holds_instance_reference() => {
-                in_slot(object, Slot::Field(field.id))
+            Self::Static(it) => it.points_to.solution().in_static(it.field.id()),
+            Self::Field(object, field) if !field.is_static() && !field.ty().is_primitive() => {
+                in_slot(object, Slot::Field(field.id()))
             }
             Self::Field(..) => Vec::new(),
             Self::Elements(array) => in_slot(array, Slot::Elements),
@@ -116,43 +119,24 @@ impl<'a> From<Variable<'a>> for Location<'a> {
     }
 }
 
-impl<'a> Field<'a> {
-    pub(super) fn new(points_to: PointsTo<'a>, id: FieldId) -> Self {
-        Self { points_to, id }
-    }
-
-    /// Its own name: `items`.
-    pub fn name(self) -> &'a str {
-        self.points_to.program().text(self.declared().name)
-    }
-
-    /// The name of the class that declares it.
-    pub fn class_name(self) -> String {
-        self.points_to.program().type_name(self.declared().class)
-    }
-
-    pub(super) fn whole_name(self) -> String {
-        self.points_to.program().field_ref_name(self.declared().reference())
-    }
-
-    fn declared(self) -> &'a wala_ir::Field {
-        self.points_to.program().field(self.id)
+impl<'a> Static<'a> {
+    /// The field.
+    pub fn field(self) -> Field<'a> {
+        self.field
     }
 
     fn identity(&self) -> FieldId {
-        self.id
+        self.field.id()
     }
 
-    /// An obfuscated class may have two fields of one name.
-    fn order(&self) -> [&'a str; 3] {
-        let (program, field) = (self.points_to.program(), self.declared());
-        [program.internal_name(field.class), self.name(), program.internal_name(field.ty)]
+    fn order(&self) -> Field<'a> {
+        self.field
     }
 }
 
-impl fmt::Display for Field<'_> {
+impl fmt::Display for Static<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", Escaped(&self.whole_name()))
+        fmt::Display::fmt(&self.field, f)
     }
 }
 
@@ -161,7 +145,7 @@ impl fmt::Display for Location<'_> {
         match self {
             Self::Variable(variable) => write!(f, "{variable}"),
             Self::Static(field) => write!(f, "{field}"),
-            Self::Field(object, field) => write!(f, "{} of {object}", Escaped(field.name())),
+            Self::Field(object, field) => write!(f, "{} of {object}", Escaped(field.simple_name())),
             Self::Elements(array) => write!(f, "the elements of {array}"),
         }
     }

@@ -20,6 +20,8 @@
 
 mod assignment;
 mod context;
+#[cfg(feature = "petgraph08")]
+mod graphs;
 mod location;
 mod node;
 mod object;
@@ -31,49 +33,65 @@ use std::fmt;
 
 pub use assignment::{Assignment, AssignmentKind};
 pub use context::{Context, ContextElement};
-pub use location::{Field, Location};
+#[cfg(feature = "petgraph08")]
+pub use graphs::{ContextGraph, HeapGraph};
+pub use location::{Location, Static};
 pub use node::{Node, NodeCall};
 pub use object::Object;
 pub use report::{Query, Report};
 pub(crate) use solved::Solved;
 pub use variable::Variable;
+use wala_code::{Handle, Opaque};
 use wala_pointsto::{Effect, InstanceId, Solution};
 
-use crate::{CallGraph, Method};
+use crate::{CallGraph, Field, ReachableMethod, Value};
 
 /// The points-to sets of an [`Analysis`](crate::Analysis).
 #[derive(Clone, Copy)]
 pub struct PointsTo<'a> {
-    graph: &'a CallGraph,
-    solved: &'a Solved,
+    graph: Opaque<'a, CallGraph>,
+    solved: Opaque<'a, Solved>,
 }
 
 impl<'a> PointsTo<'a> {
     pub(crate) fn new(graph: &'a CallGraph, solved: &'a Solved) -> Self {
-        Self { graph, solved }
+        Self { graph: Opaque::new(graph), solved: Opaque::new(solved) }
     }
 
     /// A method's variables of reference type: those of its source, then the values that have no
     /// name there, then `return`. A method that is not reachable has none.
-    pub fn variables(self, method: Method<'_>) -> Vec<Variable<'a>> {
-        let method = self.graph.method(method.name());
+    pub fn variables(self, method: ReachableMethod<'_>) -> Vec<Variable<'a>> {
+        let method = self.graph.get().method(method.name());
         method.map_or_else(Vec::new, |method| Variable::all_of(self, method, None))
     }
 
     /// The variable of this name.
-    pub fn variable(self, method: Method<'_>, name: &str) -> Option<Variable<'a>> {
+    pub fn variable(self, method: ReachableMethod<'_>, name: &str) -> Option<Variable<'a>> {
         self.variables(method).into_iter().find(|variable| variable.name() == name)
+    }
+
+    /// The variable for one SSA value, if that is a reference and its method is reachable. The value
+    /// may come from the program or from this analysis.
+    pub fn of(self, value: Value<'_>) -> Option<Variable<'a>> {
+        let method = self.graph.get().find(value.method())?;
+        // A body that this analysis has replaced has other values.
+        let is_same = |own| {
+            std::ptr::eq(own, value.program().indexed_body(value.id().0).ok().flatten()?)
+                .then_some(())
+        };
+        is_same(self.program().indexed_body(self.id_of(method)).ok()??)?;
+        Variable::of_value(self, method, value.id().1.into())
     }
 
     /// The static fields of reference type that reachable code reads or writes, in name order.
     pub fn statics(self) -> Vec<Location<'a>> {
-        sorted(self.solution().statics().map(|id| Location::Static(Field::new(self, id))))
+        sorted(self.solution().statics().map(|id| Location::of_static(self, id)))
     }
 
     /// The one of those with this name, such as `java.lang.System.out`.
     pub fn static_field(self, name: &str) -> Option<Location<'a>> {
-        let fields = self.solution().statics().map(|id| Field::new(self, id));
-        fields.filter(|field| field.whole_name() == name).min().map(Location::Static)
+        let named = self.solution().statics().filter(|id| self.field(*id).name() == name);
+        named.map(|id| Location::of_static(self, id)).min()
     }
 
     /// Every abstract object, by type and then by where it is made.
@@ -82,7 +100,7 @@ impl<'a> PointsTo<'a> {
     }
 
     /// The call graph's nodes for a method: one for each of its contexts.
-    pub fn nodes(self, method: Method<'_>) -> Vec<Node<'a>> {
+    pub fn nodes(self, method: ReachableMethod<'_>) -> Vec<Node<'a>> {
         Node::listed(self, self.instances(method).iter().copied())
     }
 
@@ -94,13 +112,17 @@ impl<'a> PointsTo<'a> {
     /// The fields, array elements and statics that a method may read, itself or through what it
     /// calls, in any of its contexts. Primitives count. What a class initialiser does counts for
     /// that alone, and not for the methods that may start it.
-    pub fn reads(self, method: Method<'_>) -> Vec<Location<'a>> {
+    pub fn reads(self, method: ReachableMethod<'_>) -> Vec<Location<'a>> {
         self.effects(self.instances(method), Effect::Read)
     }
 
     /// Those that it may write.
-    pub fn writes(self, method: Method<'_>) -> Vec<Location<'a>> {
+    pub fn writes(self, method: ReachableMethod<'_>) -> Vec<Location<'a>> {
         self.effects(self.instances(method), Effect::Write)
+    }
+
+    fn field(self, id: wala_ir::FieldId) -> Field<'a> {
+        Field::of(self.program(), id)
     }
 
     fn effects(self, instances: &[InstanceId], effect: Effect) -> Vec<Location<'a>> {
@@ -109,15 +131,15 @@ impl<'a> PointsTo<'a> {
     }
 
     /// The method may be one of another graph.
-    fn instances(self, method: Method<'_>) -> &'a [InstanceId] {
-        let method = self.graph.method(method.name());
+    fn instances(self, method: ReachableMethod<'_>) -> &'a [InstanceId] {
+        let method = self.graph.get().method(method.name());
         method.map_or(&[], |method| self.solution().instances_of(self.id_of(method)))
     }
 }
 
 impl fmt::Debug for PointsTo<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("PointsTo").field(self.graph).finish()
+        f.debug_tuple("PointsTo").field(self.graph.get()).finish()
     }
 }
 

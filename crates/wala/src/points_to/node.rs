@@ -6,7 +6,7 @@ use wala_callgraph::EdgeKind;
 use wala_pointsto::{Effect, InstanceId};
 
 use super::{Context, Location, PointsTo, Variable, compared};
-use crate::{CallKind, Method, Place};
+use crate::{CallKind, Place, ReachableMethod};
 
 /// A method in one context.
 #[derive(Clone, Copy)]
@@ -42,7 +42,7 @@ impl<'a> Node<'a> {
     }
 
     /// The method.
-    pub fn method(self) -> Method<'a> {
+    pub fn method(self) -> ReachableMethod<'a> {
         self.points_to.method(self.method_id())
     }
 

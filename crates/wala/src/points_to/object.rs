@@ -4,18 +4,19 @@ use std::fmt;
 
 use rayon::prelude::*;
 use wala_callgraph::Slot;
+use wala_code::Handle;
 use wala_ir::TypeId;
 use wala_pointsto::{ObjectId, Origin};
 
-use super::{Context, Field, Location, PointsTo, Variable, compared, sorted};
-use crate::Place;
+use super::{Context, Location, PointsTo, Variable, compared, sorted};
 use crate::escape::Escaped;
+use crate::{Place, Type};
 
 /// An abstract object, which stands for any number of real ones.
 #[derive(Clone, Copy)]
 pub struct Object<'a> {
     pub(super) points_to: PointsTo<'a>,
-    rank: u32,
+    pub(super) rank: u32,
     /// If it is in one context.
     copy: Option<ObjectId>,
 }
@@ -38,7 +39,12 @@ impl<'a> Object<'a> {
         objects
     }
 
-    /// Its exact type: `java.util.HashMap$Node[]`.
+    /// Its exact type.
+    pub fn ty(self) -> Type<'a> {
+        Type::of(self.points_to.program(), self.plain().ty)
+    }
+
+    /// The name of that: `java.util.HashMap$Node[]`.
     pub fn type_name(self) -> &'a str {
         &self.points_to.object_table().by_rank[self.rank as usize].0
     }
@@ -78,7 +84,7 @@ impl<'a> Object<'a> {
     /// Its field of reference type with this name. Of two, it is the one that hides the other.
     pub fn field(self, name: &str) -> Option<Location<'a>> {
         let mut parts = self.slots().into_iter().map(|slot| self.part(slot));
-        parts.find(|part| matches!(part, Location::Field(_, field) if field.name() == name))
+        parts.find(|part| matches!(part, Location::Field(_, field) if field.simple_name() == name))
     }
 
     /// The objects that its parts may point to.
@@ -114,7 +120,7 @@ impl<'a> Object<'a> {
         };
         let statics = solution.statics().filter(|field| solution.static_holds(*field, copies));
         let mut referrers =
-            Vec::from_iter(statics.map(|field| Location::Static(Field::new(points_to, field))));
+            Vec::from_iter(statics.map(|field| Location::of_static(points_to, field)));
         let (methods, objects) =
             (Vec::from_iter(solution.methods()), Vec::from_iter(solution.objects()));
         points_to.opened().in_pool(|| {
@@ -137,7 +143,7 @@ impl<'a> Object<'a> {
 
     pub(super) fn part(self, slot: Slot) -> Location<'a> {
         match slot {
-            Slot::Field(field) => Location::Field(self, Field::new(self.points_to, field)),
+            Slot::Field(field) => Location::Field(self, self.points_to.field(field)),
             Slot::Elements => Location::Elements(self),
         }
     }

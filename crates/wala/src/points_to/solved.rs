@@ -9,23 +9,23 @@ use wala_pointsto::{ModRef, Object, Origin, Solution};
 
 use super::PointsTo;
 use super::variable::{Declared, declared_in};
-use crate::{Method, Place, Program};
+use crate::{Place, Program, ReachableMethod};
 
 /// Each table is filled when it is first needed.
 pub(crate) struct Solved {
     opened: Program,
     solution: Solution,
-    methods: OnceLock<Methods>,
+    indices: OnceLock<FxHashMap<MethodId, MethodIndex>>,
     objects: OnceLock<Objects>,
     mod_ref: OnceLock<ModRef>,
     /// By position in the graph.
     variables: Table<OnceLock<Vec<Declared>>>,
     lines: Table<OnceLock<LineTable>>,
-}
-
-struct Methods {
-    ids: FxHashMap<MethodIndex, MethodId>,
-    indices: FxHashMap<MethodId, MethodIndex>,
+    /// For each object, the ranks of those that hold it.
+    #[cfg(feature = "petgraph08")]
+    pub(super) holders: OnceLock<Vec<Vec<u32>>>,
+    #[cfg(feature = "petgraph08")]
+    pub(super) numbering: OnceLock<super::graphs::Numbering>,
 }
 
 /// The objects without their contexts, in the order in which they are listed.
@@ -36,18 +36,30 @@ pub(super) struct Objects {
 
 impl Solved {
     pub fn new(opened: Program, solution: Solution) -> Self {
-        let (methods, objects, mod_ref, variables, lines) = Default::default();
-        Self { opened, solution, methods, objects, mod_ref, variables, lines }
+        let (indices, objects, mod_ref, variables, lines) = Default::default();
+        Self {
+            opened,
+            solution,
+            indices,
+            objects,
+            mod_ref,
+            variables,
+            lines,
+            #[cfg(feature = "petgraph08")]
+            holders: OnceLock::new(),
+            #[cfg(feature = "petgraph08")]
+            numbering: OnceLock::new(),
+        }
     }
 }
 
 impl<'a> PointsTo<'a> {
     pub(super) fn solution(self) -> &'a Solution {
-        &self.solved.solution
+        &self.solved.get().solution
     }
 
     pub(super) fn opened(self) -> &'a Program {
-        &self.solved.opened
+        &self.solved.get().opened
     }
 
     pub(super) fn program(self) -> &'a wala_ir::Program {
@@ -55,18 +67,20 @@ impl<'a> PointsTo<'a> {
     }
 
     /// For a method of this analysis's graph.
-    pub(super) fn id_of(self, method: Method<'a>) -> MethodId {
-        self.methods().ids[&method.index]
+    pub(super) fn id_of(self, method: ReachableMethod<'a>) -> MethodId {
+        method.id().expect("a graph with points-to sets was not loaded from a file")
     }
 
     /// For a reachable method.
-    pub(super) fn method(self, id: MethodId) -> Method<'a> {
-        self.graph.at(self.methods().indices[&id])
+    pub(super) fn method(self, id: MethodId) -> ReachableMethod<'a> {
+        let all = self.graph.get().methods().map(|method| (self.id_of(method), method.index));
+        self.graph.get().at(self.solved.get().indices.get_or_init(|| all.collect())[&id])
     }
 
     pub(super) fn place(self, id: MethodId, offset: Option<u32>) -> Place<'a> {
         let method = self.method(id);
-        let lines = self.solved.lines[method.index.0].get_or_init(|| self.program().line_table(id));
+        let lines =
+            self.solved.get().lines[method.index.0].get_or_init(|| self.program().line_table(id));
         Place::new(method, offset, offset.and_then(|offset| lines.line(offset)))
     }
 
@@ -92,16 +106,17 @@ impl<'a> PointsTo<'a> {
         }
     }
 
-    pub(super) fn declared(self, method: Method<'a>) -> &'a [Declared] {
-        self.solved.variables[method.index.0].get_or_init(|| declared_in(self, self.id_of(method)))
+    pub(super) fn declared(self, method: ReachableMethod<'a>) -> &'a [Declared] {
+        self.solved.get().variables[method.index.0]
+            .get_or_init(|| declared_in(self, self.id_of(method)))
     }
 
     pub(super) fn mod_ref(self) -> &'a ModRef {
-        self.solved.mod_ref.get_or_init(|| ModRef::new(self.solution()))
+        self.solved.get().mod_ref.get_or_init(|| ModRef::new(self.solution()))
     }
 
     pub(super) fn object_table(self) -> &'a Objects {
-        self.solved.objects.get_or_init(|| {
+        self.solved.get().objects.get_or_init(|| {
             let (solution, program) = (self.solution(), self.program());
             let mut ranks: FxHashMap<_, _> =
                 solution.objects().map(|id| (solution.object(id), 0)).collect();
@@ -121,15 +136,6 @@ impl<'a> PointsTo<'a> {
             });
             ranks.extend(by_rank.iter().map(|(_, object)| *object).zip(0..));
             Objects { by_rank, ranks }
-        })
-    }
-
-    fn methods(self) -> &'a Methods {
-        self.solved.methods.get_or_init(|| {
-            let index = |id| self.graph.data.find(&self.program().method_name(id));
-            let indices: FxHashMap<_, _> =
-                self.solution().methods().filter_map(|id| Some((id, index(id)?))).collect();
-            Methods { ids: indices.iter().map(|(id, index)| (*index, *id)).collect(), indices }
         })
     }
 }

@@ -9,15 +9,15 @@ use wala_ir::{Kind, MethodId};
 use wala_pointsto::{InstanceId, ObjectId};
 
 use super::{Assignment, Context, Location, Node, Object, PointsTo, compared};
-use crate::Method;
+use crate::ReachableMethod;
 use crate::escape::Escaped;
 
 /// A variable of reference type: all the SSA values of one method that the source calls by one
-/// name, or one value that it has no name for.
+/// name, or one value alone.
 #[derive(Clone, Copy)]
 pub struct Variable<'a> {
     pub(super) points_to: PointsTo<'a>,
-    method: Method<'a>,
+    method: ReachableMethod<'a>,
     position: usize,
     /// If it is in one context.
     instance: Option<InstanceId>,
@@ -29,6 +29,8 @@ pub(super) struct Declared {
     pub name: String,
     pub values: Vec<Var>,
     pub is_temporary: bool,
+    /// It is one value, and is not listed among the method's variables. These come last, in order.
+    is_single: bool,
     /// Of the first instruction that computes it.
     offset: Option<u32>,
 }
@@ -42,6 +44,7 @@ pub(super) fn declared_in(points_to: PointsTo, method: MethodId) -> Vec<Declared
     let kind =
         |value| body.as_ref().map_or_else(|| parameters[Value::index(value)], |it| it.kind(value));
     let (mut all, mut by_name) = (Vec::<Declared>::new(), FxHashMap::default());
+    let mut singles = Vec::new();
     for value in (0..count).map(Value::at).filter(|value| kind(*value) == Kind::Reference) {
         let names = body.iter().flat_map(|body| body.names(value));
         let mut names: Vec<_> = names.map(|name| program.text(name).to_owned()).collect();
@@ -52,10 +55,18 @@ pub(super) fn declared_in(points_to: PointsTo, method: MethodId) -> Vec<Declared
             names.push(if is_receiver { "this".to_owned() } else { format!("v{}", value.0) });
         }
         let offset = def_use.as_ref().and_then(|it| Some(it.defining_instruction(value)?.offset));
+        let (name, values) = (names[0].clone(), vec![value.into()]);
+        singles.push(Declared { name, values, is_temporary, is_single: true, offset });
         for name in names {
             let position = *by_name.entry((name.clone(), is_temporary)).or_insert(all.len());
             if position == all.len() {
-                all.push(Declared { name, values: Vec::new(), is_temporary, offset });
+                all.push(Declared {
+                    name,
+                    values: Vec::new(),
+                    is_temporary,
+                    is_single: false,
+                    offset,
+                });
             }
             all[position].values.push(value.into());
         }
@@ -64,23 +75,45 @@ pub(super) fn declared_in(points_to: PointsTo, method: MethodId) -> Vec<Declared
     let result = program.signature(program.method(method).descriptor).result;
     if result.is_some_and(|ty| ty.is_reference()) {
         let values = Vec::from_iter(points_to.solution().returned(method));
-        all.push(Declared { name: "return".to_owned(), values, is_temporary: false, offset: None });
+        all.push(Declared {
+            name: "return".to_owned(),
+            values,
+            is_temporary: false,
+            is_single: false,
+            offset: None,
+        });
     }
+    all.extend(singles);
     all
 }
 
 impl<'a> Variable<'a> {
     pub(super) fn all_of(
         points_to: PointsTo<'a>,
-        method: Method<'a>,
+        method: ReachableMethod<'a>,
         instance: Option<InstanceId>,
     ) -> Vec<Self> {
-        let positions = 0..points_to.declared(method).len();
+        let positions = 0..points_to.declared(method).partition_point(|it| !it.is_single);
         positions.map(|position| Self { points_to, method, position, instance }).collect()
     }
 
+    pub(super) fn of_value(
+        points_to: PointsTo<'a>,
+        method: ReachableMethod<'a>,
+        value: Var,
+    ) -> Option<Self> {
+        let all = points_to.declared(method);
+        let position = all.partition_point(|it| !it.is_single || it.values[0] < value);
+        (all.get(position)?.values == [value]).then_some(Self {
+            points_to,
+            method,
+            position,
+            instance: None,
+        })
+    }
+
     /// The method that it belongs to.
-    pub fn method(self) -> Method<'a> {
+    pub fn method(self) -> ReachableMethod<'a> {
         self.method
     }
 

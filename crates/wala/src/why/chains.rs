@@ -5,7 +5,7 @@ use wala_callgraph::{CallGraph, CallSite, MethodIndex};
 
 /// Of equally short chains it has the first by the methods' names, read from the entry point. A
 /// chain from the JVM's own entry points is taken only where the user's have none.
-pub(super) struct Chains<'g> {
+pub(crate) struct Chains<'g> {
     /// For each method, the site from which it was first reached.
     via: Vec<Option<&'g CallSite>>,
 }
@@ -35,6 +35,11 @@ impl<'g> Chains<'g> {
             }
         }
         Self { via }
+    }
+
+    /// The last site of the chain to `target`.
+    pub fn via(&self, target: MethodIndex) -> Option<&'g CallSite> {
+        self.via[target.index()]
     }
 
     /// The sites that lead to `target`, from the entry point on. An entry point has none.

@@ -31,7 +31,7 @@ pub(super) fn about_class<'g>(graph: &'g CallGraph, class: &str, role: Role) -> 
 /// For a pattern that matches nothing: what it names and reachable code needed in vain.
 pub(super) fn about_undeclared<'g>(graph: &'g CallGraph, pattern: &Pattern) -> Vec<Gap<'g>> {
     let is_named = |gap: &Gap| match gap.kind() {
-        GapKind::MissingClass | GapKind::BadClass => {
+        GapKind::MissingClass | GapKind::BadClass | GapKind::ExcludedClass => {
             !pattern.prefix().is_empty() && pattern.may_match_in(gap.subject())
         }
         GapKind::MissingMember => pattern.matches(gap.subject()),

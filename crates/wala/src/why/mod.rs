@@ -7,7 +7,7 @@ mod targets;
 
 use std::fmt;
 
-use chains::Chains;
+pub(crate) use chains::Chains;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 pub use targets::Targets;
@@ -17,7 +17,7 @@ use crate::error::Cause;
 use crate::graph::Origin;
 use crate::pattern::Pattern;
 use crate::unreached::Unreached;
-use crate::{CallGraph, Error, Gap, Method, Role};
+use crate::{CallGraph, Error, Gap, ReachableMethod, Role};
 
 /// Whether a method can run.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
@@ -60,7 +60,7 @@ impl Answer<'_> {
 }
 
 enum Finding<'g> {
-    Reached(Method<'g>),
+    Reached(ReachableMethod<'g>),
     NotReached(Role),
     /// It is not in a saved graph, and would be in the JDK if it exists.
     NotReachedInJdk,
@@ -137,7 +137,9 @@ impl<'g> Explanation<'g> {
 fn answer<'g>(graph: &'g CallGraph, text: &str) -> Vec<Answer<'g>> {
     let pattern = Pattern::new(text);
     let mut rest = match &graph.origin {
-        Origin::Analysed(it) => it.in_pool(|| Unreached::search(it.catalogue(), graph, &pattern)),
+        Origin::Analysed { program: it, .. } => {
+            it.in_pool(|| Unreached::search(it.catalogue(), graph, &pattern))
+        }
         Origin::Saved { unreached, .. } => unreached.matching(&pattern),
     };
     let reached: Vec<_> = graph.matching(text).collect();
@@ -192,10 +194,13 @@ fn is_absent(answers: &[Answer]) -> bool {
 
 fn no_method(graph: &CallGraph, pattern: &Pattern) -> Error {
     match &graph.origin {
-        Origin::Analysed(program) => program.in_pool(|| program.catalogue().no_method(pattern)),
+        Origin::Analysed { program, .. } => {
+            program.in_pool(|| program.catalogue().no_method(pattern))
+        }
         Origin::Saved { unreached, .. } => {
             let rest = unreached.jars.iter().flat_map(|jar| &jar.methods).map(String::as_str);
-            let near = near_methods(pattern, graph.methods().map(Method::name).chain(rest));
+            let near =
+                near_methods(pattern, graph.methods().map(ReachableMethod::name).chain(rest));
             let (program, pattern) = ("the saved graph".to_owned(), pattern.text().to_owned());
             Cause::NoMethod { program, pattern, near }.into()
         }

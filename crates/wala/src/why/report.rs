@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::{Answer, Explanation, Finding, Verdict};
 use crate::escape::{Escaped, Printable};
 use crate::formats::{Document, buffered};
-use crate::{CallKind, Gap, Method};
+use crate::{CallKind, Gap, ReachableMethod};
 
 const MOST_GAPS_SHOWN: usize = 5;
 
@@ -75,7 +75,7 @@ impl<'g> Explanation<'g> {
 
     fn path(&self, answer: &Answer<'g>) -> Vec<Step<'g>> {
         let Finding::Reached(target) = answer.finding else { return Vec::new() };
-        let last = |method: Method<'g>| Step {
+        let last = |method: ReachableMethod<'g>| Step {
             method: method.name(),
             jar: method.jar(),
             coordinates: method.coordinates(),

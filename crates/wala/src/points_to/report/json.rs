@@ -9,7 +9,7 @@ use crate::formats::{Document, buffered};
 use crate::points_to::{
     Assignment, AssignmentKind, Context, ContextElement, Location, Object, Variable,
 };
-use crate::{Method, Place};
+use crate::{Place, ReachableMethod};
 
 /// A place whose members are `null` if there is none.
 #[derive(Serialize, Default)]
@@ -104,8 +104,8 @@ fn link(link: Assignment<'_>) -> LinkRecord<'_> {
     let (kind, subject) = match link.kind() {
         Made => ("made", None),
         Assigned => ("assigned", None),
-        Stored(field) => ("stored", Some(field.whole_name())),
-        Loaded(field) => ("loaded", Some(field.whole_name())),
+        Stored(field) => ("stored", Some(field.name())),
+        Loaded(field) => ("loaded", Some(field.name())),
         StoredInArray => ("stored-in-array", None),
         LoadedFromArray => ("loaded-from-array", None),
         StoredInJvm(what) => ("stored-in-jvm", Some(what.to_owned())),
@@ -119,13 +119,13 @@ fn link(link: Assignment<'_>) -> LinkRecord<'_> {
 
 fn location(location: Location<'_>) -> LocationRecord<'_> {
     let (field, holder) = match location {
-        Location::Static(field) => (Some(field), None),
+        Location::Static(it) => (Some(it.field()), None),
         Location::Field(holder, field) => (Some(field), Some(holder)),
         Location::Elements(array) => (None, Some(array)),
         Location::Variable(_) => unreachable!("mod/ref lists no variables"),
     };
     LocationRecord {
-        field: field.map(|field| field.whole_name()),
+        field: field.map(|field| field.name()),
         object: holder.map(|holder| object(holder, None)),
     }
 }
@@ -140,7 +140,7 @@ impl<'a> Report<'a> {
             document.member("complete", &self.graph().is_complete())?;
             let rows = self.methods.iter().flat_map(|(_, variables)| self.rows(variables));
             document.list("variables", rows.map(|row| self.variable(row)))?;
-            document.list("may_fail_casts", methods().flat_map(Method::may_fail_casts))?;
+            document.list("may_fail_casts", methods().flat_map(ReachableMethod::may_fail_casts))?;
             document.list("mod_ref", methods().filter_map(|method| self.effects_record(method)))?;
             document.list("unreached", self.unreached.iter())?;
             document.list("gaps", self.graph().gaps())?;
@@ -159,7 +159,7 @@ impl<'a> Report<'a> {
         }
     }
 
-    fn effects_record(&self, method: Method<'a>) -> Option<EffectsRecord<'a>> {
+    fn effects_record(&self, method: ReachableMethod<'a>) -> Option<EffectsRecord<'a>> {
         let [reads, writes] =
             self.effects(method)?.map(|it| it.into_iter().map(location).collect());
         Some(EffectsRecord { method: method.name(), reads, writes })

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use super::{Assignment, Location, Object, PointsTo, Variable};
 use crate::error::{Cause, Error};
 use crate::escape::unescape;
-use crate::near::nearest;
 use crate::pattern::{Pattern, glob};
-use crate::{CallGraph, Method, Role};
+use crate::{CallGraph, ReachableMethod, Role};
+use wala_config::nearest;
 
 /// What a [`Report`] is to show.
 #[derive(Debug, Clone, Default)]
@@ -73,7 +73,7 @@ impl Query {
 pub struct Report<'a> {
     points_to: PointsTo<'a>,
     query: Query,
-    methods: Vec<(Method<'a>, Vec<Variable<'a>>)>,
+    methods: Vec<(ReachableMethod<'a>, Vec<Variable<'a>>)>,
     /// The methods that the query names and the graph lacks.
     unreached: Vec<String>,
 }
@@ -86,7 +86,7 @@ impl<'a> PointsTo<'a> {
     pub fn report(self, query: &Query) -> Result<Report<'a>, Error> {
         let (mut methods, mut unreached) = (Vec::new(), Vec::new());
         for text in &query.methods {
-            let reached = Vec::from_iter(self.graph.matching(text));
+            let reached = Vec::from_iter(self.graph.get().matching(text));
             unreached.extend(self.unreached(text, reached.is_empty())?);
             methods.extend(reached);
         }
@@ -102,7 +102,7 @@ impl<'a> PointsTo<'a> {
             let near = nearest(name, super::sorted(known()).into_iter());
             return Err(Cause::NoVariable { name: name.clone(), near }.into());
         }
-        let narrow = |(method, mut variables): (Method<'a>, Vec<Variable<'a>>)| {
+        let narrow = |(method, mut variables): (ReachableMethod<'a>, Vec<Variable<'a>>)| {
             let shows_all = query.temporaries || !self.has_names(method);
             variables.retain(|it| match &*names {
                 [] => shows_all || !it.is_temporary(),
@@ -121,18 +121,18 @@ impl<'a> PointsTo<'a> {
             return Err(self.opened().in_pool(|| catalogue.no_match(&pattern, &found)));
         }
         let names = found.methods.into_iter().map(|(name, _)| name);
-        Ok(names.filter(|name| self.graph.method(name).is_none()).collect())
+        Ok(names.filter(|name| self.graph.get().method(name).is_none()).collect())
     }
 
     /// Whether a method's class was compiled with the names of its variables.
-    fn has_names(self, method: Method<'a>) -> bool {
+    fn has_names(self, method: ReachableMethod<'a>) -> bool {
         self.program().has_variable_names(self.id_of(method))
     }
 }
 
 impl<'a> Report<'a> {
     fn graph(&self) -> &'a CallGraph {
-        self.points_to.graph
+        self.points_to.graph.get()
     }
 
     fn rows(&self, variables: &[Variable<'a>]) -> Vec<Variable<'a>> {
@@ -156,7 +156,7 @@ impl<'a> Report<'a> {
     }
 
     /// What a method may read and write, if the query asks.
-    fn effects(&self, method: Method<'a>) -> Option<[Vec<Location<'a>>; 2]> {
+    fn effects(&self, method: ReachableMethod<'a>) -> Option<[Vec<Location<'a>>; 2]> {
         self.query.mod_ref.then(|| [self.points_to.reads(method), self.points_to.writes(method)])
     }
 }

@@ -42,7 +42,7 @@ fn open() -> (Program, TempDir) {
     (Program::open_with(&Config::new([classes.path()]).jdk(Jdk::None)).unwrap(), classes)
 }
 
-fn method<'a>(analysis: &'a Analysis, pattern: &str) -> wala::Method<'a> {
+fn method<'a>(analysis: &'a Analysis, pattern: &str) -> wala::ReachableMethod<'a> {
     analysis.call_graph().matching(pattern).next().unwrap()
 }
 
@@ -80,7 +80,12 @@ fn contexts_sharpen_sets_aliases_and_casts() {
         assert_eq!(method(&fine, "app.Main.main").may_fail_casts().count(), 0);
         let config = Config::default().algo(algorithm);
         assert!(
-            program.prepare(&config).call_graph().unwrap().calls().eq(fine.call_graph().calls())
+            program
+                .prepare_with(&config)
+                .call_graph()
+                .unwrap()
+                .calls()
+                .eq(fine.call_graph().calls())
         );
     }
 }
@@ -181,7 +186,7 @@ fn mod_ref_has_primitives_and_callees() {
 #[test]
 fn settings_choose_contexts_by_method_and_objects_by_kind() {
     let (program, _classes) = open();
-    let analyse = |config: Config| program.prepare(&config).analyse().unwrap();
+    let analyse = |config: Config| program.prepare_with(&config).analyse().unwrap();
     let mine = analyse(Config::default().contexts("app.*", Algorithm::CallSite(1)));
     assert!(!aliased(&mine, "near", "right") && aliased(&mine, "far", "right"));
     let config = Config::default().algo(Algorithm::CallSite(1));
@@ -210,9 +215,10 @@ fn what_the_jvm_makes_or_shares_survives_any_merging() {
     let classes = compile(17, &[("app/Main.java", source)]);
     let config = Config::new([classes.path()]).jdk(Jdk::Home(wala_testkit::jdk(8))).startup(false);
     let program = Program::open_with(&config).unwrap();
-    let merged = program.prepare(&config).analyse().unwrap();
+    let merged = program.prepare_with(&config).analyse().unwrap();
     assert!(aliased(&merged, "name", "read") && aliased(&merged, "known", "found"));
-    let apart = program.prepare(&config.algo(Algorithm::Object(1)).merge([])).analyse().unwrap();
+    let apart =
+        program.prepare_with(&config.algo(Algorithm::Object(1)).merge([])).analyse().unwrap();
     assert!(aliased(&apart, "one", "two") && !aliased(&apart, "one", "other"));
     assert_eq!(shown(variable(&apart, "other").objects()), [r#""y""#]);
     assert!(!variable(&apart, "message").objects().is_empty());
@@ -223,10 +229,10 @@ fn what_the_jvm_makes_or_shares_survives_any_merging() {
 fn a_policy_and_a_heap_come_from_outside() {
     struct Factories;
     impl ContextPolicy for Factories {
-        fn basis(&self, callee: policy::Method) -> Basis {
+        fn basis(&self, callee: wala::Method) -> Basis {
             if callee.simple_name() == "made" { Basis::Call } else { Basis::Nothing }
         }
-        fn at_call(&self, call: policy::Call, caller: &Context, _: policy::Method) -> Context {
+        fn at_call(&self, call: policy::CallSite, caller: &Context, _: wala::Method) -> Context {
             caller.after(call, 1)
         }
         fn heap_depth(&self, _: Allocation) -> usize {
@@ -234,12 +240,13 @@ fn a_policy_and_a_heap_come_from_outside() {
         }
     }
     let ((program, _classes), config) = (open(), Config::default());
-    let in_lib = |method: policy::Method| method.class().is_in_package("lib");
-    let dogs = |it: Allocation| match it.class().is_named("app.Main$Dog") {
+    let in_lib = |method: wala::Method| method.class().is_in_package("lib");
+    let dogs = |it: Allocation| match it.ty().is_named("app.Main$Dog") {
         true => Grouping::Class,
         false => Grouping::Site,
     };
-    let run = program.prepare(&config).contexts(Limited::call_sites(1).only_in(in_lib, Factories));
+    let run =
+        program.prepare_with(&config).contexts(Limited::call_sites(1).only_in(in_lib, Factories));
     let analysis = run.heap(dogs).analyse().unwrap();
     assert!(!aliased(&analysis, "first", "second") && !aliased(&analysis, "far", "right"));
     assert!(aliased(&analysis, "near", "right") && aliased(&analysis, "dog", "other"));
@@ -257,7 +264,7 @@ fn settings_that_mean_nothing_are_refused() {
         with(Algorithm::Rta).contexts("app.*", Algorithm::Object(1)),
         with(Algorithm::ZeroOneCfa).contexts("app.*", Algorithm::Cha),
     ] {
-        let error = program.prepare(&config).call_graph().unwrap_err();
+        let error = program.prepare_with(&config).call_graph().unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Setting, "{config:?}");
     }
     let by_types = program.analyse(Algorithm::Rta).unwrap();

@@ -5,10 +5,10 @@ use std::borrow::Cow;
 use std::fmt::{self, Write};
 
 /// Prints a name so that [`unescape`] gives it back.
-pub(crate) struct Escaped<'a>(pub &'a str);
+pub struct Escaped<'a>(pub &'a str);
 
 /// Prints text for people. It leaves backslashes alone, as Windows paths have them.
-pub(crate) struct Printable<'a>(pub &'a str);
+pub struct Printable<'a>(pub &'a str);
 
 /// Controls, line separators, marks that reorder text or pass for a BOM, and what XML forbids.
 fn is_unsafe(c: char) -> bool {
@@ -54,7 +54,7 @@ impl fmt::Display for Printable<'_> {
 }
 
 /// What [`Escaped`] prints, without a copy for an ordinary name.
-pub(crate) fn escape(name: &str) -> Cow<'_, str> {
+pub fn escape(name: &str) -> Cow<'_, str> {
     // No early exit, so that the scan is vectorised.
     let plain =
         name.bytes().fold(true, |plain, byte| plain & matches!(byte, b'$'..=b'[' | b']'..=b'~'));
@@ -62,7 +62,7 @@ pub(crate) fn escape(name: &str) -> Cow<'_, str> {
 }
 
 /// Undoes [`escape`]. A backslash that starts no escape stands for itself.
-pub(crate) fn unescape(text: &str) -> String {
+pub fn unescape(text: &str) -> String {
     let (mut name, mut rest) = (String::new(), text);
     while let Some((before, after)) = rest.split_once('\\') {
         let code = || char::from_u32(u32::from_str_radix(after.get(1..5)?, 16).ok()?);

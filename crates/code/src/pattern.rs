@@ -3,7 +3,7 @@
 use crate::escape::unescape;
 
 #[derive(Debug)]
-pub(crate) struct Pattern {
+pub struct Pattern {
     text: String,
     /// The position of the dot before the method's own name, if the pattern pins it. Otherwise
     /// `*.run*` would match all of the package `java.lang.runtime`.
@@ -71,17 +71,17 @@ impl Pattern {
 }
 
 /// The class in a method's name.
-pub(crate) fn class_of(method: &str) -> &str {
+pub fn class_of(method: &str) -> &str {
     method.rsplit_once('.').map_or(method, |(class, _)| class)
 }
 
 /// A method's name up to its descriptor.
-pub(crate) fn without_descriptor(method: &str) -> &str {
+pub fn without_descriptor(method: &str) -> &str {
     method.rsplit_once('(').map_or(method, |(name, _)| name)
 }
 
 /// Whether a text matches, with `*` for any part of it.
-pub(crate) fn glob(pattern: &str, text: &str) -> bool {
+pub fn glob(pattern: &str, text: &str) -> bool {
     let Some((first, rest)) = pattern.split_once('*') else { return pattern == text };
     let (middle, last) = rest.rsplit_once('*').unwrap_or(("", rest));
     let between = text.strip_prefix(first).and_then(|text| text.strip_suffix(last));

@@ -3,7 +3,7 @@
 const MOST_SUGGESTIONS: usize = 3;
 
 /// The candidates that are nearest to `wanted`, in name order, if any is near at all.
-pub(crate) fn nearest<'a>(wanted: &str, candidates: impl Iterator<Item = &'a str>) -> Vec<String> {
+pub fn nearest<'a>(wanted: &str, candidates: impl Iterator<Item = &'a str>) -> Vec<String> {
     let wanted = folded(wanted);
     let limit = (wanted.iter().filter(|&&byte| byte != b'*').count() / 3).min(3);
     let unqualified = [b"*.", &wanted[..]].concat();

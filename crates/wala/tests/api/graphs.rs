@@ -1,4 +1,4 @@
-//! The crate as a user meets it, on the example program.
+//! Call graphs, progress and errors, on the example program.
 
 use wala::*;
 use wala_testkit::{TempDir, repository_root};
@@ -8,8 +8,8 @@ fn shop() -> Program {
     Program::open_with(&config).unwrap()
 }
 
-fn names<'g>(methods: impl Iterator<Item = Method<'g>>) -> Vec<&'g str> {
-    methods.map(Method::name).collect()
+fn names<'g>(methods: impl Iterator<Item = ReachableMethod<'g>>) -> Vec<&'g str> {
+    methods.map(ReachableMethod::name).collect()
 }
 
 #[test]
@@ -60,7 +60,7 @@ fn a_saved_graph_loads_back_whole() {
 fn progress_passes_through_each_phase() {
     let mut phases = Vec::new();
     let (program, config) = (shop(), Config::default());
-    program.prepare(&config).on_progress(|it| phases.push(it.phase())).call_graph().unwrap();
+    program.prepare_with(&config).on_progress(|it| phases.push(it.phase())).call_graph().unwrap();
     phases.dedup();
     assert_eq!(phases, [Phase::Solving, Phase::Assembling]);
 }
@@ -75,7 +75,38 @@ fn errors_have_kinds() {
 #[test]
 fn handles_cross_threads() {
     fn check<T: Send + Sync>() {}
-    check::<(Program, Analysis, Method, Call, Gap, Explanation, Comparison, Listing, Error)>();
+    check::<(Program, Analysis, ReachableMethod, Call, Gap, Explanation, Comparison, Listing, Error)>(
+    );
     use points_to::{Assignment, Location, Node, PointsTo, Report};
     check::<(PointsTo, Location, Node, Assignment, Report, Cast)>();
+}
+
+#[test]
+fn reachable_from_follows_calls_and_refuses_a_slip() {
+    let analysis = shop().analyse(Algorithm::ZeroOneCfa).unwrap();
+    let written = analysis.reachable_from("*.pay").unwrap().flat_map(|it| it.fields_written());
+    let own = written.filter(|field| field.class().is_in_application());
+    assert_eq!(crate::shown(own), ["com.shop.Card.limit", "com.shop.PaymentDeclined.shortfall"]);
+    assert_eq!(analysis.reachable_from("com.shop.Voucher.pay").unwrap().count(), 0);
+    let error = analysis.reachable_from("com.shop.Card.pya").err().unwrap();
+    assert!(error.to_string().contains("did you mean com.shop.Card.pay?"), "{error}");
+}
+
+#[test]
+fn a_run_can_be_cancelled() {
+    let input = repository_root().join("examples/shop.jar");
+    let program =
+        Program::open_with(&Config::new([input]).jdk(Jdk::Home(wala_testkit::jdk(17)))).unwrap();
+    let cancellation = Cancellation::new();
+    // Left alone, it would run for a very long time.
+    let run = program.prepare().algo(Algorithm::CallSite(6)).cancellation(&cancellation);
+    let run = run.on_progress(|progress| {
+        if progress.methods() > 100 {
+            cancellation.cancel();
+        }
+    });
+    let graph = run.call_graph().unwrap();
+    let gap = graph.gaps().find(|gap| gap.kind() == GapKind::Budget).unwrap();
+    assert_eq!((gap.cause(), gap.remedy()), ("the analysis was cancelled", None));
+    assert!(!graph.is_complete() && graph.counts().methods() > 100);
 }

@@ -1,21 +1,23 @@
 //! The one description of a run, which flags, files and code all fill in.
 
-use std::fmt;
+mod file;
+mod values;
+
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::str::FromStr;
 use std::time::Duration;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use serde::{Deserialize, Serialize};
+pub(crate) use values::Startup;
+pub use values::{Algorithm, Jdk, Merge, Reflection};
 
 use crate::MemorySize;
 use crate::error::{Cause, Error};
 
 /// What to analyse, and how.
 ///
-/// With `serde`, its keys and values are those of the command line's flags: `inputs`, `lib`,
-/// `jdk`, `entry`, `algo`, `heap-depth`, `merge`, `contexts`, `reflection`, `resources`, `models`,
-/// `startup`, `threads`, `timeout` and `max-memory`.
+/// With `serde`, its keys and values are those of the command line's flags, as in
+/// [a file](Self::from_file).
 ///
 /// ```
 /// use wala::{Algorithm, Config};
@@ -30,7 +32,12 @@ pub struct Config {
     pub(crate) lib: Vec<PathBuf>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) jdk: Option<Jdk>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) scope: Option<PathBuf>,
+    pub(crate) exclusions: Vec<PathBuf>,
+    pub(crate) exclude: Vec<String>,
     pub(crate) entry: Vec<String>,
+    pub(crate) entry_regex: Vec<String>,
     pub(crate) algo: Algorithm,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) heap_depth: Option<u32>,
@@ -47,6 +54,9 @@ pub struct Config {
     pub(crate) timeout: Option<Duration>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) max_memory: Option<MemorySize>,
+    /// What its file named and no analysis can use, each with the reason.
+    #[serde(skip)]
+    pub(crate) skipped: Vec<(String, String)>,
 }
 
 impl Config {
@@ -55,7 +65,14 @@ impl Config {
         Self { inputs: inputs.into_iter().map(Into::into).collect(), ..Self::default() }
     }
 
-    /// Adds a dependency, or a whole class path as `java -cp` takes it.
+    /// Adds to the application.
+    pub fn input(mut self, path: impl Into<PathBuf>) -> Self {
+        self.inputs.push(path.into());
+        self
+    }
+
+    /// Adds a dependency: a jar, a folder of classes or of jars, a whole class path as `java -cp`
+    /// takes it, or `@FILE` for a file that lists them.
     pub fn lib(mut self, path: impl Into<PathBuf>) -> Self {
         self.lib.push(path.into());
         self
@@ -65,6 +82,32 @@ impl Config {
     /// path, then a built-in minimum.
     pub fn jdk(mut self, jdk: Jdk) -> Self {
         self.jdk = Some(jdk);
+        self
+    }
+
+    /// Takes the application, libraries and modules of the JDK from a scope file of WALA's.
+    pub fn scope(mut self, path: impl Into<PathBuf>) -> Self {
+        self.scope = Some(path.into());
+        self
+    }
+
+    /// Leaves out the classes that an exclusions file of WALA's names. Each use of one is a gap.
+    pub fn exclusions(mut self, path: impl Into<PathBuf>) -> Self {
+        self.exclusions.push(path.into());
+        self
+    }
+
+    /// Likewise for one line of such a file: a regular expression of Java's for a whole class name
+    /// with slashes, such as `java/awt/.*`.
+    pub fn exclude(mut self, expression: impl Into<String>) -> Self {
+        self.exclude.push(expression.into());
+        self
+    }
+
+    /// Adds as entry points the methods, of any class, whose whole names match a regular
+    /// expression of Java's.
+    pub fn entry_regex(mut self, expression: impl Into<String>) -> Self {
+        self.entry_regex.push(expression.into());
         self
     }
 
@@ -175,173 +218,10 @@ impl From<ContextRule> for String {
     }
 }
 
-/// How calls are resolved. It prints and parses as the command line spells it.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Algorithm {
-    /// `ra`: a call reaches every method of its name and descriptor.
-    Ra,
-    /// `cha`: a call reaches the method of every subtype of the receiver's declared type.
-    Cha,
-    /// `rta`: as `cha`, among the classes that reachable code instantiates.
-    Rta,
-    /// `0cfa`: points-to, with one object for each class.
-    ZeroCfa,
-    /// `0-1cfa`: points-to, with one object for each allocation site. Strings, string builders and
-    /// exceptions have one for each class.
-    #[default]
-    ZeroOneCfa,
-    /// `0-1-container-cfa`: as `0-1cfa`, with the code of `java.util`'s collections and maps analysed
-    /// apart for each of them.
-    ZeroOneContainerCfa,
-    /// `Kcfa`: as `0-1cfa`, with a method analysed apart for each chain of its last K callers.
-    ///
-    /// Here and below, K is at least 1, and an object keeps K − 1 elements of its maker's context.
-    CallSite(u32),
-    /// `Kobj`: a method is analysed apart for each receiver, each maker of that, and so on to K.
-    Object(u32),
-    /// `Ktype`: as `Kobj`, with objects told apart by the class whose code makes them.
-    Type(u32),
-    /// `selective-Kobj`: as `Kobj`, where a first pass without contexts finds that they pay.
-    SelectiveObject(u32),
-}
-
-impl Algorithm {
-    /// Its K.
-    pub(crate) fn depth(self) -> Option<u32> {
-        match self {
-            Self::CallSite(k) | Self::Object(k) | Self::Type(k) | Self::SelectiveObject(k) => {
-                Some(k)
-            }
-            _ => None,
-        }
-    }
-}
-
-/// A kind of object that can have one abstract object for each class, in place of one for each
-/// allocation site. It prints and parses as the command line spells it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Merge {
-    /// `strings`.
-    Strings,
-    /// `builders`: `StringBuilder` and `StringBuffer`.
-    Builders,
-    /// `exceptions`: every `Throwable`. They then also travel without contexts.
-    Exceptions,
-    /// `primitive-holders`: objects with no field or element that is a reference.
-    PrimitiveHolders,
-}
-
-/// How hard reflection is resolved. It prints and parses as the command line spells it.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Reflection {
-    /// `off`: not at all.
-    Off,
-    /// `constants`: where the names are constants.
-    Constants,
-    /// `full`: elsewhere too, by guessing from casts, types, annotations and resources.
-    #[default]
-    Full,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) enum Startup {
-    #[default]
-    On,
-    Off,
-}
-
-/// Gives a setting's values their names, for printing, parsing and `serde`. Those after the
-/// semicolon are a start, a positive number and an ending.
-macro_rules! spelled {
-    ($setting:ident, $what:literal: $($value:ident = $name:literal),* $(; $($counted:ident = $start:literal $ending:literal),*)?) => {
-        impl fmt::Display for $setting {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                match self {
-                    $(Self::$value => f.pad($name),)*
-                    $($(Self::$counted(count) => f.pad(&format!("{}{count}{}", $start, $ending)),)*)?
-                }
-            }
-        }
-
-        impl FromStr for $setting {
-            type Err = Error;
-
-            fn from_str(text: &str) -> Result<Self, Error> {
-                $($(if let Some(count) = text.strip_prefix($start).and_then(|rest| positive(rest.strip_suffix($ending)?)) {
-                    return Ok(Self::$counted(count));
-                })*)?
-                match text {
-                    $($name => Ok(Self::$value),)*
-                    _ => Err(Cause::Setting {
-                        what: $what,
-                        value: text.to_owned(),
-                        choices: &[$($name,)* $($(concat!($start, "1", $ending), concat!($start, "2", $ending, "…"),)*)?],
-                    }
-                    .into()),
-                }
-            }
-        }
-
-        impl Serialize for $setting {
-            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                serializer.collect_str(self)
-            }
-        }
-
-        impl<'de> Deserialize<'de> for $setting {
-            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
-            }
-        }
-    };
-}
-
-fn positive(digits: &str) -> Option<u32> {
-    digits.parse().ok().filter(|_| digits.starts_with(|first| matches!(first, '1'..='9')))
-}
-
-spelled!(Algorithm, "algorithm":
-    Ra = "ra", Cha = "cha", Rta = "rta", ZeroCfa = "0cfa", ZeroOneCfa = "0-1cfa",
-    ZeroOneContainerCfa = "0-1-container-cfa";
-    CallSite = "" "cfa", Object = "" "obj", Type = "" "type", SelectiveObject = "selective-" "obj");
-spelled!(Merge, "kind of object": Strings = "strings", Builders = "builders",
-    Exceptions = "exceptions", PrimitiveHolders = "primitive-holders");
-spelled!(Reflection, "level of reflection": Off = "off", Constants = "constants", Full = "full");
-spelled!(Startup, "setting of start-up": On = "on", Off = "off");
-
-/// Where the Java library comes from. As a path, and with `serde`, `none` is [`Jdk::None`].
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(from = "PathBuf", into = "PathBuf")]
-#[non_exhaustive]
-pub enum Jdk {
-    /// The folder of a JDK or JRE, of version 8 or later.
-    Home(PathBuf),
-    /// A built-in minimum. Whatever else the program uses is a gap.
-    None,
-}
-
-impl From<PathBuf> for Jdk {
-    fn from(path: PathBuf) -> Self {
-        if path.as_os_str() == "none" { Jdk::None } else { Jdk::Home(path) }
-    }
-}
-
-impl From<Jdk> for PathBuf {
-    fn from(jdk: Jdk) -> Self {
-        match jdk {
-            Jdk::Home(path) if path.as_os_str() == "none" => "./none".into(),
-            Jdk::Home(path) => path,
-            Jdk::None => "none".into(),
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use serde_json::{from_value, json, to_value};
+    use wala_config::Group;
 
     use super::*;
 
@@ -351,6 +231,7 @@ mod tests {
             "inputs": ["a.jar"], "lib": ["b.jar"], "jdk": "none", "entry": ["public"],
             "algo": "selective-2obj", "heap-depth": 2, "merge": ["strings", "primitive-holders"],
             "contexts": ["com.shop.*=2cfa"], "reflection": "off", "resources": ["rules.xml"], "models": ["own.toml"],
+            "scope": "scope.txt", "exclusions": ["out.txt"], "exclude": ["sun/.*"], "entry-regex": [".*run.*"],
             "startup": "off", "threads": 1,
             "timeout": 1.5, "max-memory": "2g",
         });
@@ -359,10 +240,20 @@ mod tests {
         let config = config.heap_depth(2).merge([Merge::Strings, Merge::PrimitiveHolders]);
         let config = config.contexts("com.shop.*", Algorithm::CallSite(2));
         let config = config.resources("rules.xml").models("own.toml");
+        let config = config
+            .scope("scope.txt")
+            .exclusions("out.txt")
+            .exclude("sun/.*")
+            .entry_regex(".*run.*");
         let config = config.startup(false).threads(NonZeroUsize::MIN);
         let config =
             config.timeout(Duration::from_millis(1500)).max_memory(MemorySize::from_bytes(2 << 30));
         assert_eq!(to_value(&config).unwrap(), written);
+        let keys = wala_config::KEYS
+            .iter()
+            .filter(|it| matches!(it.group, Group::Program | Group::Analysis));
+        assert_eq!(keys.clone().count(), written.as_object().unwrap().len());
+        keys.for_each(|key| assert!(written.get(key.name).is_some(), "{}", key.name));
         assert_eq!(from_value::<Config>(written).unwrap(), config);
         assert_eq!(from_value::<Config>(json!({})).unwrap(), Config::default());
     }

@@ -1,0 +1,113 @@
+//! Turns a config file's settings into flags, so that a file can do just what flags can.
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use clap::parser::ValueSource;
+use clap::{ArgMatches, CommandFactory, Parser};
+use wala_config::{Document, KEYS, Key, Setting, Shape};
+
+use crate::command::Command;
+use crate::failure::Failure;
+
+/// A key with its values, from a file or from the command line.
+pub type Given = (&'static Key, Vec<OsString>);
+
+/// The command again, with what its `--config` file adds, if it has one.
+pub fn command(typed: Command, name: &str, matches: &ArgMatches) -> Result<Command, Failure> {
+    let Ok(Some(file)) = matches.try_get_one::<PathBuf>("config") else { return Ok(typed) };
+    parse(name, file, &[typed_flags(matches), from_file(&read(file)?.settings)].concat())
+}
+
+pub fn read(file: &Path) -> Result<Document, Failure> {
+    let document = Document::read(file)?;
+    for (subject, cause) in &document.skipped {
+        _ = writeln!(io::stderr(), "warning: {}: {cause}", subject.escape_debug());
+    }
+    Ok(document)
+}
+
+pub fn typed_flags(matches: &ArgMatches) -> Vec<Given> {
+    let typed = KEYS.iter().filter_map(|key| {
+        let id = key.name.replace('-', "_");
+        let values = matches.try_get_raw(&id).ok()??.map(ToOwned::to_owned);
+        (matches.value_source(&id)? == ValueSource::CommandLine).then(|| (key, values.collect()))
+    });
+    typed.collect()
+}
+
+pub fn from_file(settings: &[Setting]) -> Vec<Given> {
+    let given = |Setting { key, values }: &Setting| match key.shape {
+        Shape::Words(_) if values.is_empty() => (*key, vec!["none".into()]),
+        Shape::Words(_) => (*key, vec![values.join(",").into()]),
+        _ => (*key, values.iter().map(OsString::from).collect()),
+    };
+    settings.iter().map(given).collect()
+}
+
+/// A command with the first values that `given` has for each of its flags.
+pub fn parse(name: &str, file: &Path, given: &[Given]) -> Result<Command, Failure> {
+    let all = Command::command();
+    let flags = all.find_subcommand(name).expect("a config names only commands").get_arguments();
+    let (mut words, mut positional) = (vec!["wala-rs".into(), name.into()], vec!["--".into()]);
+    for flag in flags {
+        let file = [file.as_os_str().to_owned()];
+        let id = flag.get_id().as_str().replace('_', "-");
+        let values = given.iter().find(|(key, _)| key.name == id).map(|(_, values)| &**values);
+        for value in values.or((id == "config").then_some(&file)).unwrap_or_default() {
+            match flag.get_long() {
+                None => positional.push(value.clone()),
+                Some(long) if flag.get_action().takes_values() => {
+                    words.push([format!("--{long}=").as_ref(), &**value].into_iter().collect());
+                }
+                Some(long) => words.extend((value == "true").then(|| format!("--{long}").into())),
+            }
+        }
+    }
+    Command::try_parse_from::<_, OsString>([words, positional].concat()).map_err(|error| {
+        let text = error.to_string();
+        let lines = text.trim_start_matches("error: ").lines().take_while(|line| !line.is_empty());
+        Failure::Unfit {
+            file: file.to_owned(),
+            command: name.to_owned(),
+            cause: Vec::from_iter(lines).join("\n"),
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use wala_config::{COMMANDS, Group};
+
+    use super::*;
+
+    #[test]
+    fn every_flag_is_a_key_and_every_key_a_flag() {
+        let all = Command::command();
+        assert_eq!(all.get_subcommands().count(), COMMANDS.len());
+        for command in all.get_subcommands() {
+            let name = command.get_name();
+            let flags =
+                command.get_arguments().map(|flag| flag.get_id().as_str().replace('_', "-"));
+            let has_program = |key: &Key| key.group == Group::Program && name != "compare";
+            let keys = KEYS.iter().filter(|key| key.fits(Some(name)) || has_program(key));
+            assert_eq!(
+                BTreeSet::from_iter(flags.filter(|flag| flag != "config")),
+                BTreeSet::from_iter(keys.map(|key| key.name.to_owned())),
+                "{name}"
+            );
+            let format = command.get_arguments().find(|flag| flag.get_id() == "format").unwrap();
+            let formats = Vec::from_iter(
+                format.get_possible_values().iter().map(|it| it.get_name().to_owned()),
+            );
+            let schema = wala_config::schema();
+            assert_eq!(
+                schema["definitions"][name]["properties"]["format"]["enum"],
+                serde_json::json!(formats)
+            );
+        }
+    }
+}

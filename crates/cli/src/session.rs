@@ -1,0 +1,105 @@
+//! Opens programs and analyses them, once for all the commands that ask the same, and in view: with
+//! a line of progress on a terminal, and a clock on the phases.
+
+use std::time::{Duration, Instant};
+
+use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
+use wala::{Analysis, CallGraph, Config, Phase, Program};
+
+use crate::failure::Failure;
+use crate::flags::{AnalysisFlags, ProgramFlags};
+use crate::{keep, warnings};
+
+#[derive(Default)]
+pub struct Session {
+    /// Each with how long it took to open.
+    programs: Vec<(Config, &'static Program, Duration)>,
+    results: Vec<(Config, &'static Analysed)>,
+    need_points_to: Vec<Config>,
+}
+
+pub struct Analysed {
+    pub program: &'static Program,
+    pub graph: &'static CallGraph,
+    /// If a command has asked for points-to sets.
+    pub analysis: Option<&'static Analysis>,
+    pub clock: Clock,
+}
+
+/// When each phase started.
+pub struct Clock {
+    pub loading: Instant,
+    pub solving: Instant,
+    pub assembling: Instant,
+    pub writing: Instant,
+}
+
+impl Session {
+    pub fn keep_points_to(&mut self, program: &ProgramFlags, analysis: &AnalysisFlags) {
+        self.need_points_to.push(analysis.apply(program.config()));
+    }
+
+    pub fn program(&mut self, flags: &ProgramFlags) -> Result<&'static Program, Failure> {
+        self.open(flags).map(|(program, _)| program)
+    }
+
+    fn open(&mut self, flags: &ProgramFlags) -> Result<(&'static Program, Duration), Failure> {
+        let (config, started) = (flags.config(), Instant::now());
+        if let Some(&(_, program, time)) = self.programs.iter().find(|it| it.0 == config) {
+            return Ok((program, time));
+        }
+        let program = keep(Program::open_with(&config)?);
+        self.programs.push((config, program, started.elapsed()));
+        Ok((program, started.elapsed()))
+    }
+
+    /// It warns of what was wrong with the program.
+    pub fn analyse(
+        &mut self,
+        program: &ProgramFlags,
+        analysis: &AnalysisFlags,
+    ) -> Result<&'static Analysed, Failure> {
+        let config = analysis.apply(program.config());
+        if let Some((_, known)) = self.results.iter().find(|it| it.0 == config) {
+            return Ok(known);
+        }
+        let display = display();
+        display.set_message("opening the program");
+        let (program, opening) = self.open(program)?;
+        let (loading, mut solving, mut assembling) = (Instant::now() - opening, None, None);
+        let run = program.prepare_with(&config).on_progress(|progress| {
+            let (start, doing) = match progress.phase() {
+                Phase::Assembling => (&mut assembling, "assembling the graph"),
+                _ => (&mut solving, "solving"),
+            };
+            start.get_or_insert_with(Instant::now);
+            display.set_message(format!("{doing}: {} methods", HumanCount(progress.methods())));
+        });
+        let (graph, analysis) = if self.need_points_to.contains(&config) {
+            let analysis = keep(run.analyse()?);
+            (analysis.call_graph(), Some(analysis))
+        } else {
+            (keep(run.call_graph()?), None)
+        };
+        drop(display);
+        let writing = Instant::now();
+        warnings::print(graph);
+        let (solving, assembling) = (solving.unwrap_or(writing), assembling.unwrap_or(writing));
+        let clock = Clock { loading, solving, assembling, writing };
+        let analysed = keep(Analysed { program, graph, analysis, clock });
+        self.results.push((config, analysed));
+        Ok(analysed)
+    }
+}
+
+/// It draws on standard error if that is a terminal, and is wiped when it is dropped.
+fn display() -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}");
+    let display = ProgressBar::new_spinner()
+        .with_style(style.expect("the template is valid"))
+        .with_finish(ProgressFinish::AndClear);
+    if !display.is_hidden() {
+        display.enable_steady_tick(Duration::from_millis(100));
+    }
+    display
+}

@@ -1,0 +1,148 @@
+//! Every key of a config file. Each is a flag's name, and the JSON schema is made from this table.
+
+/// The commands that a file can ask for, each in tables of its name.
+pub const COMMANDS: [&str; 5] = ["cg", "why", "pts", "ir", "compare"];
+
+/// Where a key may stand.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Group {
+    /// At the top.
+    Program,
+    /// At the top, or in the table of a command that analyses.
+    Analysis,
+    /// At the top, or in the tables of these commands.
+    Output(&'static [&'static str]),
+    /// In the tables of these commands.
+    Task(&'static [&'static str]),
+}
+
+/// What a key's value is. Where it is a list, one item may stand alone.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Shape {
+    Path,
+    /// A path, or this word.
+    PathOr(&'static str),
+    Paths,
+    /// Each may also be a class path, or `@` and a file.
+    Libraries,
+    Texts,
+    /// Each may also be `@` and a file.
+    Targets,
+    /// Java's regular expressions.
+    Expressions,
+    /// One of these. A `K` in one stands for a number from 1.
+    Word(&'static [&'static str]),
+    /// Some of these, or `none`.
+    Words(&'static [&'static str]),
+    /// Each a pattern, `=` and an algorithm.
+    Rules,
+    /// A format of the command.
+    Format,
+    /// A whole number, from the first to the second.
+    Count(u32, u32),
+    Seconds,
+    Size,
+    /// A flag that takes no value.
+    Switch,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Key {
+    pub name: &'static str,
+    pub group: Group,
+    pub shape: Shape,
+    pub meaning: &'static str,
+}
+
+pub(crate) const ALGORITHMS: &[&str] = &[
+    "ra",
+    "cha",
+    "rta",
+    "0cfa",
+    "0-1cfa",
+    "0-1-container-cfa",
+    "Kcfa",
+    "Ktype",
+    "selective-Kobj",
+    "Kobj",
+];
+const ANALYSES: &[&str] = &["cg", "why", "pts"];
+
+#[rustfmt::skip]
+pub static KEYS: &[Key] = {
+    use {Group::*, Shape::*};
+    const fn key(name: &'static str, group: Group, shape: Shape, meaning: &'static str) -> Key {
+        Key { name, group, shape, meaning }
+    }
+    &[
+        key("inputs", Program, Paths, "The application: jars, wars, ears, jmods, class files or folders"),
+        key("lib", Program, Libraries, "Dependencies: jars, folders, wildcards, class paths, or @FILE for a list"),
+        key("jdk", Program, PathOr("none"), "The Java library, or `none` for a built-in minimum"),
+        key("scope", Program, Path, "A scope file of WALA's"),
+        key("exclusions", Program, Paths, "Exclusions files of WALA's"),
+        key("exclude", Program, Expressions, "Regular expressions for the classes to leave out, such as java/awt/.*"),
+        key("threads", Program, Count(1, 1024), "How many threads to use"),
+        key("entry", Analysis, Texts, "Entry points: classes, method patterns, or `public`"),
+        key("entry-regex", Analysis, Expressions, "Entry points: regular expressions for methods' whole names"),
+        key("algo", Analysis, Word(ALGORITHMS), "How calls are resolved"),
+        key("heap-depth", Analysis, Count(0, u32::MAX), "How many elements of its maker's context an object carries"),
+        key("merge", Analysis, Words(&["strings", "builders", "exceptions", "primitive-holders"]), "The objects that are merged by class"),
+        key("contexts", Analysis, Rules, "Other contexts for some methods, such as com.shop.*=2cfa"),
+        key("reflection", Analysis, Word(&["off", "constants", "full"]), "How hard to resolve reflection"),
+        key("resources", Analysis, Paths, "Files that name classes, TamiFlex logs and GraalVM's metadata"),
+        key("models", Analysis, Paths, "TOML files that describe more natives and frameworks"),
+        key("startup", Analysis, Word(&["on", "off"]), "Whether to analyse the JVM's own start-up code too"),
+        key("timeout", Analysis, Seconds, "Stop after this many seconds, and write what was found"),
+        key("max-memory", Analysis, Size, "Stop before taking more than this, such as 4g"),
+        key("format", Output(&COMMANDS), Format, "What to write; the default goes by the ending of `output`"),
+        key("output", Output(&COMMANDS), PathOr("-"), "The file to write, in place of standard output"),
+        key("stats", Output(ANALYSES), PathOr("-"), "A file for counts, times and peak memory, as JSON"),
+        key("only", Output(&["cg"]), Word(&["app"]), "Keep the application's methods, and the edges with an end among them"),
+        key("to", Task(&["why"]), Targets, "Method patterns, or @FILE for a list of them"),
+        key("method", Task(&["pts", "ir"]), Texts, "Method patterns"),
+        key("variable", Task(&["pts"]), Texts, "Show only the variables of these names"),
+        key("why", Task(&["pts"]), Texts, "Show only objects of these types, with the assignments that bring each"),
+        key("temporaries", Task(&["pts"]), Switch, "Also show the values that have no name in the source"),
+        key("by-context", Task(&["pts"]), Switch, "Show each variable apart in each of its contexts"),
+        key("mod-ref", Task(&["pts"]), Switch, "Also show what each method may read and write"),
+        key("a", Task(&["compare"]), Path, "A saved graph or a trace"),
+        key("b", Task(&["compare"]), Path, "Another"),
+    ]
+};
+
+impl Key {
+    pub fn named(name: &str) -> Option<&'static Key> {
+        KEYS.iter().find(|key| key.name == name)
+    }
+
+    /// Whether it may stand in a command's table, or with `None` at the top.
+    pub fn fits(&self, command: Option<&str>) -> bool {
+        match (self.group, command) {
+            (Group::Task(_), None) | (Group::Program, Some(_)) => false,
+            (_, None) => true,
+            (Group::Analysis, Some(command)) => ANALYSES.contains(&command),
+            (Group::Output(commands) | Group::Task(commands), Some(it)) => commands.contains(&it),
+        }
+    }
+
+    /// Whether a command's table must have it.
+    pub(crate) fn is_needed_by(&self, command: &str) -> bool {
+        self.fits(Some(command)) && matches!(self.name, "to" | "method" | "a" | "b")
+    }
+}
+
+impl Shape {
+    pub fn is_list(self) -> bool {
+        use Shape::*;
+        matches!(self, Paths | Libraries | Texts | Targets | Expressions | Words(_) | Rules)
+    }
+}
+
+/// At the top of a file, they are those of `cg`.
+pub(crate) fn formats(command: Option<&str>) -> &'static [&'static str] {
+    match command {
+        None | Some("cg") => &["text", "methods", "tsv", "json", "dot", "graphml", "html"],
+        Some("ir") => &["text", "dot"],
+        Some(_) => &["text", "json"],
+    }
+}

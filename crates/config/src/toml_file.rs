@@ -1,0 +1,82 @@
+//! Reads a config in TOML: the flags' names at the top, and a table for each command to run.
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::document::Piece;
+use crate::{COMMANDS, Document, Fault, KEYS, Setting, Task, Text};
+
+pub(crate) fn read(file: &Text) -> Result<Document, Fault> {
+    let top = DeTable::parse(&file.content).map_err(|error| {
+        let advice = match error.message() {
+            it if it.contains("escape") || it.contains("unicode") => {
+                "put text with backslashes in 'single quotes'"
+            }
+            _ => "this file is read as TOML: key = \"value\", or key = [\"a\", \"b\"]",
+        };
+        file.fault(error.span().unwrap_or(0..0), error.message(), advice)
+    })?;
+    let (mut document, mut tasks) = (Document::default(), Vec::new());
+    for (name, value) in entries(file, top.get_ref()) {
+        let Some(command) = COMMANDS.into_iter().find(|command| *command == name.text) else {
+            document.settings.push(setting(&name, None, value)?);
+            continue;
+        };
+        for table in items(value) {
+            let header = Piece { span: table.span(), ..name.clone() };
+            let DeValue::Table(table) = table.get_ref() else {
+                let advice = format!("write `[[{command}]]` on a line, and its keys below");
+                return Err(header.fault(format!("`{command}` is not a table"), advice));
+            };
+            tasks.push((header.span.start, task(&header, command, table)?));
+        }
+    }
+    tasks.sort_by_key(|(start, _)| *start);
+    document.tasks = tasks.into_iter().map(|(_, task)| task).collect();
+    Ok(document)
+}
+
+type Value<'t> = Spanned<DeValue<'t>>;
+
+/// In the file's order.
+fn entries<'t, 'v>(file: &'t Text, table: &'v DeTable<'t>) -> Vec<(Piece<'t>, &'v Value<'t>)> {
+    let name =
+        |key: &Spanned<_>| Piece { text: format!("{}", key.get_ref()), file, span: key.span() };
+    let mut entries = Vec::from_iter(table.iter().map(|(key, value)| (name(key), value)));
+    entries.sort_by_key(|(name, _)| name.span.start);
+    entries
+}
+
+fn items<'t, 'v>(value: &'v Value<'t>) -> &'v [Value<'t>] {
+    if let DeValue::Array(items) = value.get_ref() { items } else { std::slice::from_ref(value) }
+}
+
+fn task(header: &Piece, command: &'static str, table: &DeTable) -> Result<Task, Fault> {
+    let settings = entries(header.file, table).into_iter();
+    let settings = settings.map(|(name, value)| setting(&name, Some(command), value));
+    let settings = settings.collect::<Result<Vec<_>, _>>()?;
+    let mut needed = KEYS.iter().filter(|key| key.is_needed_by(command));
+    match needed.find(|key| settings.iter().all(|setting| setting.key != *key)) {
+        Some(key) => Err(header.fault(format!("`{command}` needs `{}`", key.name), key.meaning)),
+        None => Ok(Task { command, settings }),
+    }
+}
+
+fn setting(name: &Piece, command: Option<&str>, value: &Value) -> Result<Setting, Fault> {
+    let key = name.key(command)?;
+    let piece = |item: &Value| {
+        let piece = |text: String| Piece { text, file: name.file, span: item.span() };
+        match item.get_ref() {
+            DeValue::String(text) => Ok(piece(text.to_string())),
+            DeValue::Boolean(truth) => Ok(piece(truth.to_string())),
+            DeValue::Float(number) => Ok(piece(number.as_str().to_owned())),
+            DeValue::Integer(number) => Ok(piece(number.to_string())),
+            other => {
+                let message = format!("`{}` takes no {}", key.name, other.type_str());
+                Err(piece(String::new()).fault(message, key.meaning))
+            }
+        }
+    };
+    let pieces = items(value).iter().map(piece).collect::<Result<Vec<_>, _>>()?;
+    Setting::checked(name, command, &pieces)
+}

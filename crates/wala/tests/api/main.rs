@@ -1,0 +1,22 @@
+//! The crate as a user meets it.
+
+mod code;
+mod configs;
+mod graphs;
+#[cfg(feature = "petgraph08")]
+mod petgraph;
+mod plugins;
+mod points_to;
+
+use wala::{Config, Jdk, Program};
+use wala_testkit::{TempDir, compile};
+
+/// `p/Main.java` on the built-in library, and the folder that holds its classes.
+fn program(source: &str) -> (Program, TempDir) {
+    let classes = compile(17, &[("p/Main.java", &format!("package p; {source}"))]);
+    (Program::open_with(&Config::new([classes.path()]).jdk(Jdk::None)).unwrap(), classes)
+}
+
+fn shown(items: impl IntoIterator<Item = impl ToString>) -> Vec<String> {
+    items.into_iter().map(|item| item.to_string()).collect()
+}
