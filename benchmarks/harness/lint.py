@@ -1,4 +1,4 @@
-"""Checks the harness with ruff and mypy, and the drivers with javac."""
+"""Checks all the Python with ruff and mypy, and the drivers with javac."""
 
 import sys
 from pathlib import Path
@@ -7,14 +7,16 @@ from . import peers
 from .machine import BENCHMARKS, BenchmarkError, call, folder, note
 
 _LINTERS = ["ruff==0.17.8", "mypy==2.5.0"]
+_SCRIPT = "../scripts/public-api"
 
 
 def main() -> int:
     try:
         tools = _install_linters()
-        call([tools / "ruff", "check", "--no-cache"], BENCHMARKS)
-        call([tools / "ruff", "format", "--no-cache", "--diff"], BENCHMARKS)
-        call([tools / "mypy", "--cache-dir", folder("mypy-cache")], BENCHMARKS)
+        ruff = ["--no-cache", "--config", "pyproject.toml", ".", _SCRIPT]
+        call([tools / "ruff", "check", *ruff], BENCHMARKS)
+        call([tools / "ruff", "format", "--diff", *ruff], BENCHMARKS)
+        call([tools / "mypy", "--cache-dir", folder("mypy-cache"), "harness", _SCRIPT], BENCHMARKS)
         for peer in peers.PEERS.values():
             # A driver is always compiled with javac's warnings as errors.
             peers.install(peer)

@@ -49,7 +49,7 @@ struct CommandLine {
     #[command(subcommand)]
     request: Request,
     /// Log each phase to standard error; twice for the solver's own steps
-    #[arg(short, long, global = true, action = clap::ArgAction::Count, help_heading = "Options")]
+    #[arg(short, long, global = true, action = clap::ArgAction::Count)]
     verbose: u8,
 }
 
@@ -104,7 +104,9 @@ fn run() -> Result<Outcome, Failure> {
         Request::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut CommandLine::command(), "wala-rs", &mut script);
-            print(&script).map(|()| Outcome::Done)
+            // For a name with a hyphen, clap_complete 4.6 spells the cases of bash's script in two ways.
+            let script = String::from_utf8_lossy(&script).replace("wala__subcmd__rs", "wala__rs");
+            print(script.as_bytes()).map(|()| Outcome::Done)
         }
     }
 }

@@ -44,7 +44,7 @@ impl Browser {
         for domain in ["Runtime", "Page", "Network"] {
             browser.ask(&format!("{domain}.enable"), json!({}));
         }
-        let screen = json!({"width": 1480, "height": 800, "deviceScaleFactor": 1, "mobile": false});
+        let screen = json!({"width": 1480, "height": 680, "deviceScaleFactor": 1, "mobile": false});
         browser.ask("Emulation.setDeviceMetricsOverride", screen);
         browser.ask("Page.navigate", json!({"url": format!("file://{}", page.display())}));
         browser

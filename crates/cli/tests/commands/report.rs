@@ -48,7 +48,7 @@ fn a_real_program_can_be_explored() {
 
     let before = page.count(".node");
     page.click(".node", "DefaultExecutor.executeTargets");
-    page.wait_for(".node", "Project.executeTarget(");
+    page.wait_for(".node", "Project.isKeepGoingMode(");
     assert!(page.count(".node") > before);
     page.click(".node", "DefaultExecutor.executeTargets");
     assert_eq!(page.count(".node"), before);
@@ -59,11 +59,11 @@ fn a_real_program_can_be_explored() {
     page.wait_for("main code", "Main.runBuild");
 
     page.click("nav a", "Packages");
-    page.click("summary", "org.apache.tools.ant.dispatch");
-    page.click("summary", "org.apache.tools.ant.dispatch.DispatchTask");
+    page.click("summary", "org.apache.tools.ant.filters.util");
+    page.click("summary", "org.apache.tools.ant.filters.util.ChainReaderHelper");
     page.wait_for("main li li li li", "unreached");
     page.screenshot("packages");
-    page.click("main li li li li a", "DispatchTask.getAction()");
+    page.click("main li li li li:has(.unreached) a", "");
     page.wait_for("main strong", "Unreached");
 
     page.click("nav a", "Gaps");

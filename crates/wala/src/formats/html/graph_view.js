@@ -1,6 +1,6 @@
 // Draws a method between its callers and its callees. A click on one adds its own beside it.
 
-const BOX = { width: 250, height: 24, column: 296, row: 31, margin: 12, letters: 25 };
+const BOX = { width: 226, height: 36, column: 272, row: 43, margin: 12, letters: 26 };
 const BOXES_AT_ONCE = 10;
 const CALLERS = -1;
 const CALLEES = 1;
@@ -67,17 +67,18 @@ function graphView(model, centre) {
       click: (event) => event.target.closest("a") || act(),
       keydown: (event) => event.key === "Enter" && event.target === box.element && act(),
     };
-    const label = box.left ? `${box.left.toLocaleString("en")} more…` : clipped(model.label(box.id));
-    const text = (x, content, more = {}) => svg("text", { x, y: 16, ...more }, content);
+    const [owner, name] = box.left ? ["", `${box.left.toLocaleString("en")} more…`] : model.label(box.id).split(".");
+    const text = (x, y, content, more = {}) => svg("text", { x, y, ...more }, clipped(content));
     const opener = () =>
-      svg("a", { href: methodAddress(model, box.id) }, svg("title", {}, "Put it in the centre"), text(BOX.width - 16, "→"));
+      svg("a", { href: methodAddress(model, box.id) }, svg("title", {}, "Put it in the centre"), text(BOX.width - 16, 29, "→"));
     box.element = svg(
       "g",
       attributes,
       !box.left && svg("title", {}, model.names[box.id]),
       svg("rect", { width: BOX.width, height: BOX.height, rx: 5 }),
-      text(7, label),
-      count && text(BOX.width - 22, isOpen ? "−" : `+${count}`, { class: "count", "text-anchor": "end" }),
+      text(7, 14, owner, { class: "minor" }),
+      text(7, box.left ? 22 : 29, name),
+      count && text(BOX.width - 7, 14, isOpen ? "−" : `+${count}`, { class: "minor", "text-anchor": "end" }),
       !box.left && !isCentre && opener(),
     );
     return box.element;
@@ -127,8 +128,8 @@ function drawEdge({ inner, outer, kind, isRepeated }) {
   return svg("path", { class: `edge ${kind} ${isRepeated ? "repeated" : ""}`, d });
 }
 
-// The method's own name is at the end, and tells most.
+// Cuts out the middle, since both ends of a name tell something.
 function clipped(label) {
   const letters = [...label];
-  return letters.length > BOX.letters ? `…${letters.slice(1 - BOX.letters).join("")}` : label;
+  return letters.length > BOX.letters ? [...letters.slice(0, 10), "…", ...letters.slice(11 - BOX.letters)].join("") : label;
 }
