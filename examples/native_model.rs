@@ -16,7 +16,7 @@ fn main() -> Result<(), wala::Error> {
     let program = Program::open_with(&Config::new(std::env::args_os().skip(1)))?;
     let graph = program.prepare().body("com.till.Scanner.listen", listen).call_graph()?;
     for method in graph.reachable_from("com.till.Scanner.listen")? {
-        if method.class_name().starts_with("com.till") && !method.is_synthetic() {
+        if method.class_name().starts_with("com.till") && !method.is_made_by_analysis() {
             println!("{method}");
         }
     }

@@ -125,6 +125,8 @@ pub enum ProblemKind {
     UnreadableClass,
     /// The JVM would load the JDK's classes in place of the application's.
     HiddenByJdk,
+    /// Or a library's, as under a scope file or after another input's `Class-Path`.
+    HiddenByLibrary,
     /// `JAVA_HOME`, or the `java` on the path, leads to no Java library.
     UnusableJdk,
     /// A file that describes the run names something that cannot be used.

@@ -31,7 +31,7 @@ impl Index {
         let in_order =
             listed().filter(|it| !is_late(it.0)).chain(listed().filter(|it| is_late(it.0)));
         for (archive, files, id) in in_order {
-            let mut hidden = Vec::new();
+            let (mut hidden, mut by_library) = (Vec::new(), Vec::new());
             // Neighbours in an archive mostly share their package.
             let mut last = ("", false);
             for (class, name) in files.classes.iter() {
@@ -39,10 +39,18 @@ impl Index {
                     last = (package_of(name), packages.hides(package_of(name)));
                 }
                 let entry = Entry { archive: ArchiveId(id), slot: class };
-                if last.1 || index.insert(archives, name, entry).archive.index() < jdk.len() {
-                    hidden.extend((archive.role == Role::Application).then_some(name));
+                let winner = (!last.1).then(|| index.insert(archives, name, entry).archive.index());
+                match winner.map(|it| (it < jdk.len(), archives[it].role)) {
+                    _ if archive.role != Role::Application => {}
+                    None | Some((true, _)) => hidden.push(name),
+                    Some((false, Role::Library)) => by_library.push(name),
+                    Some(_) => {}
                 }
             }
+            problems.extend(which_of(files, &by_library).map(|which| {
+                let cause = format!("a library comes first on the class path, and hides {which}");
+                Problem::new(ProblemKind::HiddenByLibrary, &files.container.location, cause)
+            }));
             problems.extend(report_hidden(files, &hidden));
         }
         index
@@ -110,14 +118,18 @@ impl<'a> JdkPackages<'a> {
     }
 }
 
-/// Libraries often repeat the JDK's classes, but the user means to analyse an application's.
-fn report_hidden(files: &Files, hidden: &[&str]) -> Option<Problem> {
+fn which_of(files: &Files, hidden: &[&str]) -> Option<String> {
     let example = hidden.iter().min()?.replace('/', ".");
-    let which = match hidden.len() {
+    Some(match hidden.len() {
         1 => format!("its class {example}"),
         count if count == files.classes.len() => format!("all of its {count} classes"),
         count => format!("{count} of its classes, such as {example}"),
-    };
+    })
+}
+
+/// Libraries often repeat the JDK's classes, but the user means to analyse an application's.
+fn report_hidden(files: &Files, hidden: &[&str]) -> Option<Problem> {
+    let which = which_of(files, hidden)?;
     let cause = format!(
         "the JDK hides {which}, as it would at run time; `--jdk none` analyses them instead"
     );

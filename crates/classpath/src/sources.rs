@@ -85,7 +85,8 @@ fn expand(
     mention: Mention,
     requests: &mut Vec<Request>,
 ) -> Result<(), OpenError> {
-    let is_wildcard = path.file_name().is_some_and(|name| name == "*") && !path.exists();
+    let is_wildcard =
+        path.file_name().is_some_and(|name| name == "*" || name == "*.jar") && !path.exists();
     if !is_wildcard {
         // In a class path a folder stands for its classes alone, as it does for `java`.
         let takes_jars = role == Role::Library && mention == Mention::Alone;

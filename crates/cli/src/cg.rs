@@ -1,7 +1,9 @@
 //! `wala-rs cg`: the call graph.
 
+use std::path::PathBuf;
+
 use clap::{Args, ValueEnum};
-use wala::{GraphFormat, Scope};
+use wala::{Extent, GraphFormat};
 
 use crate::command::{Outcome, Work};
 use crate::failure::Failure;
@@ -44,14 +46,22 @@ enum Only {
 }
 
 impl Work for Cg {
-    fn outputs(&self) -> Result<Outputs, Failure> {
-        self.common.outputs(&[])
+    fn inputs(&self) -> Vec<PathBuf> {
+        self.common.paths()
+    }
+
+    fn outputs(&self, inputs: &[PathBuf]) -> Result<Outputs, Failure> {
+        self.common.outputs(inputs)
+    }
+
+    fn announce(&self, session: &mut Session) -> Result<(), Failure> {
+        session.expect(&self.common.program, &self.common.analysis, false)
     }
 
     fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {
         let CommonFlags { output, program, analysis, .. } = &self.common;
         let (format, run) = (output.format()?, session.analyse(program, analysis)?);
-        let scope = self.only.map_or(Scope::All, |Only::App| Scope::Application);
+        let scope = self.only.map_or(Extent::All, |Only::App| Extent::Application);
         outputs.result.write(|out| match format {
             Format::Text => summary::write(run, program, analysis, out),
             Format::Methods => run.graph.write(GraphFormat::Methods, scope, out),

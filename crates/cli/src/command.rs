@@ -1,5 +1,7 @@
 //! The commands that do work, and how one or several of them run.
 
+use std::path::PathBuf;
+
 use clap::Parser;
 
 use crate::failure::Failure;
@@ -29,11 +31,16 @@ pub enum Outcome {
 
 /// What every command can do.
 pub trait Work {
-    /// Checks where it is to write, before any work is spent.
-    fn outputs(&self) -> Result<Outputs, Failure>;
+    /// The files that it reads, and that no command may write over.
+    fn inputs(&self) -> Vec<PathBuf>;
 
-    /// Tells what it will need of an analysis that it may share.
-    fn announce(&self, _: &mut Session) {}
+    /// Checks where it is to write, before any work is spent.
+    fn outputs(&self, inputs: &[PathBuf]) -> Result<Outputs, Failure>;
+
+    /// Checks its settings, and tells what it will need of an analysis that it may share.
+    fn announce(&self, _: &mut Session) -> Result<(), Failure> {
+        Ok(())
+    }
 
     fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure>;
 }
@@ -50,13 +57,15 @@ impl Command {
     }
 }
 
-/// In their order, up to the first that fails.
-pub fn run_all(commands: Vec<Command>) -> Result<Outcome, Failure> {
-    let all = commands.iter().map(|command| command.work().outputs());
+/// In their order, up to the first that fails. `files` are those of the config that asks for them.
+pub fn run_all(commands: &[Command], files: &[PathBuf]) -> Result<Outcome, Failure> {
+    let inputs =
+        Vec::from_iter(commands.iter().flat_map(|it| it.work().inputs()).chain(files.to_vec()));
+    let all = commands.iter().map(|command| command.work().outputs(&inputs));
     let all = all.collect::<Result<Vec<_>, _>>()?;
     Outputs::check_apart(&all)?;
     let mut session = Session::default();
-    commands.iter().for_each(|command| command.work().announce(&mut session));
+    commands.iter().try_for_each(|command| command.work().announce(&mut session))?;
     commands.iter().zip(&all).try_fold(Outcome::Done, |worst, (command, outputs)| {
         Ok(worst.max(command.work().run(outputs, &mut session)?))
     })

@@ -32,8 +32,13 @@ pub struct Compare {
 }
 
 impl Work for Compare {
-    fn outputs(&self) -> Result<Outputs, Failure> {
-        self.output.outputs(&[self.a.clone(), self.b.clone()])
+    fn inputs(&self) -> Vec<PathBuf> {
+        // Its sides may be what an earlier command of the same run writes.
+        Vec::new()
+    }
+
+    fn outputs(&self, inputs: &[PathBuf]) -> Result<Outputs, Failure> {
+        self.output.outputs(&[inputs, &[self.a.clone(), self.b.clone()]].concat())
     }
 
     fn run(&self, outputs: &Outputs, _: &mut Session) -> Result<Outcome, Failure> {

@@ -8,16 +8,26 @@ use clap::parser::ValueSource;
 use clap::{ArgMatches, CommandFactory, Parser};
 use wala_config::{Document, KEYS, Key, Setting, Shape};
 
-use crate::command::Command;
+use crate::command::{Command, Outcome, run_all};
 use crate::failure::Failure;
 
 /// A key with its values, from a file or from the command line.
 pub type Given = (&'static Key, Vec<OsString>);
 
-/// The command again, with what its `--config` file adds, if it has one.
-pub fn command(typed: Command, name: &str, matches: &ArgMatches) -> Result<Command, Failure> {
-    let Ok(Some(file)) = matches.try_get_one::<PathBuf>("config") else { return Ok(typed) };
-    parse(name, file, &[typed_flags(matches), from_file(&read(file)?.settings)].concat())
+/// Runs a command, with what its `--config` file adds if it has one.
+pub fn run(typed: Command, name: &str, matches: &ArgMatches) -> Result<Outcome, Failure> {
+    let Ok(Some(file)) = matches.try_get_one::<PathBuf>("config") else {
+        return run_all(&[typed], &[]);
+    };
+    let (mut document, flags) = (read(file)?, typed_flags(matches));
+    // The file's output is a graph, and its format goes with its own output.
+    let has_output = flags.iter().any(|(key, _)| key.name == "output");
+    document.settings.retain(|it| match it.key.name {
+        "format" => name == "cg" && !has_output,
+        "output" => name == "cg",
+        _ => true,
+    });
+    run_all(&[parse(name, file, &[flags, from_file(&document.settings)])?], &document.files)
 }
 
 pub fn read(file: &Path) -> Result<Document, Failure> {
@@ -46,15 +56,21 @@ pub fn from_file(settings: &[Setting]) -> Vec<Given> {
     settings.iter().map(given).collect()
 }
 
-/// A command with the first values that `given` has for each of its flags.
-pub fn parse(name: &str, file: &Path, given: &[Given]) -> Result<Command, Failure> {
+/// A command with each of its flags from the first layer that has it.
+pub fn parse(name: &str, file: &Path, layers: &[Vec<Given>]) -> Result<Command, Failure> {
+    // Both keys say where to start, so either replaces both.
+    let sets = |id: &str, key: &Key| {
+        key.name == id || [id, key.name].iter().all(|it| it.starts_with("entry"))
+    };
     let all = Command::command();
     let flags = all.find_subcommand(name).expect("a config names only commands").get_arguments();
     let (mut words, mut positional) = (vec!["wala-rs".into(), name.into()], vec!["--".into()]);
     for flag in flags {
         let file = [file.as_os_str().to_owned()];
         let id = flag.get_id().as_str().replace('_', "-");
-        let values = given.iter().find(|(key, _)| key.name == id).map(|(_, values)| &**values);
+        let layer = layers.iter().find(|layer| layer.iter().any(|(key, _)| sets(&id, key)));
+        let given = layer.into_iter().flatten().find(|(key, _)| key.name == id);
+        let values = given.map(|(_, values)| &**values);
         for value in values.or((id == "config").then_some(&file)).unwrap_or_default() {
             match flag.get_long() {
                 None => positional.push(value.clone()),

@@ -11,6 +11,10 @@ pub enum Failure {
     Config(#[from] wala_config::Fault),
     #[error("{} does not suit `{command}`: {cause}\n  a flag wins over the file", file.display())]
     Unfit { file: PathBuf, command: String, cause: String },
+    #[error("{0} goes by types, and has no points-to sets\n  choose 0-1cfa or a finer algorithm")]
+    NoPointsTo(wala::Algorithm),
+    #[error("no analysis is left for the `stats` at the top of {}\n  take it out", .0.display())]
+    UnusedStats(PathBuf),
     #[error("cannot write {}: {cause}\n  {}", path.display(), advice(cause))]
     Write { path: PathBuf, cause: io::Error },
     #[error("will not write over {}: {reason}\n  choose another name", path.display())]

@@ -61,13 +61,14 @@ impl<F: ValueEnum + Default + Send + Sync> OutputFlags<F> {
 }
 
 impl<F: ValueEnum + Default + Send + Sync> CommonFlags<F> {
-    /// `more` are the command's own inputs.
-    pub fn outputs(&self, more: &[PathBuf]) -> Result<Outputs, Failure> {
-        let inputs =
-            [more, self.file.config.as_slice(), &self.program.paths(), &self.analysis.paths()]
-                .concat();
-        let outputs = self.output.outputs(&inputs)?;
-        let stats = self.stats.as_deref().map(|path| Destination::new(Some(path), &inputs));
+    /// Every path that the flags name.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        [self.program.paths(), self.analysis.paths()].concat()
+    }
+
+    pub fn outputs(&self, inputs: &[PathBuf]) -> Result<Outputs, Failure> {
+        let outputs = self.output.outputs(inputs)?;
+        let stats = self.stats.as_deref().map(|path| Destination::new(Some(path), inputs));
         Ok(Outputs { stats: stats.transpose()?, ..outputs })
     }
 }

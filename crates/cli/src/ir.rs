@@ -1,5 +1,7 @@
 //! `wala-rs ir`: methods in SSA form.
 
+use std::path::PathBuf;
+
 use clap::{Args, ValueEnum};
 
 use crate::command::{Outcome, Work};
@@ -34,8 +36,12 @@ enum Format {
 }
 
 impl Work for Ir {
-    fn outputs(&self) -> Result<Outputs, Failure> {
-        self.output.outputs(&[self.file.config.as_slice(), &self.program.paths()].concat())
+    fn inputs(&self) -> Vec<PathBuf> {
+        self.program.paths()
+    }
+
+    fn outputs(&self, inputs: &[PathBuf]) -> Result<Outputs, Failure> {
+        self.output.outputs(inputs)
     }
 
     fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {

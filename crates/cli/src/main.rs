@@ -94,10 +94,8 @@ fn run() -> Result<Outcome, Failure> {
     let (name, given) = matches.subcommand().expect("clap demands a command");
     let print = |text: &[u8]| Destination::new(None, &[])?.write(|out| out.write_all(text));
     match line.request {
-        Request::Command(command) => {
-            command::run_all(vec![configured::command(command, name, given)?])
-        }
-        Request::Run(run) => command::run_all(run.commands(given)?),
+        Request::Command(command) => configured::run(command, name, given),
+        Request::Run(run) => run.run(given),
         Request::Schema => {
             print(format!("{:#}\n", wala_config::schema()).as_bytes()).map(|()| Outcome::Done)
         }

@@ -1,5 +1,7 @@
 //! `wala-rs pts`: what the variables of some methods may point to.
 
+use std::path::PathBuf;
+
 use clap::Args;
 use wala::points_to::Query;
 
@@ -40,12 +42,16 @@ pub struct Pts {
 }
 
 impl Work for Pts {
-    fn outputs(&self) -> Result<Outputs, Failure> {
-        self.common.outputs(&[])
+    fn inputs(&self) -> Vec<PathBuf> {
+        self.common.paths()
     }
 
-    fn announce(&self, session: &mut Session) {
-        session.keep_points_to(&self.common.program, &self.common.analysis);
+    fn outputs(&self, inputs: &[PathBuf]) -> Result<Outputs, Failure> {
+        self.common.outputs(inputs)
+    }
+
+    fn announce(&self, session: &mut Session) -> Result<(), Failure> {
+        session.expect(&self.common.program, &self.common.analysis, true)
     }
 
     fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {

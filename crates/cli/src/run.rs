@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args};
-use wala_config::{Group, Key, Task};
+use wala_config::{Group, Task};
 
-use crate::command::Command;
+use crate::command::{Outcome, run_all};
 use crate::configured::{self, from_file};
 use crate::failure::Failure;
 use crate::flags::{AnalysisFlags, ProgramFlags};
@@ -30,7 +30,7 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn commands(&self, matches: &ArgMatches) -> Result<Vec<Command>, Failure> {
+    pub fn run(&self, matches: &ArgMatches) -> Result<Outcome, Failure> {
         let document = configured::read(&self.config)?;
         let (output, shared): (Vec<_>, Vec<_>) =
             document.settings.into_iter().partition(|it| matches!(it.key.group, Group::Output(_)));
@@ -40,18 +40,19 @@ impl Run {
         if tasks.is_empty() || !output.is_empty() {
             tasks.insert(0, Task { command: "cg", settings: output });
         }
-        let analyses =
-            |task: &&mut Task| Key::named("stats").is_some_and(|it| it.fits(Some(task.command)));
-        tasks
-            .iter_mut()
-            .find(analyses)
-            .into_iter()
-            .for_each(|first| first.settings.extend(stats.clone()));
+        if let Some(stats) = stats.into_iter().next() {
+            let is_free = |task: &&mut Task| {
+                stats.key.fits(Some(task.command))
+                    && task.settings.iter().all(|it| it.key != stats.key)
+            };
+            let unused = || Failure::UnusedStats(self.config.clone());
+            tasks.iter_mut().find(is_free).ok_or_else(unused)?.settings.push(stats);
+        }
         let command = |task: &Task| {
             let given =
                 [configured::typed_flags(matches), from_file(&task.settings), from_file(&shared)];
-            configured::parse(task.command, &self.config, &given.concat())
+            configured::parse(task.command, &self.config, &given)
         };
-        tasks.iter().map(command).collect()
+        run_all(&tasks.iter().map(command).collect::<Result<Vec<_>, _>>()?, &document.files)
     }
 }

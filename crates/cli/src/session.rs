@@ -4,7 +4,7 @@
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
-use wala::{Analysis, CallGraph, Config, Phase, Program};
+use wala::{Algorithm, Analysis, CallGraph, Config, Phase, Program};
 
 use crate::failure::Failure;
 use crate::flags::{AnalysisFlags, ProgramFlags};
@@ -35,8 +35,22 @@ pub struct Clock {
 }
 
 impl Session {
-    pub fn keep_points_to(&mut self, program: &ProgramFlags, analysis: &AnalysisFlags) {
-        self.need_points_to.push(analysis.apply(program.config()));
+    /// Refuses settings that do not go together, before any command has spent work.
+    pub fn expect(
+        &mut self,
+        program: &ProgramFlags,
+        analysis: &AnalysisFlags,
+        points_to: bool,
+    ) -> Result<(), Failure> {
+        let config = analysis.apply(program.config());
+        config.check()?;
+        if points_to {
+            if let Some(algo @ (Algorithm::Ra | Algorithm::Cha | Algorithm::Rta)) = analysis.algo {
+                return Err(Failure::NoPointsTo(algo));
+            }
+            self.need_points_to.push(config);
+        }
+        Ok(())
     }
 
     pub fn program(&mut self, flags: &ProgramFlags) -> Result<&'static Program, Failure> {

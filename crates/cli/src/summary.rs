@@ -111,7 +111,8 @@ fn example(graph: &CallGraph) -> Option<ReachableMethod<'_>> {
             && !method.name()[method.class_name().len()..].contains(['<', '$'])
             && entries.binary_search(method).is_err()
     };
-    let ordinary = graph.methods().filter(|method| !method.is_synthetic()).filter(is_ordinary);
+    let ordinary =
+        graph.methods().filter(|method| !method.is_made_by_analysis()).filter(is_ordinary);
     ordinary.min_by_key(|method| method.name().len()).or(entries.first().copied())
 }
 

@@ -29,9 +29,20 @@ pub struct Why {
 }
 
 impl Work for Why {
-    fn outputs(&self) -> Result<Outputs, Failure> {
+    fn inputs(&self) -> Vec<PathBuf> {
         let lists = self.to.iter().filter_map(|to| to.strip_prefix('@'));
-        self.common.outputs(&Vec::from_iter(lists.map(PathBuf::from)))
+        lists.map(PathBuf::from).chain(self.common.paths()).collect()
+    }
+
+    fn outputs(&self, inputs: &[PathBuf]) -> Result<Outputs, Failure> {
+        self.common.outputs(inputs)
+    }
+
+    fn announce(&self, session: &mut Session) -> Result<(), Failure> {
+        match self.common.program.inputs.iter().any(CallGraph::is_saved_in) {
+            true => Ok(()),
+            false => session.expect(&self.common.program, &self.common.analysis, false),
+        }
     }
 
     fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {

@@ -5,7 +5,7 @@ use std::ops::Deref;
 
 use wala_ir::{Access, Declared, Program, TypeId};
 
-use crate::{Field, Handle, Jar, Method, Role, Type};
+use crate::{Field, Handle, Jar, Method, Role, Twin, Type};
 
 /// A class or an interface that the program has. It is also a [`Type`], and prints as that.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -4,7 +4,7 @@ use std::fmt;
 
 use wala_ir::{Primitive, TypeId};
 
-use crate::{Class, Field, Handle, Jar, Method, Role, Type, handle};
+use crate::{Class, Field, Handle, Jar, Method, Role, Twin, Type, handle};
 
 handle! {
     /// All that a program declares, as plug-ins and synthetic bodies look it up.

@@ -2,7 +2,7 @@
 
 use wala_ir::{Program, ssa};
 
-use crate::{FieldRef, Handle, MethodRef, Type};
+use crate::{FieldRef, Handle, HandleKind, MethodRef, Type};
 
 /// What an instruction or a bootstrap method is given by its class file.
 #[derive(Debug, Clone, PartialEq)]
@@ -25,9 +25,9 @@ pub enum Constant<'p> {
     /// A `MethodType`, as a descriptor.
     MethodType(&'p str),
     /// A `MethodHandle` that calls a method or a constructor.
-    MethodHandle(MethodRef<'p>),
+    MethodHandle(HandleKind, MethodRef<'p>),
     /// A `MethodHandle` that reads or writes a field.
-    FieldHandle(FieldRef<'p>),
+    FieldHandle(HandleKind, FieldRef<'p>),
     /// One of this type that a bootstrap method computes.
     Dynamic(Type<'p>, Bootstrap<'p>),
 }
@@ -51,11 +51,11 @@ impl<'p> Constant<'p> {
             ssa::Constant::String(text) => Self::String(program.text(text)),
             ssa::Constant::Class(ty) => Self::Class(Type::of(program, ty)),
             ssa::Constant::MethodType(it) => Self::MethodType(program.descriptor_text(it)),
-            ssa::Constant::MethodHandle(ssa::Handle::Method(_, method)) => {
-                Self::MethodHandle(MethodRef::of(program, method))
+            ssa::Constant::MethodHandle(ssa::Handle::Method(kind, method)) => {
+                Self::MethodHandle(HandleKind::of(kind), MethodRef::of(program, method))
             }
-            ssa::Constant::MethodHandle(ssa::Handle::Field(_, field)) => {
-                Self::FieldHandle(FieldRef::of(program, field))
+            ssa::Constant::MethodHandle(ssa::Handle::Field(kind, field)) => {
+                Self::FieldHandle(HandleKind::of(kind), FieldRef::of(program, field))
             }
             ssa::Constant::Dynamic(ref it) => Self::Dynamic(
                 Type::of(program, it.ty),

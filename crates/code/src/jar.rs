@@ -6,7 +6,7 @@ use wala_ir::ArchiveId;
 
 use crate::escape::escape;
 use crate::handle::keyed;
-use crate::{Handle, Role, Type, handle};
+use crate::{Handle, Role, Twin, Type, handle};
 
 handle! {
     /// A jar, a folder of classes or a module of the JDK. It prints as its name, and compares by

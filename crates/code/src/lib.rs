@@ -38,7 +38,9 @@ pub use handle::{Handle, Opaque};
 pub use instruction::Instruction;
 pub use jar::Jar;
 pub use method::{Method, MethodRef};
-pub use op::{BinaryOp, Condition, InvokeKind, NanOrder, Op};
+pub use op::{BinaryOp, Condition, HandleKind, InvokeKind, NanOrder, Op};
 pub use role::Role;
+#[doc(hidden)]
+pub use role::Twin;
 pub use types::Type;
 pub use value::{Definition, Value};

@@ -154,7 +154,8 @@ pub enum Op<'p> {
         object: Value<'p>,
     },
     /// Gives the exception that led to its block.
-    Catch,
+    #[non_exhaustive]
+    Catch {},
     /// Chooses between its block's two successors.
     #[non_exhaustive]
     If {
@@ -198,7 +199,7 @@ macro_rules! twin {
         }
 
         impl $name {
-            fn of(internal: wala_ir::$internal) -> Self {
+            pub(crate) fn of(internal: wala_ir::$internal) -> Self {
                 match internal {
                     $(wala_ir::$internal::$variant => Self::$variant,)*
                 }
@@ -279,6 +280,30 @@ twin! {
     }
 }
 
+twin! {
+    /// What a method handle does with its member.
+    HandleKind = HandleKind {
+        /// Reads an object's field.
+        GetField,
+        /// Reads a static field.
+        GetStatic,
+        /// Writes an object's field.
+        PutField,
+        /// Writes a static field.
+        PutStatic,
+        /// Calls by the receiver's class.
+        InvokeVirtual,
+        /// Calls a static method.
+        InvokeStatic,
+        /// Calls that very method.
+        InvokeSpecial,
+        /// Makes an object, and calls its constructor.
+        NewInvokeSpecial,
+        /// Calls through an interface.
+        InvokeInterface,
+    }
+}
+
 impl<'p> Op<'p> {
     pub(crate) fn of(program: &'p Program, method: MethodId, op: &'p ssa::Op) -> Self {
         let it = |value| Value::of(program, (method, value));
@@ -334,7 +359,7 @@ impl<'p> Op<'p> {
             }
             ssa::Op::MonitorEnter { object } => Self::MonitorEnter { object: it(object) },
             ssa::Op::MonitorExit { object } => Self::MonitorExit { object: it(object) },
-            ssa::Op::Catch => Self::Catch,
+            ssa::Op::Catch => Self::Catch {},
             ssa::Op::If { condition, left, right } => Self::If {
                 condition: Condition::of(condition),
                 left: it(left),

@@ -17,9 +17,20 @@ pub enum Role {
     Jdk,
 }
 
+/// Leads between a public enum and its internal twin. Users of `wala` cannot name it.
+#[allow(missing_docs)]
+pub trait Twin {
+    type Internal;
+
+    fn of(internal: Self::Internal) -> Self;
+    fn internal(self) -> Self::Internal;
+}
+
 #[doc(hidden)]
-impl Role {
-    pub fn of(role: wala_ir::Role) -> Self {
+impl Twin for Role {
+    type Internal = wala_ir::Role;
+
+    fn of(role: wala_ir::Role) -> Self {
         match role {
             wala_ir::Role::Application => Role::Application,
             wala_ir::Role::Library => Role::Library,
@@ -27,7 +38,7 @@ impl Role {
         }
     }
 
-    pub fn internal(self) -> wala_ir::Role {
+    fn internal(self) -> wala_ir::Role {
         match self {
             Role::Application => wala_ir::Role::Application,
             Role::Library => wala_ir::Role::Library,

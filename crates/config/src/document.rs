@@ -15,6 +15,8 @@ pub struct Document {
     pub tasks: Vec<Task>,
     /// What the file names and an analysis cannot use, each with the reason.
     pub skipped: Vec<(String, String)>,
+    /// The file itself, and those that it includes.
+    pub files: Vec<PathBuf>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -43,8 +45,10 @@ impl Document {
         };
         match ending != "toml" && (ending == "hocon" || text.lines().any(starts_hocon)) {
             true => facade::read(text),
-            false => toml_file::read(&text)
-                .or_else(|fault| if ending == "conf" { facade::read(text) } else { Err(fault) }),
+            false if ending == "conf" && text.lines().any(|it| it.starts_with("include ")) => {
+                facade::read(text)
+            }
+            false => toml_file::read(&text),
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::{Fault, Text};
 
 /// Some expressions, each of which must match a whole name.
 #[derive(Debug, Default)]
-pub struct Expressions(Vec<Regex>);
+pub struct Expressions(Vec<(String, Regex)>);
 
 impl Expressions {
     /// The error says what is wrong with which.
@@ -19,6 +19,7 @@ impl Expressions {
             let checked = fancy_regex::Expr::parse_tree(&translated);
             let compiled = checked.and_then(|_| Regex::new(&format!("^(?:{translated})$")));
             compiled
+                .map(|it| (java.to_owned(), it))
                 .map_err(|cause| format!("`{java}` is not a regular expression: {}", reason(cause)))
         };
         expressions.into_iter().map(compile).collect::<Result<_, _>>().map(Self)
@@ -35,13 +36,27 @@ impl Expressions {
         Ok(())
     }
 
+    /// Those that are written as no class's name with slashes is, by the usual slips.
+    pub fn doubtful(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|(java, _)| &**java).filter(|java| {
+            let is_a_descriptor = java
+                .strip_prefix('L')
+                .is_some_and(|it| it.starts_with(char::is_lowercase) && it.contains('/'));
+            is_a_descriptor
+                || java.contains([' ', ';'])
+                || java.contains("\\.")
+                || java.ends_with("/*")
+                || java.ends_with(".class")
+        })
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
     /// An expression that needs more than a million steps of backtracking does not match.
     pub fn matches(&self, name: &str) -> bool {
-        self.0.iter().any(|expression| expression.is_match(name).unwrap_or(false))
+        self.0.iter().any(|(_, expression)| expression.is_match(name).unwrap_or(false))
     }
 }
 

@@ -36,7 +36,17 @@ pub(crate) fn read(file: Text) -> Result<Document, Fault> {
         let message = format!("{} sets nothing under `wala`", path.display());
         return Err(Fault::new(message, "in HOCON, write wala.dependencies.jar += \"shop.jar\""));
     }
-    let mut reader = Reader { hocon: &hocon, document: Document::default() };
+    let strays = hocon
+        .keys("")
+        .into_iter()
+        .filter(|it| Key::named(&it.text).is_some_and(|key| key.fits(None)));
+    let strays = strays.map(|it| {
+        (it.file.place(it.span.start), format!("`{}` is outside `wala`, and is not read", it.text))
+    });
+    let skipped = strays.chain(hocon.not_included.clone()).collect();
+    let document =
+        Document { skipped, files: hocon.paths().skip(1).collect(), ..Document::default() };
+    let mut reader = Reader { hocon: &hocon, document };
     keys.iter().try_for_each(|key| reader.read(key))?;
     Ok(reader.document)
 }
@@ -52,12 +62,12 @@ impl<'h> Reader<'h> {
     }
 
     fn read(&mut self, name: &Piece) -> Result<(), Fault> {
+        let Some(value) = self.value(&name.text)? else { return Ok(()) };
         if !OWN_KEYS.contains(&&*name.text) && Key::named(&name.text).is_none() {
             let flags = KEYS.iter().filter(|key| key.fits(None)).map(|key| key.name);
             let advice = suggestion(&name.text, OWN_KEYS.into_iter().chain(flags));
             return Err(name.fault(format!("there is no key `wala.{}`", name.text), advice));
         }
-        let Some(value) = self.value(&name.text)? else { return Ok(()) };
         let is_list = matches!(value, Value::List(_));
         let pieces = value.into_pieces();
         let checked = |key: &str, pieces: &[Piece]| {
@@ -129,16 +139,16 @@ fn find(path: &Piece) -> Option<PathBuf> {
     [path.file.beside(&path.text), path.text.clone().into()].into_iter().find(|it| it.exists())
 }
 
+/// A path that is in neither place is an error only once it is used, since a flag may replace it.
 fn existing(path: &Piece) -> Result<String, Fault> {
-    let advice = "it is looked for beside this file, and in the working folder";
-    path.path(
-        find(path).ok_or_else(|| path.fault(format!("{} does not exist", path.text), advice))?,
-    )
+    path.path(find(path).unwrap_or_else(|| path.file.beside(&path.text)))
 }
 
 /// From JDK 9 on there is no `rt.jar`, and the folder that would hold it has the library.
 fn library(path: &Piece) -> Result<String, Fault> {
     let home = ["/jre/lib/rt.jar", "/lib/rt.jar"].iter().find_map(|it| path.text.strip_suffix(it));
     let home = home.map(|home| Piece { text: home.to_owned(), ..path.clone() });
-    existing(path).or_else(|fault| home.and_then(|home| existing(&home).ok()).ok_or(fault))
+    existing(
+        home.as_ref().filter(|home| find(path).is_none() && find(home).is_some()).unwrap_or(path),
+    )
 }

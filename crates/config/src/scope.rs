@@ -75,9 +75,14 @@ impl Scope {
                     scope.modules.get_or_insert_default().push(value.into())
                 }
                 _ => {
-                    let found = [value.into(), file.beside(value)]
-                        .into_iter()
-                        .find(|it: &PathBuf| it.exists());
+                    let (here, beside) = (PathBuf::from(value), file.beside(value));
+                    if matches!((here.canonicalize(), beside.canonicalize()), (Ok(a), Ok(b)) if a != b)
+                    {
+                        skip(&format!(
+                            "{value} is read from the working folder, and not from beside this file"
+                        ));
+                    }
+                    let found = [here, beside].into_iter().find(|path| path.exists());
                     let advice = "it is looked for in the working folder, and beside this file";
                     let missing = || fault(value, format!("{value} does not exist"), advice.into());
                     let loader = match loader {

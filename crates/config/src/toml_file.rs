@@ -16,7 +16,8 @@ pub(crate) fn read(file: &Text) -> Result<Document, Fault> {
         };
         file.fault(error.span().unwrap_or(0..0), error.message(), advice)
     })?;
-    let (mut document, mut tasks) = (Document::default(), Vec::new());
+    let mut document = Document { files: vec![file.path.clone()], ..Document::default() };
+    let mut tasks = Vec::new();
     for (name, value) in entries(file, top.get_ref()) {
         let Some(command) = COMMANDS.into_iter().find(|command| *command == name.text) else {
             document.settings.push(setting(&name, None, value)?);

@@ -16,12 +16,16 @@ impl Analysis {
         &self.call_graph
     }
 
-    /// Short for [`CallGraph::reachable_from`].
+    /// As [`CallGraph::reachable_from`], but it follows each call within its context. So with
+    /// contexts it leaves out what a shared method calls only for other callers.
     pub fn reachable_from<'a>(
         &'a self,
         pattern: &str,
     ) -> Result<impl Iterator<Item = ReachableMethod<'a>> + use<'a>, Error> {
-        self.call_graph.reachable_from(pattern)
+        let graph = &self.call_graph;
+        let merged = graph.reachable_from(pattern)?;
+        let within = self.points_to().ok().map(|it| it.reached_from(graph.matching(pattern)));
+        Ok(merged.filter(move |method| within.as_ref().is_none_or(|it| it.contains(&method.id()))))
     }
 
     /// Keeps the call graph alone.

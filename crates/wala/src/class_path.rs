@@ -18,9 +18,27 @@ pub(crate) fn open(config: &Config) -> Result<ClassPath, Cause> {
     if exclusions.matches("java/lang/Object") {
         return Err(Cause::ObjectExcluded);
     }
-    let mut class_path = ClassPath::open(&sources(config, &scope)?).map_err(Cause::Open)?;
+    let (mut libraries, mut empty_lists) = (Vec::new(), Vec::new());
+    for library in &config.lib {
+        match library.to_str().and_then(|it| it.strip_prefix('@')).filter(|_| !library.exists()) {
+            None => libraries.push(library.clone()),
+            Some(list) => match Text::read(Path::new(list))?.paths() {
+                items if items.is_empty() => empty_lists.push(Path::new(list)),
+                items => libraries.extend(listed(items)),
+            },
+        }
+    }
+    let mut class_path =
+        ClassPath::open(&sources(config, &scope, libraries)?).map_err(Cause::Open)?;
     for (location, cause) in scope.skipped.iter().chain(&config.skipped) {
         class_path.note_skipped(location, cause);
+    }
+    for expression in exclusions.doubtful() {
+        let cause = "this exclusion may match nothing; it must fit a whole name with slashes, as java/awt/.* does";
+        class_path.note_skipped(expression, cause);
+    }
+    for list in empty_lists {
+        class_path.note_skipped(&list.display().to_string(), "it lists no libraries");
     }
     // The library of JDK 8 has no modules, and so is in scope whole.
     let modules = scope.modules.filter(|_| has_module(&class_path, "java.base"));
@@ -43,7 +61,7 @@ fn has_module(class_path: &ClassPath, name: &str) -> bool {
     class_path.archives().iter().any(|it| it.role() == Role::Jdk && it.name() == name)
 }
 
-fn sources(config: &Config, scope: &Scope) -> Result<Sources, Cause> {
+fn sources(config: &Config, scope: &Scope, libraries: Vec<PathBuf>) -> Result<Sources, Cause> {
     let (jdks, code): (Vec<_>, Vec<_>) = (scope.code.iter().cloned())
         .partition(|(loader, path)| *loader == Loader::Primordial && path.ends_with("rt.jar"));
     let role =
@@ -52,10 +70,9 @@ fn sources(config: &Config, scope: &Scope) -> Result<Sources, Cause> {
     if config.inputs.is_empty() && scoped.iter().all(|(_, role)| *role != Role::Application) {
         return Err(Cause::NoInputs);
     }
-    let libraries = config.lib.iter().map(|library| libraries(library));
     Ok(Sources {
         inputs: config.inputs.clone(),
-        libraries: libraries.collect::<Result<Vec<_>, _>>()?.concat(),
+        libraries,
         scoped,
         jdk: match (&config.jdk, jdks.first()) {
             (Some(Jdk::None), _) => JdkChoice::None,
@@ -65,14 +82,12 @@ fn sources(config: &Config, scope: &Scope) -> Result<Sources, Cause> {
     })
 }
 
-/// The library itself, or for `@FILE` what the file lists.
-fn libraries(library: &Path) -> Result<Vec<PathBuf>, Cause> {
-    let list = library.to_str().and_then(|it| it.strip_prefix('@')).filter(|_| !library.exists());
-    let Some(list) = list else { return Ok(vec![library.to_owned()]) };
-    let items = Text::read(Path::new(list))?.paths();
-    // As a class path, since build tools list folders that do not exist and jars without classes.
-    Ok(match env::join_paths(items.iter().chain([&PathBuf::new()])) {
+/// A list's items as one class path, since build tools list folders that do not exist and jars
+/// without classes. A folder stands for its jars too, as it does alone.
+fn listed(items: Vec<PathBuf>) -> Vec<PathBuf> {
+    let with_jars = |item: &PathBuf| [Some(item.clone()), item.is_dir().then(|| item.join("*"))];
+    match env::join_paths(items.iter().flat_map(with_jars).flatten().chain([PathBuf::new()])) {
         Ok(joined) if items.iter().any(|item| item.exists()) => vec![joined.into()],
         _ => items,
-    })
+    }
 }

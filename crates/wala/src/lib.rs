@@ -75,7 +75,7 @@ pub use compare::Comparison;
 pub use config::{Algorithm, Config, Jdk, Merge, Reflection};
 pub use entry::EntryRule;
 pub use error::{Error, ErrorKind};
-pub use formats::{GraphFormat, Scope};
+pub use formats::{Extent, GraphFormat};
 pub use graph::{Call, CallGraph, CallKind, Cast, Counts, Gap, GapKind, Place, ReachableMethod};
 pub use listing::Listing;
 #[cfg(feature = "petgraph08")]
@@ -85,8 +85,8 @@ pub use program::Program;
 pub use run::Run;
 pub use wala_code::{
     BinaryOp, Block, Body, Bootstrap, Class, ClassPath, Condition, Constant, Definition, Field,
-    FieldRef, Handler, Instruction, InvokeKind, Jar, Method, MethodRef, NanOrder, Op, Phi, Role,
-    Type, Value, Visibility,
+    FieldRef, HandleKind, Handler, Instruction, InvokeKind, Jar, Method, MethodRef, NanOrder, Op,
+    Phi, Role, Type, Value, Visibility,
 };
 use wala_code::{escape, pattern};
 pub use why::{Explanation, Targets, Verdict};

@@ -15,7 +15,7 @@ use crate::plugin::Bodies;
 use crate::policy::{
     Allocation, ByClass, ContextPolicy, Grouping, HeapAbstraction, Insensitive, Limited,
 };
-use crate::{Algorithm, Config, Merge, Method};
+use crate::{Algorithm, Config, Merge, Method, Reflection};
 
 /// What a user's code has put in place of the algorithm's own.
 #[derive(Default)]
@@ -56,23 +56,16 @@ impl Matcher {
 impl Strategy {
     /// Refuses settings that would have no effect. It uses the current rayon pool.
     pub fn choose(catalogue: &Catalogue, config: &Config, custom: Custom) -> Result<Self, Error> {
-        check_depths(config)?;
-        let by_types = match config.algo {
-            Algorithm::Ra => Some(TypeAlgorithm::Names),
-            Algorithm::Cha => Some(TypeAlgorithm::Hierarchy),
-            Algorithm::Rta => Some(TypeAlgorithm::Instantiated),
-            _ => None,
-        };
-        let is_by_class = by_types.is_some() || config.algo == Algorithm::ZeroCfa;
-        let unused = [
-            ("`--merge`", is_by_class && config.merge.is_some()),
-            ("`--contexts`", by_types.is_some() && !config.contexts.is_empty()),
-            ("a context policy", by_types.is_some() && custom.contexts.is_some()),
-            ("a heap abstraction", by_types.is_some() && custom.heap.is_some()),
-        ];
-        if let Some((setting, _)) = unused.into_iter().find(|(_, is_unused)| *is_unused) {
-            return Err(Cause::NoEffect { setting, algo: config.algo }.into());
-        }
+        config.check()?;
+        let by_types = by_types(config.algo);
+        let is_by_class = config.algo == Algorithm::ZeroCfa;
+        refuse_unused(
+            config,
+            [
+                ("a context policy", by_types.is_some() && custom.contexts.is_some()),
+                ("a heap abstraction", by_types.is_some() && custom.heap.is_some()),
+            ],
+        )?;
         if let Some(algorithm) = by_types {
             return Ok(Self::Types(algorithm));
         }
@@ -140,6 +133,41 @@ impl Strategy {
         let string =
             Allocation::of(program, Object { ty: TypeId::STRING, origin: Origin::Anywhere });
         matches!(self, Self::PointsTo { heap, .. } if heap.grouping(string) == Grouping::Site)
+    }
+}
+
+impl Config {
+    /// Refuses settings that do not go together, as an analysis would, without reading any file.
+    pub fn check(&self) -> Result<(), Error> {
+        check_depths(self)?;
+        if self.reflection == Reflection::Off && !self.resources.is_empty() {
+            return Err(Cause::ResourcesWithoutReflection.into());
+        }
+        let is_by_types = by_types(self.algo).is_some();
+        let is_by_class = is_by_types || self.algo == Algorithm::ZeroCfa;
+        refuse_unused(
+            self,
+            [
+                ("`--merge`", is_by_class && self.merge.is_some()),
+                ("`--contexts`", is_by_types && !self.contexts.is_empty()),
+            ],
+        )
+    }
+}
+
+fn by_types(algo: Algorithm) -> Option<TypeAlgorithm> {
+    match algo {
+        Algorithm::Ra => Some(TypeAlgorithm::Names),
+        Algorithm::Cha => Some(TypeAlgorithm::Hierarchy),
+        Algorithm::Rta => Some(TypeAlgorithm::Instantiated),
+        _ => None,
+    }
+}
+
+fn refuse_unused(config: &Config, settings: [(&'static str, bool); 2]) -> Result<(), Error> {
+    match settings.into_iter().find(|(_, is_unused)| *is_unused) {
+        Some((setting, _)) => Err(Cause::NoEffect { setting, algo: config.algo }.into()),
+        None => Ok(()),
     }
 }
 

@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use wala_code::Twin;
 use wala_ir::MethodId;
 
 use crate::catalogue::{Catalogue, Damaged};
 use crate::pattern::Pattern;
-use crate::{CallGraph, Role, Scope};
+use crate::{CallGraph, Extent, Role};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Unreached {
@@ -40,9 +41,9 @@ pub(crate) struct DamagedClass {
 
 impl Unreached {
     /// All that `scope` takes in. It uses the current rayon pool.
-    pub fn list(catalogue: &Catalogue, graph: &CallGraph, scope: Scope) -> Self {
+    pub fn list(catalogue: &Catalogue, graph: &CallGraph, scope: Extent) -> Self {
         let roles = [wala_ir::Role::Application, wala_ir::Role::Library];
-        let roles = if scope == Scope::All { &roles[..] } else { &roles[..1] };
+        let roles = if scope == Extent::All { &roles[..] } else { &roles[..1] };
         let (mut classes, mut damaged) = (Vec::new(), Vec::new());
         for class in roles.iter().flat_map(|&role| catalogue.classes(role)) {
             match class {
@@ -54,7 +55,7 @@ impl Unreached {
         let mut methods: Vec<_> = methods.collect();
         methods.par_sort_unstable();
         let mut unreached = Self::of(catalogue, graph, methods, &damaged);
-        if scope == Scope::All {
+        if scope == Extent::All {
             let classes = catalogue.program.class_path().class_names(wala_ir::Role::Jdk);
             let mut packages: Vec<_> =
                 classes.iter().filter_map(|class| Some(class.rsplit_once('/')?.0)).collect();

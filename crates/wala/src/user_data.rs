@@ -5,14 +5,11 @@ use std::path::{Path, PathBuf};
 
 use wala_jvm_model::UserData;
 
+use crate::Config;
 use crate::error::{Cause, Error};
 use crate::text_file::TextFile;
-use crate::{Config, Reflection};
 
 pub(crate) fn read(config: &Config) -> Result<UserData, Error> {
-    if config.reflection == Reflection::Off && !config.resources.is_empty() {
-        return Err(Cause::ResourcesWithoutReflection.into());
-    }
     let mut user = UserData::default();
     for path in &config.models {
         let file = TextFile::read(path)?;

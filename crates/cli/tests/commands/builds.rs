@@ -54,8 +54,10 @@ fn a_library_may_be_a_folder_a_wildcard_or_a_list() {
         sandbox.write("dépôt/list", &bytes);
         assert_eq!(with("@dépôt/list"), "hitLibrary", "{bytes:?}");
     }
+    sandbox.write("folders", "dépôt");
+    assert_eq!([with("@folders"), with("dépôt/*.jar")], ["hitLibrary"; 2]);
     sandbox.write("none", "");
-    assert_eq!(with("@none"), "");
+    sandbox.run("cg app.jar --jdk none --lib @none").ok().warns("none: it lists no libraries");
     sandbox.run("cg app.jar --lib @gone").fails("cannot read gone");
     sandbox.run("cg app.jar --lib @lib.jar").fails("lib.jar:1:");
     sandbox.run("cg app.jar --lib @none -o none").fails("it is an input");

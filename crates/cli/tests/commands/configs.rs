@@ -93,6 +93,28 @@ fn flags_win_over_the_file() {
 }
 
 #[test]
+fn no_command_writes_over_what_another_reads_or_has_saved() {
+    let sandbox = Sandbox::new();
+    let with = |text: &str, command: &str| {
+        sandbox.write("run.toml", format!("inputs = 'shop.jar'\njdk = 'none'\n{text}"));
+        sandbox.run(command)
+    };
+    sandbox.write("targets", "*.pay");
+    with("[[cg]]\noutput = 'targets'\n[[why]]\nto = '@targets'", "run run.toml")
+        .fails("it is an input");
+    sandbox.write("run.conf", "include \"part\"\nwala.output = part");
+    sandbox.write("part", "wala.inputs = shop.jar");
+    sandbox.run("run run.conf").fails("it is an input");
+
+    let saving = "output = 'graph'\nformat = 'json'";
+    with(saving, "run run.toml").ok();
+    let saved = sandbox.read("graph");
+    with(saving, "why --config run.toml --to *.pay").ok().prints("reachable: ");
+    with(saving, "cg --config run.toml -o edges.tsv").ok();
+    assert!(sandbox.read("graph") == saved && sandbox.read("edges.tsv").starts_with("caller\t"));
+}
+
+#[test]
 fn a_fault_is_shown_in_place_with_the_nearest_right_word() {
     let sandbox = Sandbox::new();
     let with = |text: &str| {
@@ -123,6 +145,10 @@ fn a_fault_is_shown_in_place_with_the_nearest_right_word() {
         .fails("another output names it too");
     with("[[cg]]\noutput = 'a.tsv'\n[[cg]]\noutput = 'gone/b.tsv'")
         .fails("create its folder first");
+    with("algo = 'rta'\n[[cg]]\noutput = 'a.tsv'\n[[pts]]\nmethod = '*'")
+        .fails("no points-to sets");
+    with("merge = []\n[[cg]]\noutput = 'a.tsv'\n[[cg]]\nalgo = 'rta'").fails("no effect on rta");
+    with("stats = 'a'\n[[cg]]\nstats = 'b'").fails("no analysis is left");
     assert_eq!(sandbox.listing(), ["run.toml", "shop.jar"]);
     sandbox.write("run.toml", b"inputs = 'caf\xE9.jar'");
     sandbox.run("run run.toml").fails("run.toml:1:14").warns("save it as UTF-8");
@@ -181,7 +207,16 @@ fn walafacades_file_works_as_it_is() {
     sandbox.write("bad.conf", "wala {\n  dependencies.jars += a.jar\n}");
     sandbox.run("run bad.conf").fails("bad.conf:2:3").warns("did you mean `dependencies.jar`?");
     sandbox.write("bad.conf", "wala.dependencies.binary += target/classes");
-    sandbox.run("run bad.conf").fails("bad.conf:1:29: target/classes does not exist");
+    sandbox.run("run bad.conf").fails("target/classes does not exist");
+    sandbox.run("run bad.conf shop.jar --jdk none").ok();
+    sandbox.write(
+        "odd.conf",
+        "algo = rta\ninclude \"gone\"\nwala.entry.signature-pattern = \".*empty.*\"",
+    );
+    let ran = sandbox.run("run odd.conf shop.jar --jdk none --entry com.shop.Main").ok();
+    ran.warns("odd.conf:1: `algo` is outside `wala`")
+        .warns("no gone to include")
+        .prints("--entry: com.shop.Main.main\n");
 }
 
 #[test]

@@ -37,7 +37,9 @@ fn a_scope_file_works_as_it_is_however_it_is_saved() {
         assert_eq!(sandbox.marks("--scope café/scope.txt --jdk none"), "hitLibrarys", "{bytes:?}");
     }
     let ran = sandbox.run("cg --scope café/scope.txt --jdk none").ok();
-    ran.warns("scope.txt:5: source is not analysed").prints("of 'café/scope.txt'");
+    ran.warns("scope.txt:5: source is not analysed")
+        .warns("hides its class p.Twin")
+        .prints("of 'café/scope.txt'");
     sandbox.run("ir --scope café/scope.txt --jdk none --method com.shop.*").fails("has no method");
 }
 
@@ -102,6 +104,7 @@ fn an_excluded_class_is_never_loaded_and_each_use_is_a_gap() {
     assert_eq!((&gap["subject"], &gap["places"][0]["line"]), (&"com.shop.Card".into(), &13.into()));
     with("why --to com.shop.Card.pay").exits(1).prints("unknown: com.shop.Card.pay");
     with("cg --entry com.shop.Card.pay").fails("it is excluded");
+    with(r"cg --exclude com\.shop\..*").ok().warns("may match nothing");
     with("cg --exclude java.*").fails("java.lang.Object");
     sandbox.write("café/out.txt", "java/awt/.*\n*.swing");
     with("cg").fails("out.txt:2:1: `*.swing` is not a regular expression");

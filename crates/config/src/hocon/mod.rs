@@ -7,6 +7,7 @@ mod syntax;
 
 use std::cell::Cell;
 use std::env;
+use std::path::PathBuf;
 
 use syntax::{Action, Expression, Part, Statement, joined};
 
@@ -38,6 +39,8 @@ pub(crate) struct Hocon {
     /// Each with its file, and with inclusions replaced by what they include.
     statements: Vec<(usize, Statement)>,
     references: Cell<usize>,
+    /// The places of the inclusions that found no file, each with a remark.
+    pub not_included: Vec<(String, String)>,
 }
 
 impl Hocon {
@@ -48,22 +51,33 @@ impl Hocon {
         for statement in statements {
             let (path, file) = (joined(prefix, &statement.path), &self.files[number]);
             let Action::Include { name, is_required } = &statement.action else {
+                // A value in an object's place takes the object away.
+                let inside = format!("{path}.");
+                self.statements.retain(|(_, earlier)| !earlier.path.starts_with(&inside));
                 self.statements.push((number, Statement { path, ..statement }));
                 continue;
             };
             let fault =
                 |message: &str| file.fault(statement.span.clone(), message, "check the name");
-            let tries = [name.clone(), format!("{name}.conf")].map(|name| file.beside(name));
+            let tries = ["", ".conf", ".json"].map(|ending| file.beside(format!("{name}{ending}")));
             match tries.iter().find(|path| path.is_file()) {
                 _ if self.files.len() > MOST_FILES => {
                     return Err(fault("files include each other"));
                 }
                 Some(found) => self.add(Text::read(found)?, &path)?,
                 None if *is_required => return Err(fault("there is no such file")),
-                None => {}
+                None => self.not_included.push((
+                    file.place(statement.span.start),
+                    format!("there is no {name} to include"),
+                )),
             }
         }
         Ok(())
+    }
+
+    /// Each file that has been added or included.
+    pub fn paths(&self) -> impl Iterator<Item = PathBuf> {
+        self.files.iter().map(|file| file.path.clone())
     }
 
     /// The paths that start with `prefix`, without it, each at its last assignment.
@@ -143,11 +157,11 @@ impl Hocon {
                     let end =
                         if *path == statement.path { position } else { self.statements.len() };
                     let found = self.value_before(path, end, depth + 1)?;
-                    let found = found.or_else(|| env::var(path).ok().map(one));
+                    let found = found.or_else(|| from_outside(path).map(one));
                     if found.is_none() && !is_optional {
-                        let advice =
-                            "set it in this file, as text or a list, or in the environment";
-                        return Err(whole.fault(format!("`{path}` is not defined"), advice));
+                        let advice = "set it in this file, or in the environment";
+                        return Err(whole
+                            .fault(format!("`{path}` is not defined as text or a list"), advice));
                     }
                     found
                 }
@@ -163,6 +177,16 @@ impl Hocon {
             true => Some(Value::List(pieces.collect())),
             false => Some(one(pieces.map(|piece| piece.text).collect())),
         })
+    }
+}
+
+/// An environment variable, or one of the JVM's properties that say where things are.
+fn from_outside(name: &str) -> Option<String> {
+    match name {
+        "java.home" => env::var("JAVA_HOME").ok(),
+        "user.home" => env::var("HOME").ok(),
+        "user.dir" => env::current_dir().ok()?.into_os_string().into_string().ok(),
+        _ => env::var(name).ok(),
     }
 }
 
@@ -192,6 +216,7 @@ mod tests {
             ("a.b = [x]\na.b = ${a.b} [y]", &["x", "y"]),
             ("a.b = x\na.b = ${?surely.not.set}", &["x"]),
             ("a.b = x\na.b = null", &[]),
+            ("a.b = x\na = null", &[]),
             ("a.b = \"\"\"x\\/\n\"y\"\"\"\"", &["x\\/\n\"y\""]),
             ("include \"gone\"\nother = [{ a.b = 1 }]\na.b = \"\\u00e9\"", &["é"]),
         ] {

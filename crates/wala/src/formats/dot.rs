@@ -13,7 +13,7 @@ pub(super) fn write(view: &View, out: &mut Sink) -> io::Result<()> {
     let ids: Vec<_> = (0..view.graph.data.methods.len()).map(|id| format!("m{id}")).collect();
     for method in view.methods() {
         let style = if method.role() == Role::Application { ", style=bold" } else { "" };
-        let (label, jar) = (dot_text(method.name()), dot_text(method.jar()));
+        let (label, jar) = (dot_text(method.name()), dot_text(method.jar_name()));
         let id = &ids[method.index.index()];
         writeln!(out, "  {id} [label=\"{label}\", tooltip=\"{jar}\"{style}];")?;
     }

@@ -26,7 +26,7 @@ pub(super) fn write(view: &View, out: &mut Sink) -> io::Result<()> {
         let is_entry = graph.entry_points.binary_search(&method.index).is_ok();
         let data = [
             data("name", Some(xml_text(method.name()))),
-            data("jar", Some(xml_text(method.jar()))),
+            data("jar", Some(xml_text(method.jar_name()))),
             data("coordinates", method.coordinates().map(xml_text)),
             data("role", Some(method.role())),
             data("entry", is_entry.then_some(true)),

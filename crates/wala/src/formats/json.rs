@@ -8,7 +8,7 @@ use wala_callgraph::MethodIndex;
 
 use super::view::TargetSets;
 use super::{Document, Sink, View};
-use crate::{CallKind, ReachableMethod, Role, Scope};
+use crate::{CallKind, Extent, ReachableMethod, Role};
 
 pub(super) const KIND: &str = "call-graph";
 
@@ -47,7 +47,7 @@ pub(super) fn write(view: &View, out: &mut Sink) -> io::Result<()> {
     let is_kept = |method: &ReachableMethod| ids[method.index.index()].is_some();
 
     let mut document = Document::start(KIND, out)?;
-    let is_whole = view.scope == Scope::All && graph.is_whole();
+    let is_whole = view.scope == Extent::All && graph.is_whole();
     document.member("analysis", &graph.settings)?;
     document.member("only", &(!is_whole).then_some(Only::App))?;
     document.member("complete", &graph.is_complete())?;
@@ -75,10 +75,10 @@ pub(super) fn write(view: &View, out: &mut Sink) -> io::Result<()> {
         MethodRecord {
             id,
             name: method.name().into(),
-            jar: method.jar().into(),
+            jar: method.jar_name().into(),
             coordinates: method.coordinates().map(Cow::from),
             role: method.role(),
-            synthetic: method.is_synthetic(),
+            synthetic: method.is_made_by_analysis(),
             calls: calls.collect(),
         }
     };

@@ -4,15 +4,15 @@ use std::io::{self, Write};
 
 use wala_callgraph::{CallSite, MethodIndex};
 
-use super::{Scope, Sink, View};
+use super::{Extent, Sink, View};
 use crate::escape::escape;
 use crate::{CallGraph, Role};
 
 const TSV_HEADER: &str = "caller\toffset\tline\tcallee";
 
-pub(super) fn write_methods(graph: &CallGraph, scope: Scope, out: &mut Sink) -> io::Result<()> {
+pub(super) fn write_methods(graph: &CallGraph, scope: Extent, out: &mut Sink) -> io::Result<()> {
     let methods =
-        graph.methods().filter(|it| scope == Scope::All || it.role() == Role::Application);
+        graph.methods().filter(|it| scope == Extent::All || it.role() == Role::Application);
     let mut names: Vec<_> = methods.map(|method| escape(method.name())).collect();
     // An escape can move a name.
     names.sort();

@@ -39,7 +39,7 @@ pub enum GraphFormat {
 /// How much of a [`CallGraph`] to write.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Scope {
+pub enum Extent {
     /// All of it.
     #[default]
     All,
@@ -62,7 +62,7 @@ pub(crate) fn buffered(
 
 impl CallGraph {
     /// Writes the graph. It buffers by itself.
-    pub fn write(&self, format: GraphFormat, scope: Scope, mut out: impl Write) -> io::Result<()> {
+    pub fn write(&self, format: GraphFormat, scope: Extent, mut out: impl Write) -> io::Result<()> {
         buffered(&mut out, |out| match format {
             GraphFormat::Methods => lines::write_methods(self, scope, out),
             GraphFormat::Tsv => lines::write_tsv(&View::new(self, scope), out),

@@ -10,6 +10,7 @@ use serde::Deserialize;
 use wala_callgraph::{
     CallSite, FailingCast, GapKind, GapPlace, GraphArchive, GraphMethod, MethodIndex,
 };
+use wala_code::Twin;
 
 use super::document::SCHEMA;
 use super::json::{KIND, MethodRecord, Only};

@@ -1,4 +1,4 @@
-//! The part of a graph that a [`Scope`] keeps.
+//! The part of a graph that a [`Extent`] keeps.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -8,11 +8,11 @@ use wala_callgraph::{CallSite, MethodIndex};
 
 use crate::graph::Origin;
 use crate::unreached::Unreached;
-use crate::{CallGraph, ReachableMethod, Role, Scope};
+use crate::{CallGraph, Extent, ReachableMethod, Role};
 
 pub(super) struct View<'g> {
     pub graph: &'g CallGraph,
-    pub scope: Scope,
+    pub scope: Extent,
     /// For each method, whether it is kept with all its edges.
     inside: Vec<bool>,
     /// For each run of targets that is called from outside, those inside, if it has any.
@@ -20,9 +20,9 @@ pub(super) struct View<'g> {
 }
 
 impl<'g> View<'g> {
-    pub fn new(graph: &'g CallGraph, scope: Scope) -> Self {
+    pub fn new(graph: &'g CallGraph, scope: Extent) -> Self {
         let is_inside =
-            |method: ReachableMethod| scope == Scope::All || method.role() == Role::Application;
+            |method: ReachableMethod| scope == Extent::All || method.role() == Role::Application;
         let inside: Vec<_> = graph.methods().map(is_inside).collect();
         let mut inward = FxHashMap::default();
         for site in graph.data.sites.iter().filter(|site| !inside[site.caller.index()]) {
@@ -55,7 +55,7 @@ impl<'g> View<'g> {
     /// The methods inside, and those at the other end of their edges, in name order.
     pub fn methods(&self) -> Vec<ReachableMethod<'g>> {
         let mut kept = self.inside.clone();
-        if self.scope != Scope::All {
+        if self.scope != Extent::All {
             for (site, targets) in self.kept(&self.graph.data.sites) {
                 kept[site.caller.index()] = true;
                 targets.iter().for_each(|target| kept[target.index()] = true);

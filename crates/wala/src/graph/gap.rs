@@ -5,6 +5,7 @@ use std::fmt;
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 use wala_code::Opaque;
+use wala_code::Twin;
 
 use super::{CallGraph, Place};
 use crate::budget::CANCELLED;

@@ -7,6 +7,7 @@ use std::hash::{Hash, Hasher};
 use serde::{Deserialize, Serialize};
 use wala_callgraph::{EdgeKind, MethodIndex};
 use wala_code::Opaque;
+use wala_code::Twin;
 
 use super::{CallGraph, Callers};
 use crate::Role;
@@ -63,7 +64,7 @@ impl<'g> ReachableMethod<'g> {
     }
 
     /// The name of the jar, folder or JDK module that it comes from.
-    pub fn jar(self) -> &'g str {
+    pub fn jar_name(self) -> &'g str {
         &self.graph.get().data.archive_of(self.index).name
     }
 
@@ -73,7 +74,7 @@ impl<'g> ReachableMethod<'g> {
     }
 
     /// Whether its class is one that the analysis made, such as a lambda's.
-    pub fn is_synthetic(self) -> bool {
+    pub fn is_made_by_analysis(self) -> bool {
         self.graph.get().data.method(self.index).synthetic
     }
 

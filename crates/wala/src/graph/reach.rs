@@ -36,6 +36,16 @@ mod digraph {
 
     use super::*;
 
+    /// Methods are equal by name, so one of another graph stands for its twin in this one.
+    fn own<'g>(graph: &'g CallGraph, method: ReachableMethod<'g>) -> ReachableMethod<'g> {
+        match std::ptr::eq(graph, method.graph.get()) {
+            true => method,
+            false => {
+                graph.method(method.name()).unwrap_or_else(|| panic!("the graph lacks {method}"))
+            }
+        }
+    }
+
     impl<'g> Digraph for &'g CallGraph {
         type Node = ReachableMethod<'g>;
 
@@ -48,15 +58,15 @@ mod digraph {
         }
 
         fn index(self, method: Self::Node) -> usize {
-            method.index.index()
+            own(self, method).index.index()
         }
 
         fn after(self, method: Self::Node) -> Vec<Self::Node> {
-            method.callees().collect()
+            own(self, method).callees().collect()
         }
 
         fn before(self, method: Self::Node) -> Vec<Self::Node> {
-            method.callers().collect()
+            own(self, method).callers().collect()
         }
     }
 

@@ -104,7 +104,9 @@ impl<'b> BodyBuilder<'b, '_> {
         constructor: impl Into<Named<'a, Method<'a>>>,
         arguments: &[Local<'_>],
     ) -> Local<'b> {
-        let Some(id) = self.only(constructor.into(), arguments.len() + 1) else {
+        let Some(id) =
+            self.only(constructor.into().find_constructors(self.program(), arguments.len() + 1))
+        else {
             return self.null();
         };
         let arguments = Vec::from_iter(arguments.iter().map(|it| it.0));
@@ -129,7 +131,9 @@ impl<'b> BodyBuilder<'b, '_> {
         method: impl Into<Named<'a, Method<'a>>>,
         arguments: &[Local<'_>],
     ) -> Option<Local<'b>> {
-        let Some(id) = self.only(method.into(), arguments.len()) else { return Some(self.null()) };
+        let Some(id) = self.only(method.into().find(self.program(), arguments.len())) else {
+            return Some(self.null());
+        };
         let (program, arguments) =
             (self.program(), Vec::from_iter(arguments.iter().map(|it| it.0)));
         self.inner
@@ -246,8 +250,8 @@ impl<'b> BodyBuilder<'b, '_> {
         self.inner.value(Op::ArrayLoad { element: Some(element), array, index })
     }
 
-    fn only<'a>(&mut self, method: Named<'a, Method<'a>>, count: usize) -> Option<MethodId> {
-        let found = self.found(method.find(self.program(), count))?;
+    fn only(&mut self, found: Result<Vec<MethodId>, Absent>) -> Option<MethodId> {
+        let found = self.found(found)?;
         if let [first, _, ..] = *found {
             let name = self.program().method_name(first);
             self.fail(format!("several overloads fit: give a descriptor, as in {name}"));

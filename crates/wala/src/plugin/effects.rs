@@ -67,7 +67,7 @@ pub(super) struct AtCall {
 /// Adds objects, flows, calls and gaps to a hook's *subject*: a method, a call, or a watch. Their
 /// order does not matter.
 ///
-/// A member that is named and cannot be used is a gap, and does nothing.
+/// A class or a member that is named and cannot be used is a gap.
 pub struct Effects<'e, 'p> {
     inner: &'e mut internal::Effects<'p>,
     reactions: &'e Reactions,
@@ -127,13 +127,13 @@ impl<'e, 'p> Effects<'e, 'p> {
 
     /// Those of `source`'s objects that are instances of a type.
     pub fn filter<'a>(&mut self, source: Var<'_>, ty: impl Into<Named<'a, Type<'a>>>) -> Var<'p> {
-        var(self.inner.filter(source.0, ty.into().find(self.inner.program())))
+        let ty = self.ty(ty.into());
+        var(self.inner.filter(source.0, ty))
     }
 
     /// A new object or array of exactly this type. Its class is initialised, and no constructor runs.
     pub fn allocate<'a>(&mut self, ty: impl Into<Named<'a, Type<'a>>>) -> Var<'p> {
-        let ty = ty.into().find(self.inner.program());
-        self.inner.report_missing(ty);
+        let ty = self.ty(ty.into());
         var(if ty.is_reference() { self.inner.allocate(ty) } else { self.inner.variable() })
     }
 
@@ -144,8 +144,10 @@ impl<'e, 'p> Effects<'e, 'p> {
         arguments: &[Var<'_>],
     ) -> Var<'p> {
         let (program, made) = (self.inner.program(), self.inner.variable());
-        for method in
-            self.found(constructor.into().find(program, arguments.len() + 1)).into_iter().flatten()
+        for method in self
+            .found(constructor.into().find_constructors(program, arguments.len() + 1))
+            .into_iter()
+            .flatten()
         {
             let object = var(self.inner.allocate(program.method(method).class));
             self.invoke(method, &[&[object], arguments].concat());
@@ -182,8 +184,7 @@ impl<'e, 'p> Effects<'e, 'p> {
 
     /// Runs a class's initialisers.
     pub fn initialise<'a>(&mut self, ty: impl Into<Named<'a, Type<'a>>>) {
-        let ty = ty.into().find(self.inner.program());
-        self.inner.report_missing(ty);
+        let ty = self.ty(ty.into());
         self.inner.initialise(ty);
     }
 
@@ -249,7 +250,7 @@ impl<'e, 'p> Effects<'e, 'p> {
     ) -> Var<'p> {
         let (program, output) = (self.inner.program(), self.inner.variable());
         let inputs = Vec::from_iter([value].iter().chain(inputs).map(|input| input.0));
-        let (tag, bound) = (self.reactions.add(Box::new(react)), bound.into().find(program));
+        let (tag, bound) = (self.reactions.add(Box::new(react)), self.ty(bound.into()));
         let interest =
             Interest { tag, bound, purpose: Purpose::Calls, inputs: &inputs, output: Some(output) };
         let mut arguments = self.call.iter().flat_map(|call| &call.arguments);
@@ -278,6 +279,12 @@ impl<'e, 'p> Effects<'e, 'p> {
     /// "its name is not known".
     pub fn gap(&mut self, kind: GapKind, subject: &str, cause: &str) {
         self.inner.gap(kind.internal(), subject.to_owned(), cause);
+    }
+
+    fn ty<'a>(&mut self, ty: Named<'a, Type<'a>>) -> TypeId {
+        let ty = ty.find(self.inner.program());
+        self.inner.report_missing(ty);
+        ty
     }
 
     fn found<T>(&mut self, found: Result<T, Absent>) -> Option<T> {

@@ -1,7 +1,7 @@
 //! Lets a model give a type or a member by its name or by its handle.
 
 use wala_code::Handle;
-use wala_ir::{FieldId, MethodId, Program, TypeId};
+use wala_ir::{FieldId, MethodId, Program, Symbol, TypeId};
 
 use crate::{Class, ClassPath, Field, Method, Type};
 
@@ -53,6 +53,21 @@ impl<'a> Named<'a, Type<'a>> {
 }
 
 impl<'a> Named<'a, Method<'a>> {
+    pub(super) fn find_constructors(
+        self,
+        program: &Program,
+        count: usize,
+    ) -> Result<Vec<MethodId>, Absent> {
+        let found = self.find(program, count)?;
+        match program.method(found[0]).name {
+            Symbol::CONSTRUCTOR => Ok(found),
+            _ => Err(Absent {
+                name: program.method_name(found[0]),
+                cause: "it is no constructor".into(),
+            }),
+        }
+    }
+
     /// The overloads that take this many arguments, the receiver included. The error says why
     /// there is none.
     pub(super) fn find(self, program: &Program, count: usize) -> Result<Vec<MethodId>, Absent> {

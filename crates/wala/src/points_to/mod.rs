@@ -39,9 +39,11 @@ pub use location::{Location, Static};
 pub use node::{Node, NodeCall};
 pub use object::Object;
 pub use report::{Query, Report};
+use rustc_hash::FxHashSet;
 pub(crate) use solved::Solved;
 pub use variable::Variable;
 use wala_code::{Handle, Opaque};
+use wala_ir::{FieldId, MethodId};
 use wala_pointsto::{Effect, InstanceId, Solution};
 
 use crate::{CallGraph, Field, ReachableMethod, Value};
@@ -121,7 +123,21 @@ impl<'a> PointsTo<'a> {
         self.effects(self.instances(method), Effect::Write)
     }
 
-    fn field(self, id: wala_ir::FieldId) -> Field<'a> {
+    /// The methods that some lead to, from any of their contexts.
+    pub(crate) fn reached_from(
+        self,
+        starts: impl Iterator<Item = ReachableMethod<'a>>,
+    ) -> FxHashSet<Option<MethodId>> {
+        let mut waiting = Vec::from_iter(starts.flat_map(|method| self.instances(method)).copied());
+        let mut seen = FxHashSet::from_iter(waiting.iter().copied());
+        while let Some(instance) = waiting.pop() {
+            let callees = self.solution().callees(instance).into_iter().map(|call| call.2);
+            waiting.extend(callees.filter(|callee| seen.insert(*callee)));
+        }
+        seen.into_iter().map(|instance| self.solution().method_of(instance)).collect()
+    }
+
+    fn field(self, id: FieldId) -> Field<'a> {
         Field::of(self.program(), id)
     }
 

@@ -157,7 +157,7 @@ fn answer<'g>(graph: &'g CallGraph, text: &str) -> Vec<Answer<'g>> {
     };
     let reached = reached.into_iter();
     let reached = reached
-        .map(|it| answer(it.name(), Some((it.jar(), it.coordinates())), Finding::Reached(it)));
+        .map(|it| answer(it.name(), Some((it.jar_name(), it.coordinates())), Finding::Reached(it)));
     let (mut answers, mut abstracts): (Vec<_>, Vec<_>) = (reached.collect(), Vec::new());
     for jar in &rest.jars {
         let home = Some((jar.jar.as_str(), jar.coordinates.as_deref()));

@@ -77,7 +77,7 @@ impl<'g> Explanation<'g> {
         let Finding::Reached(target) = answer.finding else { return Vec::new() };
         let last = |method: ReachableMethod<'g>| Step {
             method: method.name(),
-            jar: method.jar(),
+            jar: method.jar_name(),
             coordinates: method.coordinates(),
             offset: None,
             line: None,

@@ -42,7 +42,7 @@ fn a_saved_graph_loads_back_whole() {
     let graph = shop().analyse(Algorithm::Rta).unwrap().into_call_graph();
     let written = |graph: &CallGraph, format| {
         let mut bytes = Vec::new();
-        graph.write(format, Scope::All, &mut bytes).unwrap();
+        graph.write(format, Extent::All, &mut bytes).unwrap();
         String::from_utf8(bytes).unwrap()
     };
     let folder = TempDir::new().unwrap();
@@ -109,4 +109,23 @@ fn a_run_can_be_cancelled() {
     let gap = graph.gaps().find(|gap| gap.kind() == GapKind::Budget).unwrap();
     assert_eq!((gap.cause(), gap.remedy()), ("the analysis was cancelled", None));
     assert!(!graph.is_complete() && graph.counts().methods() > 100);
+}
+
+#[test]
+fn reachable_from_keeps_to_contexts() {
+    let (program, _classes) = crate::program(
+        "public class Main {
+            static int x, y;
+            static void apply(Runnable step) { step.run(); }
+            static void bar() { apply(() -> x = 1); }
+            public static void main(String[] args) { bar(); apply(() -> y = 1); }
+        }",
+    );
+    let written = |algorithm| {
+        let analysis = program.analyse(algorithm).unwrap();
+        let fields = analysis.reachable_from("*.bar").unwrap().flat_map(|it| it.fields_written());
+        crate::shown(fields)
+    };
+    assert_eq!(written(Algorithm::ZeroOneCfa), ["p.Main.x", "p.Main.y"]);
+    assert_eq!(written(Algorithm::CallSite(2)), ["p.Main.x"]);
 }

@@ -19,7 +19,7 @@ use super::{Sink, View};
 use crate::escape::{Printable, escape};
 use crate::graph::Settings;
 use crate::why::Chains;
-use crate::{Counts, Gap, ReachableMethod, Role, Scope};
+use crate::{Counts, Extent, Gap, ReachableMethod, Role};
 
 const PAGE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("page.css");
@@ -103,7 +103,7 @@ fn data<'g>(view: &View<'g>) -> Data<'g> {
     let mut data = Data {
         analysis: &graph.settings,
         complete: graph.is_complete(),
-        whole: view.scope == Scope::All && graph.is_whole(),
+        whole: view.scope == Extent::All && graph.is_whole(),
         counts: graph.counts(),
         jars: Vec::new(),
         names: Vec::new(),
@@ -116,7 +116,7 @@ fn data<'g>(view: &View<'g>) -> Data<'g> {
         gaps: graph.gaps().map(GapRecord::of).collect(),
     };
     let (unreached, mut positions) = (view.unreached(), FxHashMap::default());
-    let reached = methods.iter().map(|it| (it.name(), it.jar(), it.role(), it.coordinates()));
+    let reached = methods.iter().map(|it| (it.name(), it.jar_name(), it.role(), it.coordinates()));
     let rest = unreached.jars.iter().flat_map(|it| {
         it.methods.iter().map(|name| (&**name, &*it.jar, it.role, it.coordinates.as_deref()))
     });
