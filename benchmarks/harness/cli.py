@@ -35,9 +35,8 @@ def main() -> int:
     if options.weakest:
         peers = [dataclasses.replace(peer, reflection=peer.reflection[-1:]) for peer in peers]
     reuse = options.reuse or options.saved_only
-    plan = reports.Plan(
-        workloads, algorithms, peers, not options.no_memory, reuse, options.saved_only
-    )
+    memory, saved_only = not options.no_memory, options.saved_only
+    plan = reports.Plan(workloads, algorithms, peers, memory, reuse, saved_only, options.defaults)
     try:
         _run(plan, options)
     except BenchmarkError as error:
@@ -137,6 +136,7 @@ def _parser() -> argparse.ArgumentParser:
         "--reuse", action="store_true", help="take the peers' saved results, and add what they lack"
     )
     add("--saved-only", action="store_true", help="take the peers' saved results, and run no peer")
+    add("--defaults", action="store_true", help="against the peers, keep the defaults of wala-rs")
     add("--weakest", action="store_true", help="with --best, skip the peers' stronger settings")
     add("--peers-only", action="store_true", help="neither build nor run wala-rs")
     add("--binary", type=_executable, metavar="FILE", help="this wala-rs, in place of a build")

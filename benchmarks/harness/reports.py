@@ -27,6 +27,8 @@ class Plan:
     search_memory: bool
     reuse: bool
     saved_only: bool
+    defaults: bool
+    """Whether wala-rs meets the peers with its default flags, and not like with like."""
 
 
 def against_peers(plan: Plan, ours: Ours | None) -> None:
@@ -37,7 +39,8 @@ def against_peers(plan: Plan, ours: Ours | None) -> None:
     tables.header(["workload", "algorithm", "tool"], [*tables.FIGURES, *ratios])
     for algorithm in plan.algorithms:
         for workload in plan.workloads:
-            our = ours.measure(workload, algorithm, LIKE_PEERS) if ours else None
+            flags = DEFAULTS if plan.defaults else LIKE_PEERS
+            our = ours.measure(workload, algorithm, flags) if ours else None
             if our:
                 _result_row(our, None)
                 measured.append((workload, our))

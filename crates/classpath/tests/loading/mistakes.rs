@@ -31,9 +31,10 @@ fn a_bad_input_or_library_is_refused() {
         (scratch.jar("nothing.jar", &[]), "holds no classes"),
         (scratch.jar("a-sources.jar", &[file("A.java", "")]), "compile them"),
         (scratch.jar("dist.zip", &[file("lib/a.jar", good.clone())]), "unpack it"),
-        (scratch.folder("jars", &[file("a.jar", good.clone())]), "*"),
         (scratch.jar("run.jar", &[manifest("Class-Path: lost.jar")]), "lost.jar"),
     ];
+    let jars = scratch.folder("jars", &[file("a.jar", good.clone())]);
+    assert_refused(&sources(&[&jars], &[]), &jars, "*");
     let app = scratch.file("app.jar", good);
     for (path, words) in &cases {
         assert_refused(&sources(&[path], &[]), path, words);

@@ -17,7 +17,7 @@ fn only_what_works_is_accepted() {
     with("--reflection all").fails("off, constants, full");
     with("--startup maybe").fails("--startup");
     with("--threads 0").fails("--threads");
-    with("--format html").fails("graphml");
+    with("--format svg").fails("graphml");
     with("--only lib").fails("app");
     sandbox.run("cg").fails("<INPUT>");
     sandbox.run("why shop.jar").fails("--to");

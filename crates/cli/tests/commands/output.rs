@@ -23,7 +23,7 @@ fn an_input_is_never_written_over() {
         sandbox.run(&format!("cg shop.jar {flags}")).fails("will not write over");
     }
     sandbox.run("why shop.jar --to @list -o list").fails("it is an input");
-    sandbox.run("cg shop.jar -o out --stats ./out").fails("`-o` names it too");
+    sandbox.run("cg shop.jar -o out --stats ./out").fails("another output names it too");
     assert_eq!(fs::read(sandbox.path("shop.jar")).unwrap(), jar);
 }
 
