@@ -40,7 +40,7 @@ impl<'p> Block<'p> {
     }
 
     /// They take effect together, before its instructions.
-    pub fn phis(self) -> impl ExactSizeIterator<Item = Phi<'p>> {
+    pub fn phis(self) -> impl Iterator<Item = Phi<'p>> + ExactSizeIterator {
         let positions = 0..self.ssa().phis.len() as u32;
         positions.map(move |position| Phi::of(self.program(), (self.id.0, self.id.1, position)))
     }
@@ -48,20 +48,20 @@ impl<'p> Block<'p> {
     /// In their order. There may be none.
     pub fn instructions(
         self,
-    ) -> impl ExactSizeIterator<Item = Instruction<'p>> + DoubleEndedIterator {
+    ) -> impl Iterator<Item = Instruction<'p>> + ExactSizeIterator + DoubleEndedIterator {
         let positions = 0..self.body().ssa().instructions_of(self.ssa()).len() as u32;
         positions.map(move |it| Instruction::of(self.program(), (self.id.0, self.id.1, it)))
     }
 
     /// Where control goes if nothing is thrown. After an `If`: where its condition holds, then
     /// where it does not. After a `Switch`: one for each key, then the default.
-    pub fn successors(self) -> impl ExactSizeIterator<Item = Self> {
+    pub fn successors(self) -> impl Iterator<Item = Self> + ExactSizeIterator {
         self.ssa().successors.iter().map(move |id| self.beside(*id))
     }
 
     /// Those for its last instruction, in the order in which they are tried. An exception that is
     /// thrown elsewhere, or that none of them catches, leaves the method.
-    pub fn handlers(self) -> impl ExactSizeIterator<Item = Handler<'p>> {
+    pub fn handlers(self) -> impl Iterator<Item = Handler<'p>> + ExactSizeIterator {
         self.body().ssa().handlers_of(self.ssa()).iter().map(move |handler| Handler {
             caught: handler.class.map(|ty| Type::of(self.program(), ty)),
             block: self.beside(handler.block),
@@ -69,7 +69,7 @@ impl<'p> Block<'p> {
     }
 
     /// The blocks with a normal or an exceptional edge to it, each once.
-    pub fn predecessors(self) -> impl ExactSizeIterator<Item = Self> {
+    pub fn predecessors(self) -> impl Iterator<Item = Self> + ExactSizeIterator {
         self.ssa().predecessors.iter().map(move |id| self.beside(*id))
     }
 
@@ -104,7 +104,7 @@ impl<'p> Phi<'p> {
     }
 
     /// Each predecessor of its block, with the value that comes from there.
-    pub fn operands(self) -> impl ExactSizeIterator<Item = (Block<'p>, Value<'p>)> {
+    pub fn operands(self) -> impl Iterator<Item = (Block<'p>, Value<'p>)> + ExactSizeIterator {
         let values = self.ssa().operands.iter();
         let values = values.map(move |value| Value::of(self.program(), (self.id.0, *value)));
         self.block().predecessors().zip(values)
@@ -150,6 +150,7 @@ mod graph {
     use crate::digraph::Digraph;
 
     /// With the exceptional edges.
+    #[doc(hidden)]
     impl<'p> Digraph for Body<'p> {
         type Node = Block<'p>;
 

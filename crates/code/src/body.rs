@@ -34,7 +34,7 @@ impl<'p> Body<'p> {
     }
 
     /// In the order of the bytecode.
-    pub fn blocks(self) -> impl ExactSizeIterator<Item = Block<'p>> {
+    pub fn blocks(self) -> impl Iterator<Item = Block<'p>> + ExactSizeIterator {
         self.ssa().blocks().map(move |(id, _)| Block::of(self.program(), (self.id, id)))
     }
 
@@ -44,12 +44,12 @@ impl<'p> Body<'p> {
     }
 
     /// Its first values: the receiver, if it has one, and the arguments.
-    pub fn parameters(self) -> impl ExactSizeIterator<Item = Value<'p>> {
+    pub fn parameters(self) -> impl Iterator<Item = Value<'p>> + ExactSizeIterator {
         self.values().take(self.ssa().parameters().len())
     }
 
     /// In the order in which they are defined.
-    pub fn values(self) -> impl ExactSizeIterator<Item = Value<'p>> {
+    pub fn values(self) -> impl Iterator<Item = Value<'p>> + ExactSizeIterator {
         let value = move |index| Value::of(self.program(), (self.id, ssa::Value::at(index)));
         (0..self.ssa().value_count()).map(value)
     }

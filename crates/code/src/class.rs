@@ -62,17 +62,17 @@ impl<'p> Class<'p> {
     }
 
     /// The interfaces that it declares, in their order.
-    pub fn interfaces(self) -> impl ExactSizeIterator<Item = Type<'p>> {
+    pub fn interfaces(self) -> impl Iterator<Item = Type<'p>> + ExactSizeIterator {
         self.declared().interfaces.iter().map(move |ty| Type::of(self.program(), *ty))
     }
 
     /// The methods that it declares, constructors and its initialiser too, in the file's order.
-    pub fn methods(self) -> impl ExactSizeIterator<Item = Method<'p>> {
+    pub fn methods(self) -> impl Iterator<Item = Method<'p>> + ExactSizeIterator {
         self.declared().methods().map(move |id| Method::of(self.program(), id))
     }
 
     /// The fields that it declares, in the file's order.
-    pub fn fields(self) -> impl ExactSizeIterator<Item = Field<'p>> {
+    pub fn fields(self) -> impl Iterator<Item = Field<'p>> + ExactSizeIterator {
         self.declared().fields().map(move |id| Field::of(self.program(), id))
     }
 

@@ -29,7 +29,7 @@ impl<'p> Instruction<'p> {
     }
 
     /// The values that it reads, in the order in which bytecode pushes them.
-    pub fn operands(self) -> impl ExactSizeIterator<Item = Value<'p>> {
+    pub fn operands(self) -> impl Iterator<Item = Value<'p>> + ExactSizeIterator {
         self.ssa().op.operands().into_iter().map(move |value| self.value(value))
     }
 

@@ -4,6 +4,8 @@
 //! This crate is internal to wala-rs. Of all that it has, only what `wala` exports is promised.
 
 #![warn(missing_docs)]
+// Where `wala` exports an item, rustdoc shows no `Item` for an `impl ExactSizeIterator` alone.
+#![allow(clippy::implied_bounds_in_impls)]
 
 mod block;
 mod body;

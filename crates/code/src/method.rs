@@ -45,7 +45,7 @@ impl<'p> Method<'p> {
     }
 
     /// The types in its descriptor's parentheses, so without the receiver.
-    pub fn parameter_types(self) -> impl ExactSizeIterator<Item = Type<'p>> {
+    pub fn parameter_types(self) -> impl Iterator<Item = Type<'p>> + ExactSizeIterator {
         self.reference().parameter_types()
     }
 
@@ -135,7 +135,7 @@ impl<'p> MethodRef<'p> {
     }
 
     /// The types in its descriptor's parentheses.
-    pub fn parameter_types(self) -> impl ExactSizeIterator<Item = Type<'p>> {
+    pub fn parameter_types(self) -> impl Iterator<Item = Type<'p>> + ExactSizeIterator {
         let types = self.program().signature(self.id.descriptor).parameters.iter();
         types.map(move |ty| Type::of(self.program(), *ty))
     }

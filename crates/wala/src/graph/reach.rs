@@ -46,6 +46,7 @@ mod digraph {
         }
     }
 
+    #[doc(hidden)]
     impl<'g> Digraph for &'g CallGraph {
         type Node = ReachableMethod<'g>;
 

@@ -32,6 +32,7 @@ impl<'a> PointsTo<'a> {
     }
 }
 
+#[doc(hidden)]
 impl<'a> Digraph for HeapGraph<'a> {
     type Node = Object<'a>;
 
@@ -76,6 +77,7 @@ impl<'a> ContextGraph<'a> {
     }
 }
 
+#[doc(hidden)]
 impl<'a> Digraph for ContextGraph<'a> {
     type Node = Node<'a>;
 
