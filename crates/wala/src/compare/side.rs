@@ -11,7 +11,7 @@ use crate::text_file::{TextFile, unquoted};
 use crate::{CallGraph, Error};
 
 /// It follows whatever the program printed, so it may start in the middle of a line.
-const TRACE_HEADER: &str = "# ReachableMethod::print_touched_methods";
+const TRACE_HEADER: &str = "# Method::print_touched_methods";
 const FORMS: &str = "give what `wala-rs cg` writes as json, tsv or methods, or the output of \
                      `java -XX:+PrintTouchedMethodsAtExit`";
 
