@@ -1,4 +1,4 @@
-//! The part of a graph that a [`Extent`] keeps.
+//! The part of a graph that an [`Extent`] keeps.
 
 use std::borrow::Cow;
 use std::ops::Range;
