@@ -1,5 +1,6 @@
 //! The result of a run, and how far one has come.
 
+use crate::budget::Budget;
 use crate::error::{Cause, Error};
 use crate::points_to::{PointsTo, Solved};
 use crate::{CallGraph, ReachableMethod};
@@ -8,6 +9,8 @@ use crate::{CallGraph, ReachableMethod};
 pub struct Analysis {
     pub(crate) call_graph: CallGraph,
     pub(crate) solved: Option<Solved>,
+    /// What the run has left for each check on its result.
+    pub(crate) budget: Budget,
 }
 
 impl Analysis {

@@ -47,6 +47,7 @@ mod analysis;
 mod budget;
 mod cancellation;
 mod catalogue;
+mod check;
 mod class_path;
 mod compare;
 mod config;

@@ -24,7 +24,7 @@ use crate::{
 };
 
 /// Often enough that memory cannot grow far past its budget unseen.
-const CHECK_INTERVAL: Duration = Duration::from_millis(20);
+pub(crate) const CHECK_INTERVAL: Duration = Duration::from_millis(20);
 
 /// An analysis that is yet to start, and takes what a [`Config`] cannot hold.
 #[must_use]
@@ -231,6 +231,7 @@ impl<'a> Run<'a> {
         Ok(Analysis {
             call_graph: CallGraph::new(graph, settings, origin),
             solved: solution.map(|solution| Solved::new(program.clone(), solution)),
+            budget: budget.rest(),
         })
     }
 }

@@ -22,8 +22,11 @@ const RESERVED_SHARE_FOR_QUERIES: u64 = 3;
 const RESERVED_PER_METHOD: u64 = 2 << 10;
 const RESERVED_FOR_DELAY: u64 = 32 << 20;
 
+#[derive(Clone)]
 pub(crate) struct Budget {
     started: Instant,
+    /// Before it was started.
+    spent: Duration,
     time: Option<Duration>,
     memory: Option<MemorySize>,
     reserved_share: u64,
@@ -43,14 +46,29 @@ impl Budget {
         let memory = config.max_memory.or_else(most_of_what_is_free);
         let reserved_share =
             if keeps_variables { RESERVED_SHARE_FOR_QUERIES } else { RESERVED_SHARE };
-        Self { started: Instant::now(), time: config.timeout, memory, reserved_share, cancellation }
+        let (started, spent) = (Instant::now(), Duration::ZERO);
+        Self { started, spent, time: config.timeout, memory, reserved_share, cancellation }
+    }
+
+    /// With the time that has not been used.
+    pub fn rest(self) -> Self {
+        Self { spent: self.elapsed(), ..self }
+    }
+
+    /// Starts the clock of a [rest](Self::rest) again.
+    pub fn resumed(&self) -> Self {
+        Self { started: Instant::now(), reserved_share: RESERVED_SHARE, ..self.clone() }
+    }
+
+    fn elapsed(&self) -> Duration {
+        self.spent + self.started.elapsed()
     }
 
     /// The gap to report if the solver must stop now, having reached this many methods.
     pub fn exhausted(&self, methods: u32) -> Option<Gap> {
         let reason = if self.cancellation.is_cancelled() {
             CANCELLED.to_owned()
-        } else if let Some(time) = self.time.filter(|time| self.started.elapsed() >= *time) {
+        } else if let Some(time) = self.time.filter(|time| self.elapsed() >= *time) {
             format!("the time-out of {} s ran out", time.as_secs_f64())
         } else {
             let memory = self.memory?;

@@ -14,7 +14,7 @@ use crate::{Place, Program, ReachableMethod};
 /// Each table is filled when it is first needed.
 pub(crate) struct Solved {
     opened: Program,
-    solution: Solution,
+    pub solution: Solution,
     indices: OnceLock<FxHashMap<MethodId, MethodIndex>>,
     objects: OnceLock<Objects>,
     mod_ref: OnceLock<ModRef>,

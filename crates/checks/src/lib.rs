@@ -1,0 +1,8 @@
+//! Checks on a call graph and its points-to sets. It knows no files and no terminals.
+//!
+//! This crate is internal to wala-rs and promises nothing. Depend on `wala` instead.
+
+mod subject;
+pub mod taint;
+
+pub use subject::Subject;

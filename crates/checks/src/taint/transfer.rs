@@ -1,0 +1,115 @@
+//! One line of a summary, such as `1 -> this[0]`.
+
+use std::str::FromStr;
+
+/// A value of a call.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Root {
+    Receiver,
+    Argument(u8),
+    Arguments,
+    Result,
+    /// One object for the whole program, such as the session, by a hash of its name.
+    Store(u64),
+}
+
+/// What an object of a library holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    /// `[]`: any element, or any value of a map.
+    Elements,
+    /// `[0]`: the one under the key that this argument gives.
+    At(u8),
+    /// `.keys`
+    Keys,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct End {
+    pub root: Root,
+    pub parts: Vec<Part>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    /// `->`: the very value, with whatever is tainted in it.
+    Move,
+    /// `~>`: something made from it, which is tainted as a whole.
+    Derive,
+    /// `=>`: as `->`, and what was there is gone.
+    Replace,
+    /// `==`: the result is the same object, or a view of it.
+    Same,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Transfer {
+    pub from: End,
+    pub mode: Mode,
+    pub to: End,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum TransferError {
+    #[error("a flow needs one of the arrows `->`, `~>`, `=>` and `==`, as in `0 -> this[]`")]
+    NoArrow,
+    #[error("`{0}` is not `this`, `result`, `args`, an argument's number or a `$store`")]
+    Root(String),
+    #[error("`{0}` is not `[]`, `[N]` or `.keys`")]
+    Part(String),
+    #[error("a flow cannot start from `result`")]
+    FromResult,
+    #[error("`==` joins `this` or an argument to `result`, as in `this == result`")]
+    Same,
+}
+
+impl FromStr for Transfer {
+    type Err = TransferError;
+
+    fn from_str(text: &str) -> Result<Self, TransferError> {
+        let arrows =
+            [("->", Mode::Move), ("~>", Mode::Derive), ("=>", Mode::Replace), ("==", Mode::Same)];
+        let split = |(arrow, mode)| Some((text.split_once::<&str>(arrow)?, mode));
+        let ((from, to), mode) =
+            arrows.into_iter().find_map(split).ok_or(TransferError::NoArrow)?;
+        let (from, to): (End, End) = (from.trim().parse()?, to.trim().parse()?);
+        if from.root == Root::Result {
+            return Err(TransferError::FromResult);
+        }
+        let joins_values = matches!(from.root, Root::Receiver | Root::Argument(_))
+            && to.root == Root::Result
+            && from.parts.is_empty()
+            && to.parts.is_empty();
+        if mode == Mode::Same && !joins_values {
+            return Err(TransferError::Same);
+        }
+        Ok(Self { from, mode, to })
+    }
+}
+
+impl FromStr for End {
+    type Err = TransferError;
+
+    fn from_str(text: &str) -> Result<Self, TransferError> {
+        let (root, mut rest) = text.split_at(text.find(['[', '.']).unwrap_or(text.len()));
+        let root = match root {
+            "this" => Root::Receiver,
+            "result" => Root::Result,
+            "args" => Root::Arguments,
+            _ if root.len() > 1 && root.starts_with('$') => Root::Store(super::slot::hash(root)),
+            _ => Root::Argument(root.parse().map_err(|_| TransferError::Root(root.into()))?),
+        };
+        let mut parts = Vec::new();
+        while !rest.is_empty() {
+            let indexed = || match rest.strip_prefix('[')?.split_once(']')? {
+                ("", after) => Some((Part::Elements, after)),
+                (number, after) => Some((Part::At(number.parse().ok()?), after)),
+            };
+            let next = rest.strip_prefix(".keys").map(|after| (Part::Keys, after)).or_else(indexed);
+            let (part, after) = next.ok_or_else(|| TransferError::Part(rest.into()))?;
+            parts.push(part);
+            rest = after;
+        }
+        Ok(Self { root, parts })
+    }
+}

@@ -1,0 +1,3 @@
+//! Supergraphs, and the IFDS and IDE solvers. It knows no program, and no one problem.
+//!
+//! This crate is internal to wala-rs and promises nothing, but for what `wala` exports.
