@@ -1,0 +1,334 @@
+//! The parallel tabulation that IFDS and IDE share: Reps, Horwitz and Sagiv (POPL 1995), with the
+//! contexts made on demand as in Naeem, Lhoták and Rodriguez (CC 2010).
+//!
+//! Procedures are dealt to shards. One thread at a time works on a shard, so its tables need no
+//! lock, and calls and returns are messages between shards. Every rule only adds, so the order of
+//! the messages does not change the tables.
+
+use std::collections::hash_map::Entry;
+use std::hash::Hash;
+use std::mem;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use parking_lot::Mutex;
+use rayon::ScopeFifo;
+use rustc_hash::FxHashMap;
+
+use crate::Next;
+
+const SHARDS: usize = 1024;
+/// Messages are sent at least this often, so that other threads have work.
+const LONGEST_OUTBOX: usize = 4096;
+
+/// An [`Exploded`](crate::Exploded) graph whose edges have weights. For IFDS they are `()`.
+pub(crate) trait Weighted: Sync {
+    type Point: Copy + Eq + Hash + Send + Sync;
+    type Weight: Clone + Send + Sync;
+
+    fn procedure(&self, point: Self::Point) -> u32;
+    fn step(&self, point: Self::Point, next: &mut Edges<Self>);
+    fn resume(&self, call: Self::Point, exit: Self::Point, next: &mut Edges<Self>);
+    fn leave(&self, exit: Self::Point, next: &mut Edges<Self>);
+
+    /// The weight of the empty path.
+    fn identity() -> Self::Weight;
+    /// The weight of one path and then another.
+    fn then(first: &Self::Weight, second: &Self::Weight) -> Self::Weight;
+    /// Adds another path's weight, and says whether that made a difference.
+    fn join(known: &mut Self::Weight, other: Self::Weight) -> bool;
+}
+
+pub(crate) type Edges<G> = Next<<G as Weighted>::Point, <G as Weighted>::Weight>;
+
+/// The path edges that start at one entry, or one shard's part of those of the root context.
+pub(crate) struct Context<P, W> {
+    pub entry: Option<P>,
+    pub reached: FxHashMap<P, W>,
+    pub exits: Vec<P>,
+}
+
+pub(crate) struct Tables<P, W> {
+    pub contexts: Vec<Context<P, W>>,
+    pub is_complete: bool,
+}
+
+impl<P, W> Tables<P, W> {
+    pub fn path_edges(&self) -> u64 {
+        self.contexts.iter().map(|context| context.reached.len() as u64).sum()
+    }
+}
+
+/// Runs on the current rayon pool.
+pub(crate) fn run<G: Weighted>(
+    graph: &G,
+    seeds: impl IntoIterator<Item = (G::Point, G::Weight)>,
+    is_to_stop: &AtomicBool,
+) -> Tables<G::Point, G::Weight> {
+    let shards = (0..SHARDS).map(|_| Shard::new()).collect();
+    let engine = Engine { graph, shards, is_to_stop, has_stopped: AtomicBool::new(false) };
+    let mut outbox: Vec<_> = (seeds.into_iter())
+        .map(|(seed, weight)| (engine.shard_of(seed), Message::Root(seed, weight)))
+        .collect();
+    rayon::scope_fifo(|scope| engine.send(&mut outbox, scope));
+    let contexts = engine.shards.into_iter().flat_map(|shard| shard.state.into_inner().contexts);
+    Tables {
+        contexts: contexts.filter(|context| !context.reached.is_empty()).collect(),
+        is_complete: !engine.has_stopped.into_inner(),
+    }
+}
+
+/// The index of a context in its shard.
+type ContextId = u32;
+type ShardId = u32;
+const ROOT: ContextId = 0;
+
+#[derive(Clone)]
+struct Caller<P, W> {
+    shard: ShardId,
+    context: ContextId,
+    call: P,
+    /// Of the edge from `call` to the entry.
+    weight: W,
+}
+
+enum Message<P, W> {
+    Root(P, W),
+    /// A caller comes again when the weight of the path to its call has grown.
+    Call {
+        entry: P,
+        caller: Caller<P, W>,
+        is_first: bool,
+    },
+    /// The weight is that of the paths from `call` to `exit`.
+    Return {
+        context: ContextId,
+        call: P,
+        exit: P,
+        weight: W,
+    },
+}
+
+type Outbox<P, W> = Vec<(ShardId, Message<P, W>)>;
+
+struct Inbox<P, W> {
+    messages: Vec<Message<P, W>>,
+    /// Whether a task is on its way to this shard, or at work on it.
+    is_claimed: bool,
+}
+
+struct State<P, W> {
+    by_entry: FxHashMap<P, ContextId>,
+    contexts: Vec<Context<P, W>>,
+    /// For each context.
+    callers: Vec<Vec<Caller<P, W>>>,
+}
+
+impl<P, W> State<P, W> {
+    fn add_context(&mut self, entry: Option<P>) -> ContextId {
+        let id = ContextId::try_from(self.contexts.len()).expect("fewer than 2³² contexts");
+        self.contexts.push(Context { entry, reached: FxHashMap::default(), exits: Vec::new() });
+        self.callers.push(Vec::new());
+        id
+    }
+}
+
+struct Shard<P, W> {
+    inbox: Mutex<Inbox<P, W>>,
+    state: Mutex<State<P, W>>,
+}
+
+impl<P, W> Shard<P, W> {
+    fn new() -> Self {
+        let state = State { by_entry: Default::default(), contexts: vec![], callers: vec![] };
+        let inbox = Inbox { messages: Vec::new(), is_claimed: false };
+        Self { inbox: Mutex::new(inbox), state: Mutex::new(state) }
+    }
+}
+
+struct Engine<'a, G: Weighted> {
+    graph: &'a G,
+    shards: Vec<Shard<G::Point, G::Weight>>,
+    is_to_stop: &'a AtomicBool,
+    has_stopped: AtomicBool,
+}
+
+impl<G: Weighted> Engine<'_, G> {
+    fn shard_of(&self, point: G::Point) -> ShardId {
+        self.graph.procedure(point) % SHARDS as ShardId
+    }
+
+    fn send<'s>(&'s self, outbox: &mut Outbox<G::Point, G::Weight>, scope: &ScopeFifo<'s>) {
+        let mut messages = outbox.drain(..).peekable();
+        while let Some((shard, message)) = messages.next() {
+            let mut inbox = self.shards[shard as usize].inbox.lock();
+            inbox.messages.push(message);
+            while let Some((_, message)) = messages.next_if(|(next, _)| *next == shard) {
+                inbox.messages.push(message);
+            }
+            if !mem::replace(&mut inbox.is_claimed, true) {
+                drop(inbox);
+                // First in, first out: the longer a shard waits, the more it does in one visit.
+                scope.spawn_fifo(move |scope| self.visit(shard, scope));
+            }
+        }
+    }
+
+    fn visit<'s>(&'s self, shard: ShardId, scope: &ScopeFifo<'s>) {
+        let Shard { inbox, state } = &self.shards[shard as usize];
+        let state = &mut *state.lock();
+        if state.contexts.is_empty() {
+            state.add_context(None);
+        }
+        let (pending, outbox, next) = Default::default();
+        let mut visit = Visit { engine: self, shard, state, pending, outbox, next };
+        loop {
+            let messages = {
+                let mut inbox = inbox.lock();
+                inbox.is_claimed = !inbox.messages.is_empty();
+                mem::take(&mut inbox.messages)
+            };
+            if messages.is_empty() {
+                return;
+            }
+            for message in messages {
+                visit.receive(message);
+                while let Some(edge) = visit.pending.pop() {
+                    if self.is_to_stop.load(Ordering::Relaxed) {
+                        // The shard stays claimed, so that nothing visits it again.
+                        return self.has_stopped.store(true, Ordering::Relaxed);
+                    }
+                    visit.follow(edge);
+                    if visit.outbox.len() >= LONGEST_OUTBOX {
+                        self.send(&mut visit.outbox, scope);
+                    }
+                }
+            }
+            self.send(&mut visit.outbox, scope);
+        }
+    }
+}
+
+/// A path edge that is new, or whose weight has grown.
+struct PathEdge<P, W> {
+    context: ContextId,
+    point: P,
+    weight: W,
+    is_first: bool,
+}
+
+/// One thread's work on one shard.
+struct Visit<'a, G: Weighted> {
+    engine: &'a Engine<'a, G>,
+    shard: ShardId,
+    state: &'a mut State<G::Point, G::Weight>,
+    pending: Vec<PathEdge<G::Point, G::Weight>>,
+    outbox: Outbox<G::Point, G::Weight>,
+    next: Edges<G>,
+}
+
+impl<G: Weighted> Visit<'_, G> {
+    fn receive(&mut self, message: Message<G::Point, G::Weight>) {
+        match message {
+            Message::Root(point, weight) => self.reach(ROOT, point, weight),
+            Message::Call { entry, caller, is_first } => {
+                let id = self.enter(entry) as usize;
+                let Context { exits, reached, .. } = &self.state.contexts[id];
+                let replies = exits.iter().map(|exit| Self::reply(&caller, *exit, &reached[exit]));
+                self.outbox.extend(replies);
+                if is_first {
+                    self.state.callers[id].push(caller);
+                }
+            }
+            Message::Return { context, call, exit, weight } => {
+                let weight = G::then(&self.weight_of(context, call), &weight);
+                self.next.clear();
+                self.engine.graph.resume(call, exit, &mut self.next);
+                self.go_on(context, &weight);
+            }
+        }
+    }
+
+    /// Looks nothing up if there are no weights.
+    fn weight_of(&self, context: ContextId, point: G::Point) -> G::Weight {
+        match size_of::<G::Weight>() {
+            0 => G::identity(),
+            _ => self.state.contexts[context as usize].reached[&point].clone(),
+        }
+    }
+
+    fn enter(&mut self, entry: G::Point) -> ContextId {
+        if let Some(&context) = self.state.by_entry.get(&entry) {
+            return context;
+        }
+        let context = self.state.add_context(Some(entry));
+        self.state.by_entry.insert(entry, context);
+        self.reach(context, entry, G::identity());
+        context
+    }
+
+    fn reply(
+        caller: &Caller<G::Point, G::Weight>,
+        exit: G::Point,
+        weight: &G::Weight,
+    ) -> (ShardId, Message<G::Point, G::Weight>) {
+        let (context, call, weight) =
+            (caller.context, caller.call, G::then(&caller.weight, weight));
+        (caller.shard, Message::Return { context, call, exit, weight })
+    }
+
+    fn reach(&mut self, context: ContextId, point: G::Point, weight: G::Weight) {
+        let (weight, is_first) = match self.state.contexts[context as usize].reached.entry(point) {
+            Entry::Vacant(vacant) => (vacant.insert(weight).clone(), true),
+            Entry::Occupied(mut known) => match G::join(known.get_mut(), weight) {
+                true => (known.get().clone(), false),
+                false => return,
+            },
+        };
+        self.pending.push(PathEdge { context, point, weight, is_first });
+    }
+
+    fn reach_in_root(&mut self, point: G::Point, weight: G::Weight) {
+        match self.engine.shard_of(point) {
+            shard if shard == self.shard => self.reach(ROOT, point, weight),
+            shard => self.outbox.push((shard, Message::Root(point, weight))),
+        }
+    }
+
+    fn follow(&mut self, edge: PathEdge<G::Point, G::Weight>) {
+        let PathEdge { context, point, weight, is_first } = edge;
+        self.next.clear();
+        self.engine.graph.step(point, &mut self.next);
+        while let Some((entry, weight)) = self.next.calls.pop() {
+            let caller = Caller { shard: self.shard, context, call: point, weight };
+            self.outbox
+                .push((self.engine.shard_of(entry), Message::Call { entry, caller, is_first }));
+        }
+        self.go_on(context, &weight);
+        if !self.next.is_exit {
+            return;
+        }
+        if is_first {
+            self.state.contexts[context as usize].exits.push(point);
+        }
+        if context == ROOT {
+            self.engine.graph.leave(point, &mut self.next);
+            self.go_on(ROOT, &weight);
+        } else {
+            let callers = self.state.callers[context as usize].iter();
+            self.outbox.extend(callers.map(|caller| Self::reply(caller, point, &weight)));
+        }
+    }
+
+    /// Extends paths of this weight by the edges in `next` that are not calls.
+    fn go_on(&mut self, context: ContextId, weight: &G::Weight) {
+        while let Some((point, edge)) = self.next.within.pop() {
+            match context {
+                ROOT => self.reach_in_root(point, G::then(weight, &edge)),
+                _ => self.reach(context, point, G::then(weight, &edge)),
+            }
+        }
+        while let Some((point, edge)) = self.next.restarts.pop() {
+            self.reach_in_root(point, edge);
+        }
+    }
+}
