@@ -159,13 +159,13 @@ impl ClassFile {
         content.map_or(Ok(Vec::new()), |content| read_annotations(&mut Reader::new(content)))
     }
 
-    /// Those of all a method's parameters together.
-    pub fn parameter_annotations(&self, method: Member) -> Result<Vec<Annotation>> {
+    /// A list for each of a method's parameters.
+    pub fn parameter_annotations(&self, method: Member) -> Result<Vec<Vec<Annotation>>> {
         let mut all = Vec::new();
         let name = "RuntimeVisibleParameterAnnotations";
         if let Some(mut reader) = self.attribute(method.attributes_at, name).map(Reader::new) {
             for _ in 0..reader.u8()? {
-                all.extend(read_annotations(&mut reader)?);
+                all.push(read_annotations(&mut reader)?);
             }
         }
         Ok(all)

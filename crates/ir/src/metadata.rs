@@ -52,13 +52,14 @@ impl Program {
         found.filter_map(|it| self.annotation(file.pool(), &it)).collect()
     }
 
-    /// Those of all a method's parameters together.
-    pub fn parameter_annotations(&self, method: MethodId) -> Vec<Annotation> {
+    /// A list for each parameter but the receiver, or no list if none has any.
+    pub fn parameter_annotations(&self, method: MethodId) -> Vec<Vec<Annotation>> {
         let Some((file, Some(member))) = self.declaration_in_file(Declared::Method(method)) else {
             return Vec::new();
         };
-        let found = file.parameter_annotations(member).into_iter().flatten();
-        found.filter_map(|it| self.annotation(file.pool(), &it)).collect()
+        let lists = file.parameter_annotations(member).into_iter().flatten();
+        let read = |it| self.annotation(file.pool(), &it);
+        lists.map(|list| list.into_iter().filter_map(read).collect()).collect()
     }
 
     /// The values that a method of an annotation interface has by default.

@@ -1,12 +1,38 @@
 //! Taint analysis: which data can flow from a source to a sink, and by what path.
+//!
+//! Each method that is entered is lowered to a `Procedure`. `problem.rs` has the flow functions on
+//! those, `ownership.rs` tells which writes have no aliases, and `readers.rs` finds the aliases of
+//! the rest.
 
+mod folding;
+mod hops;
+mod lower;
+mod matching;
+mod model;
+mod ownership;
+mod path;
+mod point;
+mod problem;
+mod procedure;
+mod readers;
 mod rules;
-mod slot;
+mod summaries;
 mod transfer;
 
+use model::Model;
+use ownership::Ownership;
+pub use path::MAX_DEPTH;
+use point::{Kind, Point};
+use problem::{Goal, Problem};
+use procedure::Effect;
+use rayon::prelude::*;
+use readers::Readers;
 pub use rules::{MAX_RULES, Operand, Rule, Rules, Sink, Source, Summary};
 pub use transfer::{Transfer, TransferError};
+use wala_ifds::{Witness, tabulate};
 use wala_ir::MethodId;
+
+use crate::Subject;
 
 /// Data of one source that reaches one sink.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -36,4 +62,45 @@ pub struct Outcome {
     pub sources: u64,
     pub sinks: u64,
     pub path_edges: u64,
+}
+
+/// Follows access paths of up to `depth` slots, which is kept between 2 and [`MAX_DEPTH`].
+pub fn analyse(subject: Subject<'_>, rules: &Rules, depth: u8) -> Outcome {
+    let model = &tracing::debug_span!("lowering").in_scope(|| Model::new(subject, rules));
+    let ownership = &tracing::debug_span!("ownership").in_scope(|| Ownership::new(model));
+    let readers = &Readers::new(model, ownership);
+    let depth = depth.clamp(2, MAX_DEPTH);
+    let is_sink = |point: &Point| matches!(point.kind, Kind::Sink { .. });
+
+    let mut problem = Problem { model, ownership, readers, depth, goal: Goal::Receivers };
+    let receivers = tabulate(&problem, &problem.seeds(), subject.is_to_stop);
+    problem.goal = Goal::Sinks(receivers.visits().filter(is_sink).collect());
+    let seeds = problem.seeds();
+    let found = tabulate(&problem, &seeds, subject.is_to_stop);
+    let mut witnesses = found.paths(&problem, |point| is_sink(&point)).between_all_pairs();
+
+    // One instruction may be a source in several ways, and the shortest path stands for them all.
+    let ends = |it: &Witness<Point>| match (it.target.kind, it.seed.kind) {
+        (Kind::Sink { at, rule }, Kind::Source { at: from, effect }) => {
+            (it.target.method, at, rule, it.seed.method, from, (from == 0).then_some(effect))
+        }
+        _ => unreachable!("a witness leads from a source to a sink"),
+    };
+    witnesses.sort_by_key(|it| (ends(it), it.steps.len()));
+    witnesses.dedup_by_key(|it| ends(it));
+    let flow =
+        |it: &Witness<Point>| Flow { rule: ends(it).2.into(), path: hops::of(model, &it.steps) };
+    let sinks = model.procedures().map(|(method, procedure)| {
+        let is_armed = |at, effect: &Effect| {
+            matches!(*effect, Effect::Sink { on, .. } if problem.is_armed(method, at, on))
+        };
+        let nodes = (0..).zip(&procedure.nodes);
+        nodes.filter(|(at, node)| node.effects.iter().any(|it| is_armed(*at, it))).count() as u64
+    });
+    Outcome {
+        flows: witnesses.par_iter().map(flow).collect(),
+        sources: seeds.len() as u64,
+        sinks: sinks.sum(),
+        path_edges: receivers.path_edges() + found.path_edges(),
+    }
 }

@@ -70,6 +70,9 @@ pub enum Sink {
     },
     /// Each write of a field.
     Field(String),
+    /// The string that a method returns, if it has this annotation, or if its class has it and the
+    /// method has any.
+    Returned(String),
 }
 
 /// What some methods do with data, in place of their code.

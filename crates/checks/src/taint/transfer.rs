@@ -22,6 +22,10 @@ pub enum Part {
     At(u8),
     /// `.keys`
     Keys,
+    /// `.*`: any field.
+    Fields,
+    /// `()`: what the argument, a function, returns.
+    Returned,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -38,7 +42,7 @@ pub enum Mode {
     Derive,
     /// `=>`: as `->`, and what was there is gone.
     Replace,
-    /// `==`: the result is the same object, or a view of it.
+    /// `==`: the result, or what a constructor makes, is the same object or a view of it.
     Same,
 }
 
@@ -55,12 +59,14 @@ pub enum TransferError {
     NoArrow,
     #[error("`{0}` is not `this`, `result`, `args`, an argument's number or a `$store`")]
     Root(String),
-    #[error("`{0}` is not `[]`, `[N]` or `.keys`")]
+    #[error("`{0}` is not `[]`, `[N]`, `.keys`, `.*` or `()`")]
     Part(String),
     #[error("a flow cannot start from `result`")]
     FromResult,
-    #[error("`==` joins `this` or an argument to `result`, as in `this == result`")]
+    #[error("`==` joins two whole values, as in `this == result` or `0 == this`")]
     Same,
+    #[error("`()` stands straight after an argument, before the arrow, as in `0() -> result[]`")]
+    Returned,
 }
 
 impl FromStr for Transfer {
@@ -76,9 +82,16 @@ impl FromStr for Transfer {
         if from.root == Root::Result {
             return Err(TransferError::FromResult);
         }
-        let joins_values = matches!(from.root, Root::Receiver | Root::Argument(_))
-            && to.root == Root::Result
-            && from.parts.is_empty()
+        let is_function = matches!(from.root, Root::Argument(_) | Root::Arguments);
+        let mut later = from.parts.iter().skip(is_function.into()).chain(&to.parts);
+        if later.any(|part| *part == Part::Returned) {
+            return Err(TransferError::Returned);
+        }
+        let joins_values = matches!(
+            (from.root, to.root),
+            (Root::Receiver | Root::Argument(_), Root::Result)
+                | (Root::Argument(_), Root::Receiver)
+        ) && from.parts.is_empty()
             && to.parts.is_empty();
         if mode == Mode::Same && !joins_values {
             return Err(TransferError::Same);
@@ -91,12 +104,12 @@ impl FromStr for End {
     type Err = TransferError;
 
     fn from_str(text: &str) -> Result<Self, TransferError> {
-        let (root, mut rest) = text.split_at(text.find(['[', '.']).unwrap_or(text.len()));
+        let (root, mut rest) = text.split_at(text.find(['[', '.', '(']).unwrap_or(text.len()));
         let root = match root {
             "this" => Root::Receiver,
             "result" => Root::Result,
             "args" => Root::Arguments,
-            _ if root.len() > 1 && root.starts_with('$') => Root::Store(super::slot::hash(root)),
+            _ if root.len() > 1 && root.starts_with('$') => Root::Store(super::path::hash(root)),
             _ => Root::Argument(root.parse().map_err(|_| TransferError::Root(root.into()))?),
         };
         let mut parts = Vec::new();
@@ -105,7 +118,9 @@ impl FromStr for End {
                 ("", after) => Some((Part::Elements, after)),
                 (number, after) => Some((Part::At(number.parse().ok()?), after)),
             };
-            let next = rest.strip_prefix(".keys").map(|after| (Part::Keys, after)).or_else(indexed);
+            let named_parts = [(".keys", Part::Keys), (".*", Part::Fields), ("()", Part::Returned)];
+            let named = |(name, part)| Some((part, rest.strip_prefix::<&str>(name)?));
+            let next = named_parts.into_iter().find_map(named).or_else(indexed);
             let (part, after) = next.ok_or_else(|| TransferError::Part(rest.into()))?;
             parts.push(part);
             rest = after;

@@ -28,7 +28,7 @@ impl Knowledge {
         };
         let mut annotations = program.annotations(declared);
         if let Member::Method(id) = member {
-            annotations.extend(program.parameter_annotations(id));
+            annotations.extend(program.parameter_annotations(id).into_iter().flatten());
         }
         if access.contains(Access::SYNTHETIC)
             || !annotations.is_empty() && !self.conditions.hold(&program, declared)

@@ -1,0 +1,130 @@
+//! The calls that library code makes for an instruction: of a function that it is given, or by
+//! reflection.
+
+use smallvec::SmallVec;
+use wala_callgraph::EdgeKind;
+use wala_ir::ssa::Value;
+use wala_ir::{Class, MethodId, Subtype, Symbol, TypeId};
+
+use super::Lowering;
+use super::calls::Site;
+use crate::taint::path::Slot;
+use crate::taint::procedure::{Call, Effect, Origin, Place};
+
+/// They have one abstract method, but stand for data.
+const NOT_FUNCTIONS: [&str; 5] = [
+    "java/lang/Iterable",
+    "java/lang/Comparable",
+    "java/lang/AutoCloseable",
+    "java/io/Closeable",
+    "java/lang/Readable",
+];
+
+impl Lowering<'_> {
+    /// The classes of a value's objects, each once.
+    pub(super) fn objects(&self, value: Value) -> Vec<TypeId> {
+        let Some(solution) = self.setting.subject.solution else { return Vec::new() };
+        let objects = solution.points_to(solution.instances_of(self.method), &[value.into()]);
+        let mut classes: Vec<_> = objects.iter().map(|it| solution.object(*it).ty).collect();
+        classes.sort_unstable();
+        classes.dedup();
+        classes
+    }
+
+    /// If an argument is a function whose code is entered, calls it with the elements of the
+    /// receiver and with the other objects that the library is given.
+    pub(super) fn callback(
+        &mut self,
+        site: Site,
+        at: usize,
+        outputs: SmallVec<[Place; 1]>,
+    ) -> bool {
+        let (program, function) = (self.program, site.operands.arguments[at]);
+        let declared = &program.signature(site.method.descriptor).parameters;
+        let Some(method) = program.class(declared[at]).and_then(|it| self.function_of(it)) else {
+            return false;
+        };
+        let selected =
+            self.objects(function).into_iter().filter_map(|ty| program.select_method(ty, method));
+        let mut targets: Vec<_> =
+            selected.filter_map(|id| self.setting.entered.get(&id)).copied().collect();
+        targets.sort_unstable();
+        targets.dedup();
+        if targets.is_empty() {
+            return false;
+        }
+        let count = program.signature(program.method(method).descriptor).parameters.len() as u32;
+        let mut inputs = vec![(Place::whole(function), 0)];
+        let mut give =
+            |place, from| inputs.extend((from..=count).map(|parameter| (place, parameter)));
+        let is_map =
+            program.subtype(site.method.class, program.type_named("java/util/Map")) == Subtype::Yes;
+        for &receiver in site.operands.receiver {
+            give(Place::slot(receiver, Slot::ELEMENTS), if is_map { 2 } else { 1 });
+        }
+        for (&other, &ty) in
+            site.operands.arguments.iter().zip(declared).filter(|it| *it.0 != function)
+        {
+            if ty == TypeId::OBJECT {
+                give(Place::whole(other), 1);
+            } else if ty.is_reference() && ty != TypeId::STRING {
+                give(Place::slot(other, Slot::ELEMENTS), 1);
+            }
+        }
+        if let ([receiver], true, 2) = (site.operands.receiver, is_map, count) {
+            inputs.push((Place::slot(*receiver, Slot::KEYS), 1));
+        }
+        self.add(Effect::Call(Box::new(Call { targets: targets.into(), inputs, outputs })));
+        true
+    }
+
+    /// The one abstract method of a functional interface.
+    fn function_of(&self, class: &Class) -> Option<MethodId> {
+        let program = self.program;
+        if !class.is_interface() || NOT_FUNCTIONS.contains(&program.internal_name(class.id)) {
+            return None;
+        }
+        let methods =
+            program.supertypes(class).filter_map(|ty| program.class(ty)).flat_map(Class::methods);
+        let is_needed = |id: &MethodId| {
+            program.method(*id).is_abstract() && program.text(program.method(*id).name) != "equals"
+        };
+        let mut needed = methods.filter(is_needed);
+        needed.next().filter(|_| needed.next().is_none())
+    }
+
+    /// Binds the array of arguments of `Method.invoke` or `Constructor.newInstance` to the targets
+    /// that the call graph knows, if there are any.
+    pub(super) fn reflective_call(&mut self, site: Site) -> bool {
+        let (program, ids) = (self.program, self.setting.subject.ids);
+        let name = (program.internal_name(site.method.class), program.text(site.method.name));
+        let (receiver, array) = match (name, site.operands.arguments, site.result) {
+            (("java/lang/reflect/Method", "invoke"), &[receiver, array], _) => (receiver, array),
+            (("java/lang/reflect/Constructor", "newInstance"), &[array], Some(made)) => {
+                (made, array)
+            }
+            _ => return false,
+        };
+        let targets = self.targets(|kind| kind != EdgeKind::Direct);
+        let mut targets = self.entered(&targets).into_vec();
+        targets.sort_unstable();
+        targets.retain(|it| program.method(ids[it.index()]).name != Symbol::INITIALISER);
+        for is_static in [false, true] {
+            let method = |it: &wala_callgraph::MethodIndex| program.method(ids[it.index()]);
+            let alike: Box<_> =
+                targets.iter().copied().filter(|it| method(it).is_static() == is_static).collect();
+            let counts =
+                alike.iter().map(|it| program.signature(method(it).descriptor).parameters.len());
+            let Some(count) = counts.max() else { continue };
+            let first = u32::from(!is_static);
+            let elements = (0..count as u32)
+                .map(|at| (Place::slot(array, Slot::index(at.into())), first + at));
+            let inputs =
+                elements.chain((!is_static).then_some((Place::whole(receiver), 0))).collect();
+            let outputs = site.result.map(Place::whole).into_iter().collect();
+            self.add(Effect::Call(Box::new(Call { targets: alike, inputs, outputs })));
+        }
+        site.result.into_iter().for_each(|result| self.set_origin(result, Origin::Unknown));
+        !targets.is_empty()
+    }
+}

@@ -1,0 +1,297 @@
+//! Turns a body in SSA form into a [`Procedure`].
+
+mod annotations;
+mod callbacks;
+mod calls;
+mod lists;
+mod shields;
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use wala_callgraph::{CallSite, MethodIndex};
+use wala_ir::ssa::{self, BlockId, Body, Constant, Instruction, Op, Types, Value};
+use wala_ir::{FieldRef, MethodId, Program, TypeId};
+
+use super::folding::Folding;
+use super::matching::Matcher;
+use super::path::{Slot, hash};
+use super::procedure::{
+    At, Block, Effect, Flow, Handler, Node, Origin, Place, Procedure, Variable, What,
+};
+use crate::Subject;
+
+/// What the lowering of every method shares.
+pub(super) struct Setting<'a> {
+    pub subject: Subject<'a>,
+    pub matcher: Matcher<'a>,
+    /// The methods that are entered.
+    pub entered: FxHashMap<MethodId, MethodIndex>,
+    pub is_entered: FixedBitSet,
+}
+
+/// The classes behind the hashes in a procedure.
+#[derive(Default)]
+pub(super) struct Classes {
+    pub of_fields: Vec<(Slot, TypeId)>,
+    pub thrown: Vec<(u32, TypeId)>,
+}
+
+struct Lowering<'a> {
+    setting: &'a Setting<'a>,
+    program: &'a Program,
+    index: MethodIndex,
+    method: MethodId,
+    body: &'a Body,
+    sites: &'a [CallSite],
+    types: Types,
+    folding: Folding<'a>,
+    /// For each value, an earlier one that is the same object, or itself.
+    same_as: Vec<Value>,
+    /// The values read from lists whose every position is known, each with what was put there.
+    list_reads: FxHashMap<Value, Value>,
+    made: Procedure,
+    classes: Classes,
+}
+
+/// `None` if the method has no code.
+pub(super) fn lower(setting: &Setting, index: MethodIndex) -> Option<(Procedure, Classes)> {
+    let (program, method) = (setting.subject.program, setting.subject.ids[index.index()]);
+    let body = &*program.body(method).ok()??;
+    let (types, folding) = (Types::infer(program, body), Folding::new(program, body));
+    let parameters = body.parameters().len();
+    let variable = |at| Variable {
+        defined: 0,
+        origin: if at < parameters { Origin::Parameter } else { Origin::Unknown },
+        ty: (at < body.value_count())
+            .then(|| types.of(Value::at(at)).known())
+            .flatten()
+            .unwrap_or(TypeId::OBJECT),
+        casts: SmallVec::new(),
+        uses: SmallVec::new(),
+    };
+    let made = Procedure {
+        nodes: Vec::new(),
+        blocks: vec![Block::default(); body.blocks().len()],
+        variables: (0..=body.value_count()).map(variable).collect(),
+        parameters: parameters as u32,
+    };
+    let mut lowering = Lowering {
+        setting,
+        program,
+        index,
+        method,
+        body,
+        sites: setting.subject.graph.sites_of(index),
+        list_reads: lists::reads(program, body, &folding),
+        types,
+        folding,
+        same_as: (0..=body.value_count()).map(Value::at).collect(),
+        made,
+        classes: Classes::default(),
+    };
+    for (id, block) in body.blocks() {
+        if lowering.folding.is_live(id) {
+            lowering.block(id, block);
+        }
+    }
+    Some(lowering.finish())
+}
+
+impl Lowering<'_> {
+    fn block(&mut self, id: BlockId, block: &ssa::Block) {
+        let (body, start) = (self.body, self.made.nodes.len() as At);
+        let instructions = body.instructions_of(block);
+        self.open(id, instructions.first().map_or(0, |first| first.offset), What::Start);
+        block.phis.iter().for_each(|phi| self.made.variables[phi.result.index()].defined = start);
+        if id == BlockId::ENTRY {
+            self.parameter_sources();
+        }
+        for instruction in instructions {
+            self.open(id, instruction.offset, What::Other);
+            self.instruction(instruction);
+            if self.node().effects.is_empty() && !self.node().what.is_call() {
+                self.made.nodes.pop();
+            }
+            if let Some(result) = instruction.result {
+                self.made.variables[result.index()].defined = self.made.nodes.len() as At - 1;
+            }
+        }
+        let offset = instructions.last().map_or(0, |last| last.offset);
+        let mut successors = block.successors.clone();
+        successors.retain(|next| self.folding.is_taken(id, *next));
+        successors.sort_unstable();
+        successors.dedup();
+        successors.iter().for_each(|next| self.edge(id, *next, offset, What::Other));
+        let handler = |handler: &ssa::Handler| {
+            self.edge(id, handler.block, offset, What::ToHandler);
+            let catch = &body.instructions_of(body.block(handler.block))[0];
+            let caught = catch.result.expect("a handler starts by catching");
+            Handler { class: handler.class, block: handler.block.0, caught }
+        };
+        self.made.blocks[id.index()] = Block {
+            handlers: body.handlers_of(block).iter().map(handler).collect(),
+            successors: successors.iter().map(|next| next.0).collect(),
+            nodes: start..self.made.nodes.len() as At,
+        };
+    }
+
+    /// The copies that the phis of `to` stand for.
+    fn edge(&mut self, from: BlockId, to: BlockId, offset: u32, what: What) {
+        let block = self.body.block(to);
+        if block.phis.is_empty() {
+            return;
+        }
+        let position = block.predecessors.iter().position(|it| *it == from);
+        let position = position.expect("a block is a predecessor of its successors");
+        self.open(from, offset, what);
+        for phi in &block.phis {
+            self.flow(Flow::moving(Place::whole(phi.operands[position]), Place::whole(phi.result)));
+        }
+    }
+
+    fn open(&mut self, block: BlockId, offset: u32, what: What) {
+        let effects = Vec::new();
+        let node = Node { offset, block: block.0, what, effects, sanitizes: 0, decodes: 0 };
+        self.made.nodes.push(node);
+    }
+
+    fn node(&mut self) -> &mut Node {
+        self.made.nodes.last_mut().expect("a block starts with a node")
+    }
+
+    fn add(&mut self, effect: Effect) {
+        self.node().effects.push(effect);
+    }
+
+    fn flow(&mut self, flow: Flow) {
+        self.add(Effect::Flow(flow));
+    }
+
+    fn set_origin(&mut self, value: Value, origin: Origin) {
+        self.made.variables[value.index()].origin = origin;
+    }
+
+    fn instruction(&mut self, instruction: &Instruction) {
+        let patterns = &self.setting.matcher.patterns;
+        match (&instruction.op, instruction.result) {
+            (Op::Constant(Constant::Null) | Op::New(_), Some(result)) => {
+                self.set_origin(result, Origin::New)
+            }
+            (Op::NewArray { .. }, Some(result)) => self.set_origin(result, Origin::New),
+            (op @ (Op::Binary { .. } | Op::Negate { .. } | Op::Convert { .. }), Some(result)) => {
+                for operand in op.operands() {
+                    self.flow(Flow::deriving(operand, Place::whole(result), false));
+                }
+            }
+            (&Op::Cast { value, .. }, Some(result)) => {
+                self.same_as[result.index()] = value;
+                let cast = &mut self.made.variables[value.index()];
+                cast.casts.extend((cast.ty == TypeId::OBJECT).then_some(result));
+            }
+            (&Op::ArrayLoad { array, index, .. }, Some(result)) => {
+                self.node().what = What::LoadElement;
+                let from = Place::slot(array, self.folding.key(index));
+                self.flow(Flow::moving(from, Place::whole(result)));
+            }
+            (&Op::ArrayStore { array, index, value, .. }, _) => {
+                self.node().what = What::StoreElement;
+                self.replace(value, Place::slot(array, self.folding.key(index)));
+            }
+            (&Op::GetField { field, object }, Some(result)) => {
+                let (field, slot) = self.field(field, object.is_some());
+                let base = object.unwrap_or(self.made.statics());
+                self.node().what = What::Load(field);
+                self.set_origin(result, Origin::Loaded { base, field: slot });
+                self.flow(Flow::moving(Place::slot(base, slot), Place::whole(result)));
+                self.source(result, patterns.read_fields.rules_of_field(self.program, field));
+            }
+            (&Op::PutField { field, object, value }, _) => {
+                let (field, slot) = self.field(field, object.is_some());
+                self.node().what = What::Store(field);
+                self.replace(value, Place::slot(object.unwrap_or(self.made.statics()), slot));
+                self.sink(value, patterns.written_fields.rules_of_field(self.program, field));
+            }
+            (Op::Invoke { kind, method, arguments }, result) => {
+                self.invoke(*kind, *method, arguments, result)
+            }
+            (Op::InvokeDynamic { arguments, descriptor, .. }, Some(result)) => {
+                self.invoke_dynamic(*descriptor, arguments, result)
+            }
+            (&Op::Return(Some(value)), _) => {
+                self.node().what = What::Return;
+                self.add(Effect::Return(value));
+                self.sink(value, self.rules_of_result());
+            }
+            (&Op::Throw(value), _) => {
+                let class = self.types.of(value).known().unwrap_or(TypeId::THROWABLE);
+                let name = hash(self.program.internal_name(class)) as u32;
+                self.classes.thrown.push((name, class));
+                self.node().what = What::Throw;
+                self.add(Effect::Throw(value, name));
+            }
+            _ => {}
+        }
+    }
+
+    fn replace(&mut self, value: Value, place: Place) {
+        self.flow(Flow::moving(Place::whole(value), place));
+        self.overwrite(place);
+    }
+
+    fn overwrite(&mut self, place: Place) {
+        if !place.slots.is_empty() && place.slots.slots().all(Slot::is_single) {
+            self.add(Effect::Overwrite(place));
+        }
+    }
+
+    fn source(&mut self, value: Value, rules: u64) {
+        if rules != 0 {
+            self.add(Effect::Source { to: Place::whole(value), rules });
+        }
+    }
+
+    fn sink(&mut self, value: Value, rules: u64) {
+        if rules != 0 {
+            self.add(Effect::Sink { value, rules, is_deep: true, on: None });
+        }
+    }
+
+    /// As its class declares it.
+    fn field(&mut self, field: FieldRef, is_of_instance: bool) -> (FieldRef, Slot) {
+        let program = self.program;
+        let declared = program.resolve_field(field).map(|id| program.field(id).reference());
+        let slot = Slot::field(program, declared.unwrap_or(field));
+        self.classes
+            .of_fields
+            .extend(declared.filter(|_| is_of_instance).map(|it| (slot, it.class)));
+        (declared.unwrap_or(field), slot)
+    }
+
+    /// Names each object by its first value, and lists the uses.
+    fn finish(self) -> (Procedure, Classes) {
+        let Self { mut made, mut same_as, classes, .. } = self;
+        for at in 0..same_as.len() {
+            while same_as[same_as[at].index()] != same_as[at] {
+                same_as[at] = same_as[same_as[at].index()];
+            }
+        }
+        let rename = |value: &mut Value| *value = same_as[value.index()];
+        for (at, node) in (0..).zip(&mut made.nodes) {
+            for effect in &mut node.effects {
+                effect.for_each_value_mut(rename);
+                effect.for_each_used(|value| {
+                    let uses = &mut made.variables[value.index()].uses;
+                    uses.extend((uses.last() != Some(&at)).then_some(at));
+                });
+            }
+        }
+        for variable in &mut made.variables {
+            if let Origin::Loaded { base, .. } = &mut variable.origin {
+                rename(base);
+            }
+        }
+        shields::mark(&mut made);
+        (made, classes)
+    }
+}

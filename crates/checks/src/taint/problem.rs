@@ -1,0 +1,369 @@
+//! The flow functions of taint analysis. They are sparse: a fact goes straight to its value's uses.
+
+use rustc_hash::FxHashSet;
+use wala_callgraph::MethodIndex;
+use wala_ifds::{Exploded, Next};
+use wala_ir::Subtype;
+use wala_ir::ssa::Value;
+
+use super::model::Model;
+use super::ownership::Ownership;
+use super::path::{Path, Slot};
+use super::point::{Kind, Point, Reach, Taint};
+use super::procedure::{At, Call, Effect, Flow, Mask, Origin, Place, Procedure};
+use super::readers::Readers;
+
+/// What is followed.
+pub(super) enum Goal {
+    /// The results of the methods that sinks name in `on`, to those sinks' receivers. The lists
+    /// take the place of rules.
+    Receivers,
+    /// Tainted data, to the sinks. It has the receivers that were found, as sinks of that goal.
+    Sinks(FxHashSet<Point>),
+}
+
+pub(super) struct Problem<'a> {
+    pub model: &'a Model<'a>,
+    pub ownership: &'a Ownership<'a>,
+    pub readers: &'a Readers<'a>,
+    pub depth: u8,
+    pub goal: Goal,
+}
+
+impl Problem<'_> {
+    pub fn seeds(&self) -> Vec<Point> {
+        let mut seeds = Vec::new();
+        for (method, procedure) in self.model.procedures() {
+            for (at, node) in (0..).zip(&procedure.nodes) {
+                for (effect, it) in (0..).zip(&node.effects) {
+                    if let (Effect::Source { rules: live, .. }, Goal::Sinks(_))
+                    | (Effect::Provider { lists: live, .. }, Goal::Receivers) = (it, &self.goal)
+                    {
+                        let taint = Taint { live: *live, ..Taint::default() };
+                        seeds.push(Point { method, kind: Kind::Source { at, effect }, taint });
+                    }
+                }
+            }
+        }
+        seeds
+    }
+
+    /// Whether a sink's receiver is what it must be.
+    pub fn is_armed(&self, method: MethodIndex, at: At, on: Option<(Value, u8)>) -> bool {
+        let Goal::Sinks(receivers) = &self.goal else { return false };
+        on.is_none_or(|(_, list)| receivers.contains(&sink(method, at, list)))
+    }
+
+    fn at<'s>(&'s self, method: MethodIndex, at: At, next: &'s mut Next<Point>) -> Step<'s> {
+        Step { problem: self, procedure: self.model.procedure(method), method, at, next }
+    }
+}
+
+fn sink(method: MethodIndex, at: At, rule: u8) -> Point {
+    Point { method, kind: Kind::Sink { at, rule }, taint: Taint::default() }
+}
+
+impl Exploded for Problem<'_> {
+    type Point = Point;
+
+    fn procedure(&self, point: Point) -> u32 {
+        point.method.0
+    }
+
+    fn step(&self, point: Point, next: &mut Next<Point>) {
+        let Point { method, kind, taint } = point;
+        match kind {
+            Kind::Source { at, effect } => {
+                let mut step = self.at(method, at, next);
+                match step.procedure.node(at).effects[effect as usize] {
+                    Effect::Source { to: Place { value, .. }, .. }
+                    | Effect::Provider { value, .. } => {
+                        step.deliver(Place::whole(value), taint, None)
+                    }
+                    _ => unreachable!("a seed is made from one of these"),
+                }
+            }
+            Kind::Holds { after, value, reach } => {
+                self.model.procedure(method).uses_after(value, after, &taint.path, |at| {
+                    next.within(Point { kind: Kind::Used { at, value, reach }, ..point })
+                });
+            }
+            Kind::Used { at, value, reach } => self.at(method, at, next).used(value, taint, reach),
+            Kind::Returned | Kind::Thrown { .. } | Kind::Written { .. } => next.exit(),
+            Kind::Shared { value } => {
+                let paths = match taint.path.first() {
+                    Some(_) => &[taint.path][..],
+                    None => &[Slot::ELEMENTS, Slot::KEYS, Slot::ANY_FIELD].map(|it| Path::of([it])),
+                };
+                for (path, slot) in paths.iter().filter_map(|path| Some(*path).zip(path.first())) {
+                    self.readers.groups(method, value, slot, |family, group| {
+                        let method = self.readers.members(family, group)[0].method;
+                        let kind = Kind::Read { family, group };
+                        next.restart(Point { method, kind, taint: taint.at(path) });
+                    });
+                }
+            }
+            Kind::Read { family, group } => {
+                for reader in self.readers.members(family, group) {
+                    let kind =
+                        Kind::Used { at: reader.at, value: reader.value, reach: Reach::Aliased };
+                    next.within(Point { method: reader.method, kind, taint });
+                }
+            }
+            Kind::Sink { .. } => {}
+        }
+    }
+
+    fn resume(&self, call: Point, exit: Point, next: &mut Next<Point>) {
+        let Kind::Used { at, .. } = call.kind else { unreachable!("only a use makes a call") };
+        self.at(call.method, at, next).come_back(exit);
+    }
+
+    fn leave(&self, exit: Point, next: &mut Next<Point>) {
+        for &(caller, at) in self.model.callers(exit.method) {
+            self.at(caller, at, next).come_back(exit);
+        }
+        if let Kind::Written { parameter } = exit.kind
+            && self.model.is_called_from_outside(exit.method)
+        {
+            next.restart(Point { kind: Kind::Shared { value: Value(parameter) }, ..exit });
+        }
+    }
+}
+
+/// The work at one node.
+struct Step<'a> {
+    problem: &'a Problem<'a>,
+    procedure: &'a Procedure,
+    method: MethodIndex,
+    at: At,
+    next: &'a mut Next<Point>,
+}
+
+impl Step<'_> {
+    fn emit(&mut self, kind: Kind, taint: Taint) {
+        self.next.within(Point { method: self.method, kind, taint });
+    }
+
+    fn used(&mut self, value: Value, taint: Taint, reach: Reach) {
+        let is_followed = reach == Reach::Followed;
+        for effect in &self.procedure.node(self.at).effects {
+            match *effect {
+                Effect::Flow(ref flow) if flow.from.value == value => self.flow(flow, taint, reach),
+                Effect::Call(ref call) if reach != Reach::Published => {
+                    self.enter(call, value, taint, reach)
+                }
+                Effect::Return(it) if it == value && is_followed => {
+                    self.emit(Kind::Returned, taint)
+                }
+                Effect::Throw(it, class) if it == value && is_followed => self.throw(class, taint),
+                Effect::HandOver(it)
+                    if it == value && is_followed && taint.path.starts_with_field() =>
+                {
+                    self.publish(value, taint)
+                }
+                Effect::View(it) if it == value && reach == Reach::Aliased => {
+                    self.emit(Kind::Holds { after: self.at, value, reach: Reach::Followed }, taint)
+                }
+                Effect::Sink { value: it, rules, is_deep, on } => {
+                    let is_seen = |is_deep| is_deep || !taint.path.starts_with_field();
+                    let hit: Mask = match (&self.problem.goal, on) {
+                        (Goal::Receivers, Some((it, list))) if it == value && is_seen(true) => {
+                            1 << list
+                        }
+                        _ if it == value
+                            && is_seen(is_deep)
+                            && self.problem.is_armed(self.method, self.at, on) =>
+                        {
+                            rules
+                        }
+                        _ => 0,
+                    };
+                    for rule in
+                        (0..Mask::BITS as u8).filter(|rule| (hit & taint.live) >> rule & 1 != 0)
+                    {
+                        self.next.within(sink(self.method, self.at, rule));
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn flow(&mut self, flow: &Flow, taint: Taint, reach: Reach) {
+        let is_in_field = taint.path.starts_with_field();
+        let is_left_out = flow.is_shielded || (flow.is_deep && flow.derives && is_in_field);
+        match reach {
+            Reach::Published if !is_left_out => return,
+            Reach::Aliased if flow.is_shielded => return,
+            _ => {}
+        }
+        let rest = match taint.path.below(&flow.from.slots) {
+            Some(_)
+                if flow.derives && flow.from.slots.is_empty() && is_in_field && !flow.is_deep =>
+            {
+                return;
+            }
+            Some(_) if flow.derives => Path::EMPTY,
+            Some(rest) => rest,
+            // The library reads the elements of one of the program's own collections.
+            None if flow.is_deep && is_in_field && !flow.from.slots.starts_with_field() => {
+                Path::EMPTY
+            }
+            None => return,
+        };
+        let node = self.procedure.node(self.at);
+        if let Some(taint) = taint.at(rest).through(node, self.problem.model.decodable) {
+            self.deliver(flow.to, taint, flow.from.slots.is_empty().then_some(flow.from.value));
+        }
+    }
+
+    /// Puts data in a place. If the path would grow too long, the object that it comes `from`
+    /// counts as shared instead, so that no field is tainted for another's sake.
+    fn deliver(&mut self, to: Place, taint: Taint, from: Option<Value>) {
+        let depth = self.problem.depth;
+        let path = match (to.slots.join(&taint.path, depth), from) {
+            (Some(path), _) => path,
+            (None, Some(from)) if !taint.path.is_empty() => return self.publish(from, taint),
+            (None, _) => Path::of(to.slots.slots().chain(taint.path.slots()).take(depth.into())),
+        };
+        let variable = self.procedure.variable(to.value);
+        let is_phi = to.slots.is_empty() && !self.procedure.node(self.at).what.is_call();
+        let is_definition = variable.defined == self.at && to.value != self.procedure.statics();
+        if is_definition || is_phi {
+            self.hold(to.value, variable.defined, taint.at(path), Reach::Followed);
+        } else if variable.is_plain() {
+            self.hold(to.value, self.at, taint.at(Path::EMPTY), Reach::Followed);
+        } else {
+            self.write(to.value, taint.at(path));
+        }
+    }
+
+    fn hold(&mut self, value: Value, after: At, taint: Taint, reach: Reach) {
+        if let Some(taint) = self.fitted(self.procedure, value, taint) {
+            self.emit(Kind::Holds { after, value, reach }, taint);
+        }
+    }
+
+    /// As a value can have it, if it can, and is used at all.
+    fn fitted(&self, procedure: &Procedure, value: Value, taint: Taint) -> Option<Taint> {
+        let variable = procedure.variable(value);
+        match taint.path.first() {
+            _ if variable.uses.is_empty() => None,
+            Some(slot) if variable.is_plain() => {
+                (!slot.is_field()).then_some(taint.at(Path::EMPTY))
+            }
+            Some(slot) if slot.is_field() => {
+                self.problem.model.may_have(variable.ty, slot).then_some(taint)
+            }
+            _ => Some(taint),
+        }
+    }
+
+    /// A part of an existing object becomes tainted.
+    fn write(&mut self, mut value: Value, mut taint: Taint) {
+        let (procedure, ownership) = (self.procedure, self.problem.ownership);
+        let is_exclusive = loop {
+            let is_exclusive = ownership.is_exclusive(procedure, value, self.at);
+            let (Origin::Loaded { base, field }, true) =
+                (procedure.variable(value).origin, is_exclusive)
+            else {
+                break is_exclusive;
+            };
+            let Some(path) = Path::of([field]).join(&taint.path, self.problem.depth) else {
+                break false;
+            };
+            (value, taint) = (base, taint.at(path));
+        };
+        self.change(value, taint, if is_exclusive { Reach::Followed } else { Reach::Published });
+        if !is_exclusive {
+            self.publish(value, taint);
+        } else if procedure.variable(value).origin == Origin::Parameter {
+            self.emit(Kind::Written { parameter: value.0 }, taint);
+        }
+    }
+
+    /// From here on the fact holds for the value, and for what has been read from its owning fields.
+    fn change(&mut self, value: Value, taint: Taint, reach: Reach) {
+        self.hold(value, self.at, taint, reach);
+        let Some(field) = taint.path.first().filter(|it| self.problem.ownership.is_owning(*it))
+        else {
+            return;
+        };
+        let (procedure, rest) = (self.procedure, Path::of(taint.path.slots().skip(1)));
+        // A write of the field itself leaves alone what was read from it before.
+        for &at in procedure.variable(value).uses.iter().filter(|_| !rest.is_empty()) {
+            for flow in procedure.node(at).flows().filter(|it| it.from == Place::slot(value, field))
+            {
+                self.change(flow.to.value, taint.at(rest), Reach::Followed);
+            }
+        }
+    }
+
+    fn publish(&mut self, value: Value, taint: Taint) {
+        self.next.restart(Point { method: self.method, kind: Kind::Shared { value }, taint });
+    }
+
+    fn enter(&mut self, call: &Call, value: Value, taint: Taint, reach: Reach) {
+        for (place, parameter) in call.inputs.iter().filter(|(place, _)| place.value == value) {
+            // The callee's own reads of a shared object are told of the write themselves.
+            let is_needed = reach == Reach::Followed || !place.slots.is_empty();
+            let Some(rest) = taint.path.below(&place.slots).filter(|_| is_needed) else { continue };
+            for &method in &call.targets {
+                let callee =
+                    self.problem.model.find(method).filter(|it| *parameter < it.parameters);
+                let value = Value(*parameter);
+                if let Some(taint) = callee.and_then(|it| self.fitted(it, value, taint.at(rest))) {
+                    let kind = Kind::Holds { after: 0, value, reach: Reach::Followed };
+                    self.next.call(Point { method, kind, taint });
+                }
+            }
+        }
+    }
+
+    /// What a callee's exit means at this call.
+    fn come_back(&mut self, exit: Point) {
+        let node = self.procedure.node(self.at);
+        for call in node.calls().filter(|it| it.targets.binary_search(&exit.method).is_ok()) {
+            match exit.kind {
+                Kind::Returned => {
+                    if let Some(taint) = exit.taint.through(node, self.problem.model.decodable) {
+                        call.outputs.iter().for_each(|to| self.deliver(*to, taint, None));
+                    }
+                }
+                Kind::Thrown { class } => self.throw(class, exit.taint),
+                Kind::Written { parameter } => {
+                    for (place, _) in call.inputs.iter().filter(|it| it.1 == parameter) {
+                        if place.slots.is_empty() {
+                            self.write(place.value, exit.taint);
+                        } else {
+                            self.next.restart(Point {
+                                kind: Kind::Shared { value: Value(parameter) },
+                                ..exit
+                            });
+                        }
+                    }
+                }
+                _ => unreachable!("no other point is an exit"),
+            }
+        }
+    }
+
+    fn throw(&mut self, class: u32, taint: Taint) {
+        let (procedure, model) = (self.procedure, self.problem.model);
+        let (program, thrown) = (model.program(), model.thrown_class(class));
+        for handler in &procedure.block_of(self.at).handlers {
+            let is_caught = handler.class.map_or(Subtype::Yes, |it| program.subtype(thrown, it));
+            let may_be_finer =
+                handler.class.is_some_and(|it| program.subtype(it, thrown).is_possible());
+            if is_caught.is_possible() || may_be_finer {
+                let defined = procedure.variable(handler.caught).defined;
+                self.hold(handler.caught, defined, taint, Reach::Followed);
+            }
+            if is_caught == Subtype::Yes {
+                return;
+            }
+        }
+        self.emit(Kind::Thrown { class }, taint);
+    }
+}
