@@ -185,6 +185,11 @@ impl ClassFile {
         self.index_attribute(self.table_of(member), "Signature")
     }
 
+    /// The name of the file that it was compiled from, without a folder.
+    pub fn source_file(&self) -> Result<Option<PoolIndex>> {
+        self.index_attribute(self.attributes_at, "SourceFile")
+    }
+
     pub fn bootstrap_methods(&self) -> Result<Vec<BootstrapMethod>> {
         let Some(content) = self.attribute(self.attributes_at, "BootstrapMethods") else {
             return Ok(Vec::new());

@@ -96,7 +96,7 @@ impl Tree {
         out.archives.push(Archive::of_files(self.name(), self.role, files));
         // Spring Boot before 1.4 kept the classes at the top and the libraries in `lib`.
         if manifest.get("Start-Class").is_some() && misplaced == Misplaced::Keep {
-            self.add_libraries(self.jars_in("lib/"), &mut out);
+            self.add_libraries(self.jars_in("lib/"), None, &mut out);
         }
         out
     }
@@ -125,7 +125,9 @@ impl Tree {
             rest.is_some_and(|rest| !rest.starts_with("classes/") && !rest.starts_with("lib/"))
         };
         classes.resources.extend(self.collect("", false, is_descriptor).resources);
-        out.archives.push(Archive::of_files(self.name(), self.role, classes));
+        let classes = Archive::of_files(self.name(), self.role, classes);
+        let is_empty = classes.listed_classes() == 0;
+        out.archives.push(classes);
 
         let mut jars = self.jars_in(&format!("{inf}lib/"));
         jars.extend(self.jars_in(&format!("{inf}lib-provided/")));
@@ -140,8 +142,22 @@ impl Tree {
                 listed.iter().position(|&it| it == name).unwrap_or(usize::MAX)
             });
         }
-        self.add_libraries(jars, &mut out);
+        let own = jars.iter().copied().find(|&jar| is_empty && self.is_namesake(jar));
+        self.add_libraries(jars, own, &mut out);
         out
+    }
+
+    /// Whether a jar is named as the tree is, or as its Maven artifact. A build can pack a WAR's
+    /// own classes so.
+    fn is_namesake(&self, jar: u32) -> bool {
+        let jar = last_part(self.container.name(jar)).trim_end_matches(".jar");
+        let artifacts = self.files().filter_map(|(_, name)| {
+            name.strip_prefix("META-INF/maven/")?.strip_suffix("/pom.properties").map(last_part)
+        });
+        artifacts.chain([self.name().trim_end_matches(".war")]).any(|name| {
+            let rest = jar.strip_prefix(name).map(str::as_bytes);
+            matches!(rest, Some([] | [b'-', b'0'..=b'9', ..]))
+        })
     }
 
     /// An EAR. Its WARs and the jars that its descriptor lists are the application; without a
@@ -195,11 +211,13 @@ impl Tree {
         out
     }
 
-    fn add_libraries(&self, jars: Vec<u32>, out: &mut Contribution) {
+    /// `own` is one that has the tree's role.
+    fn add_libraries(&self, jars: Vec<u32>, own: Option<u32>, out: &mut Contribution) {
         if let Err(fault) = self.container.check_growth(jars.iter().copied()) {
             return out.unreadable(&self.container.location, fault);
         }
-        let open = |jar| self.nested(jar, Role::Library, |tree| tree.plain(Misplaced::Drop));
+        let role = |jar| if own == Some(jar) { self.role } else { Role::Library };
+        let open = |jar| self.nested(jar, role(jar), |tree| tree.plain(Misplaced::Drop));
         let libraries: Vec<_> = jars.into_par_iter().map(open).collect();
         libraries.into_iter().for_each(|library| out.nest(library));
     }

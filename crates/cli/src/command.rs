@@ -7,7 +7,7 @@ use clap::Parser;
 use crate::failure::Failure;
 use crate::output::Outputs;
 use crate::session::Session;
-use crate::{cg, compare, ir, pts, why};
+use crate::{cg, compare, ir, pts, taint, why};
 
 #[derive(Parser)]
 #[command(name = "wala-rs")]
@@ -17,13 +17,14 @@ pub enum Command {
     Compare(compare::Compare),
     Ir(ir::Ir),
     Pts(pts::Pts),
+    Taint(taint::Taint),
 }
 
 /// How a command that did its work ends. Of several, the last here counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outcome {
     Done = 0,
-    /// `why` reached nothing, or `compare` found a difference.
+    /// A check has findings, `why` reached nothing, or `compare` found a difference.
     Negative = 1,
     /// A budget ran out.
     Incomplete = 3,
@@ -53,6 +54,7 @@ impl Command {
             Self::Compare(command) => command,
             Self::Ir(command) => command,
             Self::Pts(command) => command,
+            Self::Taint(command) => command,
         }
     }
 }

@@ -5,6 +5,7 @@ mod command;
 mod compare;
 mod configured;
 mod failure;
+mod findings;
 mod flags;
 mod ir;
 mod output;
@@ -14,6 +15,7 @@ mod session;
 mod shell;
 mod stats;
 mod summary;
+mod taint;
 mod warnings;
 mod why;
 
@@ -43,6 +45,7 @@ Examples:
   wala-rs cg app.jar
   wala-rs cg app.jar --lib lib -o report.html
   wala-rs why app.jar --to 'org.yaml.*.load*'
+  wala-rs taint app.war
   wala-rs run wala.toml"
 )]
 struct CommandLine {

@@ -60,7 +60,7 @@ impl Outputs {
 
     /// Writes `--stats` if it is asked for, and tells whether the analysis came to its end.
     pub fn finish(&self, run: &Analysed) -> Result<Outcome, Failure> {
-        self.stats.iter().try_for_each(|file| file.write(|out| stats::write(run, out)))?;
+        self.stats.iter().try_for_each(|file| file.write(|out| stats::write(run, None, out)))?;
         Ok(if run.graph.is_complete() { Outcome::Done } else { Outcome::Incomplete })
     }
 }

@@ -107,7 +107,7 @@ impl Session {
 }
 
 /// It draws on standard error if that is a terminal, and is wiped when it is dropped.
-fn display() -> ProgressBar {
+pub fn display() -> ProgressBar {
     let style = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}");
     let display = ProgressBar::new_spinner()
         .with_style(style.expect("the template is valid"))

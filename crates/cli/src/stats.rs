@@ -1,10 +1,13 @@
 //! The file that `--stats` writes: sizes, times and memory.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, Write};
+use std::ops::Range;
 use std::time::Instant;
 
 use serde::Serialize;
+use wala::findings::Findings;
 use wala::{Counts, Gap};
 
 use crate::session::{Analysed, Clock};
@@ -15,6 +18,9 @@ struct Stats<'g> {
     complete: bool,
     #[serde(flatten)]
     counts: Counts,
+    /// A check's own counts.
+    #[serde(flatten)]
+    check: BTreeMap<&'static str, u64>,
     seconds: Seconds,
     peak_bytes: Option<u64>,
     gaps: Vec<Gap<'g>>,
@@ -25,27 +31,35 @@ struct Seconds {
     load: f64,
     solve: f64,
     graph: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    check: Option<f64>,
     write: f64,
     total: f64,
 }
 
+/// What a check found, and when it started and ended.
+pub type Checked<'a> = (&'a Findings<'a>, Range<Instant>);
+
 /// To be called as soon as the result is written, which is when its clock stops.
-pub fn write(run: &Analysed, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(run: &Analysed, checked: Option<&Checked>, out: &mut dyn Write) -> io::Result<()> {
     let (Clock { loading, solving, assembling, writing }, end) = (&run.clock, Instant::now());
     let between = |start: &Instant, end: &Instant| (*end - *start).as_micros() as f64 / 1e6;
+    let (findings, checking) = checked.map(|(findings, time)| (*findings, time)).unzip();
     let stats = Stats {
         schema: 1,
-        complete: run.graph.is_complete(),
+        complete: findings.map_or(run.graph.is_complete(), Findings::is_complete),
         counts: run.graph.counts(),
+        check: findings.into_iter().flat_map(Findings::counts).collect(),
         seconds: Seconds {
             load: between(loading, solving),
             solve: between(solving, assembling),
             graph: between(assembling, writing),
-            write: between(writing, &end),
+            check: checking.map(|time| between(&time.start, &time.end)),
+            write: between(checking.map_or(writing, |time| &time.end), &end),
             total: between(loading, &end),
         },
         peak_bytes: peak_bytes(),
-        gaps: run.graph.gaps().collect(),
+        gaps: findings.map_or_else(|| run.graph.gaps().collect(), |it| it.gaps().collect()),
     };
     let mut text = serde_json::to_vec_pretty(&stats)?;
     text.push(b'\n');

@@ -61,7 +61,7 @@ fn counts(graph: &CallGraph) -> Vec<String> {
     ]
 }
 
-fn gaps(graph: &CallGraph) -> Vec<String> {
+pub fn gaps(graph: &CallGraph) -> Vec<String> {
     if graph.gaps().len() == 0 {
         return vec!["Gaps: none".to_owned()];
     }
@@ -130,7 +130,7 @@ fn and_more(first: String, count: usize) -> String {
 }
 
 /// Cuts the middle out of a long line, since both its ends tell something.
-fn clipped(line: &str) -> String {
+pub fn clipped(line: &str) -> String {
     let length = line.chars().count();
     if length <= COLUMNS {
         return line.to_owned();

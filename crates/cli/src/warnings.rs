@@ -28,3 +28,14 @@ pub fn print(graph: &CallGraph) {
         _ = writeln!(out, "warning: {first}{more}; `--lib` adds dependencies");
     }
 }
+
+/// The first few, and how many more there are.
+pub fn print_some<'a>(mut warnings: impl Iterator<Item = &'a str>) {
+    let mut out = io::stderr().lock();
+    for warning in warnings.by_ref().take(2 * MOST_OF_A_KIND) {
+        _ = writeln!(out, "warning: {warning}");
+    }
+    if let more @ 1.. = warnings.count() {
+        _ = writeln!(out, "warning: and {more} more");
+    }
+}

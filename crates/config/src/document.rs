@@ -55,7 +55,7 @@ impl Document {
 
 /// A piece of a file: a key, or one value of it.
 #[derive(Clone)]
-pub(crate) struct Piece<'t> {
+pub struct Piece<'t> {
     pub text: String,
     pub file: &'t Text,
     pub span: Range<usize>,

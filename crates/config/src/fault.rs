@@ -51,7 +51,7 @@ impl Text {
 }
 
 /// The nearest right word, or else all of them.
-pub(crate) fn suggestion<'a>(wrong: &str, right: impl Iterator<Item = &'a str> + Clone) -> String {
+pub fn suggestion<'a>(wrong: &str, right: impl Iterator<Item = &'a str> + Clone) -> String {
     let plain = |word: &str| word.replace(['-', '_', ' '], "").to_lowercase();
     let starts_alike = |word: &&str| {
         let (word, wrong) = (plain(word), plain(wrong));

@@ -1,7 +1,7 @@
 //! Every key of a config file. Each is a flag's name, and the JSON schema is made from this table.
 
 /// The commands that a file can ask for, each in tables of its name.
-pub const COMMANDS: [&str; 5] = ["cg", "why", "pts", "ir", "compare"];
+pub const COMMANDS: [&str; 6] = ["cg", "why", "pts", "ir", "compare", "taint"];
 
 /// Where a key may stand.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -66,7 +66,7 @@ pub(crate) const ALGORITHMS: &[&str] = &[
     "selective-Kobj",
     "Kobj",
 ];
-const ANALYSES: &[&str] = &["cg", "why", "pts"];
+const ANALYSES: &[&str] = &["cg", "why", "pts", "taint"];
 
 #[rustfmt::skip]
 pub static KEYS: &[Key] = {
@@ -105,6 +105,9 @@ pub static KEYS: &[Key] = {
         key("temporaries", Task(&["pts"]), Switch, "Also show the values that have no name in the source"),
         key("by-context", Task(&["pts"]), Switch, "Show each variable apart in each of its contexts"),
         key("mod-ref", Task(&["pts"]), Switch, "Also show what each method may read and write"),
+        key("rules", Task(&["taint"]), Paths, "Rule files, in TOML or FlowDroid's format, in place of the built-in rules"),
+        key("depth", Task(&["taint"]), Count(1, 16), "How many fields deep data is told apart"),
+        key("sources", Task(&["taint"]), Paths, "Folders with source files, to show their lines"),
         key("a", Task(&["compare"]), Path, "A saved graph or a trace"),
         key("b", Task(&["compare"]), Path, "Another"),
     ]
@@ -143,6 +146,7 @@ pub(crate) fn formats(command: Option<&str>) -> &'static [&'static str] {
     match command {
         None | Some("cg") => &["text", "methods", "tsv", "json", "dot", "graphml", "html"],
         Some("ir") => &["text", "dot"],
+        Some("taint") => &["text", "json", "sarif", "html"],
         Some(_) => &["text", "json"],
     }
 }

@@ -14,10 +14,11 @@ mod schema;
 mod scope;
 mod text;
 mod toml_file;
+pub mod toml_tree;
 
-pub use document::{Document, Setting, Task};
+pub use document::{Document, Piece, Setting, Task};
 pub use expressions::Expressions;
-pub use fault::Fault;
+pub use fault::{Fault, suggestion};
 pub use keys::{COMMANDS, Group, KEYS, Key, Shape};
 pub use near::nearest;
 pub use schema::schema;

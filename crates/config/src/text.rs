@@ -57,13 +57,13 @@ impl Text {
     }
 
     /// Where a part of the content lies in it.
-    pub(crate) fn span_of(&self, part: &str) -> Range<usize> {
+    pub fn span_of(&self, part: &str) -> Range<usize> {
         let start = part.as_ptr() as usize - self.content.as_ptr() as usize;
         start..start + part.len()
     }
 
     /// The path and a line's number, as editors take them.
-    pub(crate) fn place(&self, at: usize) -> String {
+    pub fn place(&self, at: usize) -> String {
         format!("{}:{}", self.path.display(), self.content[..at].matches('\n').count() + 1)
     }
 }

@@ -1,24 +1,16 @@
 //! Reads a config in TOML: the flags' names at the top, and a table for each command to run.
 
-use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::document::Piece;
+use crate::toml_tree::{Value, entries, items, parse};
 use crate::{COMMANDS, Document, Fault, KEYS, Setting, Task, Text};
 
 pub(crate) fn read(file: &Text) -> Result<Document, Fault> {
-    let top = DeTable::parse(&file.content).map_err(|error| {
-        let advice = match error.message() {
-            it if it.contains("escape") || it.contains("unicode") => {
-                "put text with backslashes in 'single quotes'"
-            }
-            _ => "this file is read as TOML: key = \"value\", or key = [\"a\", \"b\"]",
-        };
-        file.fault(error.span().unwrap_or(0..0), error.message(), advice)
-    })?;
+    let top = parse(file)?;
     let mut document = Document { files: vec![file.path.clone()], ..Document::default() };
     let mut tasks = Vec::new();
-    for (name, value) in entries(file, top.get_ref()) {
+    for (name, value) in entries(file, &top) {
         let Some(command) = COMMANDS.into_iter().find(|command| *command == name.text) else {
             document.settings.push(setting(&name, None, value)?);
             continue;
@@ -35,21 +27,6 @@ pub(crate) fn read(file: &Text) -> Result<Document, Fault> {
     tasks.sort_by_key(|(start, _)| *start);
     document.tasks = tasks.into_iter().map(|(_, task)| task).collect();
     Ok(document)
-}
-
-type Value<'t> = Spanned<DeValue<'t>>;
-
-/// In the file's order.
-fn entries<'t, 'v>(file: &'t Text, table: &'v DeTable<'t>) -> Vec<(Piece<'t>, &'v Value<'t>)> {
-    let name =
-        |key: &Spanned<_>| Piece { text: format!("{}", key.get_ref()), file, span: key.span() };
-    let mut entries = Vec::from_iter(table.iter().map(|(key, value)| (name(key), value)));
-    entries.sort_by_key(|(name, _)| name.span.start);
-    entries
-}
-
-fn items<'t, 'v>(value: &'v Value<'t>) -> &'v [Value<'t>] {
-    if let DeValue::Array(items) = value.get_ref() { items } else { std::slice::from_ref(value) }
 }
 
 fn task(header: &Piece, command: &'static str, table: &DeTable) -> Result<Task, Fault> {

@@ -84,6 +84,24 @@ impl Program {
         names.map(|name| self.type_named(name)).collect()
     }
 
+    /// Where a class's source would lie under a root: `com/shop/Cart.java`. Without debug data it
+    /// is guessed from the name.
+    pub fn source_path(&self, class: TypeId) -> String {
+        let recorded = self.declaration_in_file(Declared::Class(class));
+        let recorded =
+            recorded.and_then(|(file, _)| file.pool().text(file.source_file().ok()??).ok());
+        let name = self.internal_name(class);
+        let (folder, simple) = name.split_at(name.rfind('/').map_or(0, |slash| slash + 1));
+        // Some compilers record a whole path.
+        match recorded.as_deref().and_then(|it| it.rsplit(['/', '\\']).next()) {
+            Some(file) if !file.is_empty() => format!("{folder}{file}"),
+            _ => format!(
+                "{folder}{}.java",
+                simple.split('$').find(|it| !it.is_empty()).unwrap_or(simple)
+            ),
+        }
+    }
+
     /// The direct supertypes of a class, from a reading of its file that keeps nothing else.
     pub fn peek_supertypes(&self, name: &str) -> Option<Vec<TypeId>> {
         let class_path = self.class_path();

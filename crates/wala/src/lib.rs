@@ -22,6 +22,7 @@
 //! | what can run, and what calls what | [`CallGraph`], then [`ReachableMethod`] and [`Call`] |
 //! | what the analysis could not see | [`CallGraph::gaps`] |
 //! | points-to sets and the heap graph | [`points_to`] |
+//! | flows from sources to sinks | [`taint`], then [`findings`] |
 //! | your own contexts, entry points and models | [`Run`], with [`policy`] and [`plugin`] |
 //!
 //! Handles are `Copy`, `Send` and `Sync`. They print, compare and hash by name, so a set of them is
@@ -53,6 +54,7 @@ mod compare;
 mod config;
 mod entry;
 mod error;
+pub mod findings;
 mod formats;
 mod graph;
 mod job;
@@ -64,6 +66,7 @@ pub mod policy;
 mod program;
 mod run;
 mod strategy;
+pub mod taint;
 mod text_file;
 mod unreached;
 mod user_data;

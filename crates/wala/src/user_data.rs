@@ -36,7 +36,7 @@ pub(crate) fn read(config: &Config) -> Result<UserData, Error> {
 }
 
 /// The path itself, or the files under a folder in name order. Links to folders are not followed.
-fn files_at(path: &Path) -> Result<Vec<PathBuf>, Error> {
+pub(crate) fn files_at(path: &Path) -> Result<Vec<PathBuf>, Error> {
     if !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }

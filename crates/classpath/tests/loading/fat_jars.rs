@@ -54,6 +54,23 @@ fn spring_boot() {
 }
 
 #[test]
+fn a_war_may_have_its_own_classes_in_a_jar() {
+    let scratch = Scratch::new();
+    let jars = vec![
+        nested("WEB-INF/lib/shop-1.0.jar", &[class("Own", "own")]),
+        nested("WEB-INF/lib/shop-tools-1.0.jar", &[class("Tool", "tool")]),
+    ];
+    let with = |more: File| [jars.clone(), vec![more]].concat();
+    for (name, files, own) in [
+        ("shop-1.0.war", jars.clone(), "Own"),
+        ("ROOT.war", with(file("META-INF/maven/com.shop/shop/pom.properties", "")), "Own"),
+        ("shop.war", with(class_in("WEB-INF/classes/", "Loose", "loose")), "Loose"),
+    ] {
+        assert_eq!(open(&scratch.jar(name, &files)).class_names(Role::Application), [own]);
+    }
+}
+
+#[test]
 fn the_first_spring_boot_layout() {
     let scratch = Scratch::new();
     let files =

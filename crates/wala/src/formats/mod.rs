@@ -14,6 +14,7 @@ use std::io::{self, BufWriter, Write};
 
 pub(crate) use document::Document;
 pub(crate) use dot::dot_text;
+use serde_json::Value;
 use view::View;
 
 use crate::CallGraph;
@@ -61,6 +62,11 @@ pub(crate) fn buffered(
 }
 
 impl CallGraph {
+    /// The page of the application's part, which opens on a check's findings.
+    pub(crate) fn write_page(&self, findings: &Value, out: &mut Sink<'_>) -> io::Result<()> {
+        html::write(&View::new(self, Extent::Application), Some(findings), out)
+    }
+
     /// Writes the graph. It buffers by itself.
     pub fn write(&self, format: GraphFormat, scope: Extent, mut out: impl Write) -> io::Result<()> {
         buffered(&mut out, |out| match format {
@@ -68,7 +74,7 @@ impl CallGraph {
             GraphFormat::Tsv => lines::write_tsv(&View::new(self, scope), out),
             GraphFormat::Json => json::write(&View::new(self, scope), out),
             GraphFormat::Dot => dot::write(&View::new(self, scope), out),
-            GraphFormat::Html => html::write(&View::new(self, scope), out),
+            GraphFormat::Html => html::write(&View::new(self, scope), None, out),
             GraphFormat::GraphMl => graphml::write(&View::new(self, scope), out),
         })
     }

@@ -1,7 +1,9 @@
 // Starts the page, and shows the view that its address names: `#VIEW` or `#VIEW=ARGUMENT`.
 
-// Each is a tab, with a function from the model and the argument to its elements.
+// Each is a tab, with a function from the model and the argument to its elements. The first that
+// the report has is shown by default.
 const VIEWS = {
+  findings: { title: (model) => `Findings (${model.check.findings.length})`, render: findingsView, needs: "check" },
   method: { title: () => "Methods", render: methodView },
   packages: { title: () => "Packages", render: packagesView },
   gaps: { title: (model) => `Gaps (${model.gaps.filter((gap) => gap.role !== "jdk").length})`, render: gapsView },
@@ -19,15 +21,16 @@ function showHeader(model) {
     analysis.jdk_version ? `JDK ${analysis.jdk_version}` : "no JDK",
     ...(model.whole ? [] : ["only the application's edges are here"]),
   ];
-  const warning = !model.complete && html("strong", { class: "warning" }, " · incomplete: it was stopped early");
+  const warning = (!model.complete || model.check?.stopped) && html("strong", { class: "warning" }, " · incomplete: it was stopped early");
   document.querySelector("#summary").replaceChildren(html("span", { class: "faint" }, facts.join(" · "), warning));
 }
 
 function showView(model) {
   const [asked, argument = ""] = location.hash.slice(1).split("=");
-  const current = Object.hasOwn(VIEWS, asked) ? asked : "method";
+  const views = Object.entries(VIEWS).filter(([, view]) => !view.needs || model[view.needs]);
+  const [current] = views.find(([name]) => name === asked) ?? views[0];
   const tab = ([name, view]) => html("a", { href: `#${name}`, "aria-current": name === current && "page" }, view.title(model));
-  document.querySelector("nav").replaceChildren(...Object.entries(VIEWS).map(tab));
+  document.querySelector("nav").replaceChildren(...views.map(tab));
   const main = document.querySelector("main");
   main.replaceChildren(...VIEWS[current].render(model, new URLSearchParams(`it=${argument}`).get("it")));
   main.scrollTop = 0;

@@ -12,6 +12,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
+use serde_json::Value;
 use wala_callgraph::{CallSite, MethodIndex};
 
 use super::view::TargetSets;
@@ -23,7 +24,7 @@ use crate::{Counts, Extent, Gap, ReachableMethod, Role};
 
 const PAGE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("page.css");
-const SCRIPTS: [&str; 8] = [
+const SCRIPTS: [&str; 9] = [
     include_str!("elements.js"),
     include_str!("model.js"),
     include_str!("search.js"),
@@ -31,6 +32,7 @@ const SCRIPTS: [&str; 8] = [
     include_str!("method_view.js"),
     include_str!("packages_view.js"),
     include_str!("gaps_view.js"),
+    include_str!("findings_view.js"),
     include_str!("main.js"),
 ];
 
@@ -57,6 +59,8 @@ struct Data<'g> {
     via: Vec<Option<[u32; 4]>>,
     entries: Vec<u32>,
     gaps: Vec<GapRecord>,
+    /// What a check found: `rules` and `findings` as in its JSON, and `stopped` if it ended early.
+    check: Option<&'g Value>,
 }
 
 #[derive(Serialize)]
@@ -70,13 +74,13 @@ struct GapRecord {
     places: Vec<(String, u32)>,
 }
 
-pub(super) fn write(view: &View, out: &mut Sink) -> io::Result<()> {
+pub(super) fn write(view: &View, check: Option<&Value>, out: &mut Sink) -> io::Result<()> {
     let page = PAGE.replace("/* style */", STYLE).replace("/* scripts */", &SCRIPTS.concat());
     let (before, after) = page.split_once("/* data */").expect("the page has a place for data");
     out.write_all(before.as_bytes())?;
     let packed = GzEncoder::new(EncoderWriter::new(&mut *out, &STANDARD), Compression::new(3));
     let mut packed = BufWriter::with_capacity(1 << 16, packed);
-    serde_json::to_writer(&mut packed, &data(view))?;
+    serde_json::to_writer(&mut packed, &Data { check, ..data(view) })?;
     packed.into_inner()?.finish()?.finish()?;
     out.write_all(after.as_bytes())
 }
@@ -114,6 +118,7 @@ fn data<'g>(view: &View<'g>) -> Data<'g> {
         via: methods.iter().map(via).collect(),
         entries: graph.data.entry_points.iter().filter_map(id).collect(),
         gaps: graph.gaps().map(GapRecord::of).collect(),
+        check: None,
     };
     let (unreached, mut positions) = (view.unreached(), FxHashMap::default());
     let reached = methods.iter().map(|it| (it.name(), it.jar_name(), it.role(), it.coordinates()));

@@ -1,0 +1,92 @@
+//! What the commands that report findings have in common.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::{Args, ValueEnum};
+use wala::findings::{self, Findings, SourceFiles};
+use wala::{Analysis, GapKind};
+
+use crate::command::Outcome;
+use crate::failure::Failure;
+use crate::flags::CommonFlags;
+use crate::output::Outputs;
+use crate::session::{Session, display};
+use crate::{stats, summary, warnings};
+
+#[derive(Args)]
+pub struct CheckFlags {
+    /// A folder with source files, to show their lines; repeatable
+    /// [default: src/main/java and the like, in the folders above each input]
+    #[arg(long, value_name = "DIR")]
+    sources: Vec<PathBuf>,
+    #[command(flatten)]
+    pub common: CommonFlags<Format>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Format {
+    #[default]
+    Text,
+    Json,
+    Sarif,
+    Html,
+}
+
+impl CheckFlags {
+    fn source_files(&self) -> Result<SourceFiles, wala::Error> {
+        match &self.sources[..] {
+            [] => {
+                Ok(self.common.program.inputs.iter().fold(SourceFiles::new(), SourceFiles::beside))
+            }
+            folders => folders.iter().try_fold(SourceFiles::new(), SourceFiles::folder),
+        }
+    }
+
+    /// Analyses the program, runs `check` on the result, and writes all that the flags ask for.
+    pub fn run(
+        &self,
+        outputs: &Outputs,
+        session: &mut Session,
+        check: impl FnOnce(&Analysis) -> Result<Findings<'_>, wala::Error>,
+    ) -> Result<Outcome, Failure> {
+        let CommonFlags { output, program, analysis, .. } = &self.common;
+        let (format, sources) = (output.format()?, self.source_files()?);
+        let run = session.analyse(program, analysis)?;
+        let (progress, started) = (display().with_message("checking"), Instant::now());
+        let found = check(run.analysis.expect("it was announced"))?;
+        let checking = started..Instant::now();
+        drop(progress);
+        let found = found.with_sources(&sources);
+        warnings::print_some(found.warnings());
+        if let Some(gap) = found
+            .gaps()
+            .next()
+            .filter(|gap| gap.kind() == GapKind::Budget && run.graph.is_complete())
+        {
+            _ = writeln!(io::stderr(), "warning: {gap}");
+        }
+
+        outputs.result.write(|out| match format {
+            Format::Json => found.write(findings::Format::Json, out),
+            Format::Sarif => found.write(findings::Format::Sarif, out),
+            Format::Html => found.write(findings::Format::Html, out),
+            Format::Text => {
+                found.write(findings::Format::Text, &mut *out)?;
+                let gaps = summary::gaps(run.graph);
+                gaps.iter().try_for_each(|line| writeln!(out, "{}", summary::clipped(line)))
+            }
+        })?;
+        let checked = (&found, checking);
+        outputs
+            .stats
+            .iter()
+            .try_for_each(|it| it.write(|out| stats::write(run, Some(&checked), out)))?;
+        Ok(match (found.is_complete(), found.is_empty()) {
+            (false, _) => Outcome::Incomplete,
+            (true, false) => Outcome::Negative,
+            (true, true) => Outcome::Done,
+        })
+    }
+}

@@ -1,0 +1,35 @@
+// What a check found, rule by rule, each finding with its path.
+
+function findingsView(model) {
+  const { rules, findings } = model.check;
+  const byRule = grouped(findings, (finding) => finding.rule);
+  const section = (rule) => {
+    const own = byRule.get(rule.id);
+    const notes = [rule.id, rule.cwe && `CWE-${rule.cwe}`, counted(own.length, "finding")];
+    const heading = html("h3", {}, rule.title, html("small", {}, ` ${notes.filter((it) => it).join(" · ")}`));
+    return html("section", {}, heading, pagedList(own, (it) => findingRow(model, it, it === findings[0])));
+  };
+  const quiet = rules.filter((rule) => !byRule.has(rule.id)).map((rule) => rule.id);
+  return [
+    html("h2", {}, counted(findings.length, "finding")),
+    html("p", { class: "faint" }, quiet.length > 0 && `Nothing was found for ${quiet.join(", ")}.`),
+    ...rules.filter((rule) => byRule.has(rule.id)).map(section),
+  ];
+}
+
+function findingRow(model, finding, isOpen) {
+  const place = ({ file, line }) => file.slice(file.lastIndexOf("/") + 1) + (line ? `:${line}` : "");
+  const step = (it) => {
+    const id = model.idOf(it.method);
+    return html(
+      "div",
+      { class: (it === finding.path[0] || it === finding.path.at(-1)) && "end" },
+      id < 0 ? html("code", {}, it.method) : methodLink(model, id),
+      ` ${it.action} `,
+      html("small", { title: it.file }, place(it)),
+      it.text && html("pre", {}, it.text),
+    );
+  };
+  const summary = [html("code", {}, place(finding)), html("small", {}, ` from ${place(finding.source)}`)];
+  return folded(summary, () => html("div", { class: "path" }, pagedList(finding.path, step, "ol")), isOpen);
+}

@@ -1,0 +1,254 @@
+//! Reads rules in TOML, as `docs/taint.md` describes them.
+
+use wala_checks::taint::{Operand, Sink, Source, Summary};
+use wala_config::toml_tree::{DeValue, Value, entries, items, parse};
+use wala_config::{Fault, Piece, Text, suggestion};
+
+use super::book::{Book, Entry, Item, Mention};
+use super::braces::expand;
+use crate::pattern::without_descriptor;
+
+const TOP_KEYS: [&str; 6] = ["built-in", "skip", "enter", "lists", "rule", "summary"];
+const RULE_KEYS: [&str; 7] = ["id", "title", "cwe", "sources", "sinks", "sanitizers", "decoders"];
+const ITEM_KEYS: [&str; 8] =
+    ["method", "argument", "on", "fills", "parameter", "field", "annotation", "bound-by"];
+
+pub(super) fn read<'t>(file: &'t Text, book: &mut Book<'t>) -> Result<(), Fault> {
+    let top = parse(file)?;
+    for (key, value) in entries(file, &top) {
+        let node = Node { key, value };
+        match &*node.key.text {
+            "built-in" => choose_built_in(&node, book)?,
+            "skip" => book.skip.extend(node.names()?),
+            "enter" => book.enter.extend(node.names()?),
+            "lists" => {
+                for list in node.members()? {
+                    let entries = entries_of(&list, book)?;
+                    book.lists.entry(list.key.text).or_default().extend(entries);
+                }
+            }
+            "rule" => node.each().try_for_each(|table| add_rule(&table, book))?,
+            "summary" => node.each().try_for_each(|table| add_summary(&table, book))?,
+            key if RULE_KEYS.contains(&key) => {
+                let advice = "it belongs in a table `[[rule]]`";
+                return Err(node.key.fault(format!("`{key}` cannot stand at the top"), advice));
+            }
+            _ => return Err(node.unknown(&TOP_KEYS)),
+        }
+    }
+    Ok(())
+}
+
+fn choose_built_in(node: &Node, book: &mut Book) -> Result<(), Fault> {
+    let ids = book.built_in_ids();
+    if let DeValue::Boolean(all) = node.value.get_ref() {
+        book.chosen.extend(ids.into_iter().filter(|_| *all));
+        return Ok(());
+    }
+    for id in node.texts()? {
+        if !ids.contains(&id.text) {
+            let advice = suggestion(&id.text, ids.iter().map(String::as_str));
+            return Err(id.fault(format!("there is no built-in rule `{}`", id.text), advice));
+        }
+        book.chosen.insert(id.text);
+    }
+    Ok(())
+}
+
+fn add_rule<'t>(table: &Node<'t, '_>, book: &mut Book<'t>) -> Result<(), Fault> {
+    let [id, title, cwe, roles @ ..] = table.keyed(RULE_KEYS)?;
+    let id =
+        id.ok_or_else(|| table.fault("a rule needs an `id`", "add `id = \"my-rule\"`"))?.text()?;
+    let roles = roles.map(|node| node.map_or(Ok(Vec::new()), |node| entries_of(&node, book)));
+    let draft = book.draft(id);
+    draft.title = title.map(|it| it.text()).transpose()?.map(|it| it.text).or(draft.title.take());
+    draft.cwe = cwe.map(|it| it.cwe()).transpose()?.or(draft.cwe);
+    let known = [&mut draft.sources, &mut draft.sinks, &mut draft.sanitizers, &mut draft.decoders];
+    known.into_iter().zip(roles).try_for_each(|(known, more)| more.map(|more| known.extend(more)))
+}
+
+fn add_summary(table: &Node, book: &mut Book) -> Result<(), Fault> {
+    let [Some(methods), Some(flows)] = table.keyed(["methods", "flows"])? else {
+        let advice = "with `flows = []` nothing passes through them";
+        return Err(table.fault("a summary needs `methods` and `flows`", advice));
+    };
+    let flow = |it: Piece| {
+        it.text
+            .parse()
+            .map_err(|error| it.fault(format!("{error}"), "docs/taint.md describes flows"))
+    };
+    let flows = flows.texts()?.into_iter().map(flow).collect::<Result<_, _>>()?;
+    let methods = methods.members_named(book)?;
+    book.summaries.push(Summary { methods, flows });
+    Ok(())
+}
+
+fn entries_of<'t>(list: &Node<'t, '_>, book: &mut Book) -> Result<Vec<Entry<'t>>, Fault> {
+    list.each().map(|node| Ok((node.piece(""), items_of(&node, book)?))).collect()
+}
+
+fn items_of(node: &Node, book: &mut Book) -> Result<Vec<Item>, Fault> {
+    if !node.value.get_ref().is_table() {
+        return Ok(match node.text()?.text.strip_prefix('@') {
+            Some(list) => vec![Item::List(list.to_owned())],
+            None => node.members_named(book)?.into_iter().map(Item::Method).collect(),
+        });
+    }
+    let mut calls =
+        |methods: Node, operands: Option<Node>, item: &dyn Fn(String, Operand) -> Item| {
+            let operands = operands.map_or(Ok(vec![Operand::Arguments]), |it| it.operands())?;
+            let each = |method: String| operands.iter().map(move |&it| item(method.clone(), it));
+            Ok(methods.members_named(book)?.into_iter().flat_map(each).collect())
+        };
+    let sources = |names: Node, source: fn(String) -> Source| {
+        Ok(names.names()?.into_iter().map(source).map(Item::Source).collect())
+    };
+    match node.keyed(ITEM_KEYS)? {
+        [Some(method), None, None, None, None, None, None, None] => {
+            calls(method, None, &|method, _| Item::Method(method))
+        }
+        [Some(method), operands, None, None, None, None, None, None] => {
+            calls(method, operands, &|method, it| Item::Sink(Sink::Call(method, it)))
+        }
+        [Some(method), operands, Some(on), None, None, None, None, None] => {
+            let on = on.names()?;
+            calls(method, operands, &|method, operand| {
+                Item::Sink(Sink::CallOn { method, operand, on: on.clone() })
+            })
+        }
+        [Some(method), None, None, operands, None, None, None, None] => {
+            calls(method, operands, &|method, it| Item::Source(Source::Output(method, it)))
+        }
+        [Some(method), None, None, None, operands, None, None, None] => {
+            calls(method, operands, &|method, it| Item::Source(Source::Parameter(method, it)))
+        }
+        [None, None, None, None, None, Some(field), None, None] => {
+            calls(field, None, &|field, _| Item::Field(field))
+        }
+        [None, None, None, None, None, None, Some(names), None] => {
+            sources(names, Source::Annotated)
+        }
+        [None, None, None, None, None, None, None, Some(names)] => sources(names, Source::BoundBy),
+        _ => Err(node.fault(
+            "these keys make no source or sink",
+            "give `field`, `annotation` or `bound-by` alone, or `method` with `fills`, with \
+             `parameter`, or with `argument` and `on`",
+        )),
+    }
+}
+
+/// A value, or an item of one, with its key.
+struct Node<'t, 'v> {
+    key: Piece<'t>,
+    value: &'v Value<'t>,
+}
+
+impl<'t, 'v> Node<'t, 'v> {
+    fn piece(&self, text: &str) -> Piece<'t> {
+        Piece { text: text.to_owned(), file: self.key.file, span: self.value.span() }
+    }
+
+    fn fault(&self, message: impl AsRef<str>, advice: impl AsRef<str>) -> Fault {
+        self.piece("").fault(message, advice)
+    }
+
+    fn unfit(&self, wanted: &str) -> Fault {
+        let message =
+            format!("`{}` cannot be this {}", self.key.text, self.value.get_ref().type_str());
+        self.fault(message, format!("give {wanted}"))
+    }
+
+    fn unknown(&self, keys: &[&str]) -> Fault {
+        let name = &self.key.text;
+        let advice = match TOP_KEYS[..3].contains(&&**name) {
+            true => "move it above the first table".to_owned(),
+            false => suggestion(name, keys.iter().copied()),
+        };
+        self.key.fault(format!("there is no key `{name}` here"), advice)
+    }
+
+    fn each(&self) -> impl Iterator<Item = Self> {
+        items(self.value).iter().map(|value| Node { key: self.key.clone(), value })
+    }
+
+    fn members(&self) -> Result<Vec<Self>, Fault> {
+        let table = self.value.get_ref().as_table().ok_or_else(|| self.unfit("a table"))?;
+        Ok(entries(self.key.file, table)
+            .into_iter()
+            .map(|(key, value)| Node { key, value })
+            .collect())
+    }
+
+    /// The table's value for each of these keys. It may have no others.
+    fn keyed<const N: usize>(&self, keys: [&str; N]) -> Result<[Option<Self>; N], Fault> {
+        let mut values = [const { None }; N];
+        for member in self.members()? {
+            let at = keys.iter().position(|key| *key == member.key.text);
+            let at = at.ok_or_else(|| member.unknown(&keys))?;
+            values[at] = Some(member);
+        }
+        Ok(values)
+    }
+
+    fn text(&self) -> Result<Piece<'t>, Fault> {
+        let text = self.value.get_ref().as_str().map(str::trim).filter(|it| !it.is_empty());
+        text.map(|it| self.piece(it)).ok_or_else(|| self.unfit("some text in quotes"))
+    }
+
+    fn texts(&self) -> Result<Vec<Piece<'t>>, Fault> {
+        self.each().map(|node| node.text()).collect()
+    }
+
+    fn names(&self) -> Result<Vec<String>, Fault> {
+        Ok(self.texts()?.iter().map(expand).collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    /// Names of methods or fields, which the book notes.
+    fn members_named(&self, book: &mut Book) -> Result<Vec<String>, Fault> {
+        let mut all = Vec::new();
+        for piece in self.texts()? {
+            let members = expand(&piece)?;
+            let is_odd = |name: &&String| {
+                let class_and_name = without_descriptor(name);
+                let is_whole = name.ends_with('*') || !name.ends_with(['(', ')']);
+                name.starts_with(['<', '@'])
+                    || !class_and_name.contains(['.', '*'])
+                    || !is_whole
+                    || class_and_name.contains(['/', '#', ':'])
+            };
+            if let Some(name) = members.iter().find(is_odd) {
+                let advice = "write it as com.shop.Db.run, or com.shop.Db.run(Ljava/lang/String;)V";
+                return Err(piece.fault(format!("`{name}` does not name a class's member"), advice));
+            }
+            all.extend_from_slice(&members);
+            let place = piece.file.place(piece.span.start);
+            book.mentions.push(Mention { place, text: piece.text, members });
+        }
+        Ok(all)
+    }
+
+    /// A number or a text, as it is written.
+    fn word(&self) -> String {
+        match self.value.get_ref() {
+            DeValue::Integer(number) => number.to_string(),
+            other => other.as_str().unwrap_or_default().to_owned(),
+        }
+    }
+
+    fn cwe(&self) -> Result<u32, Fault> {
+        self.word()
+            .trim_start_matches("CWE-")
+            .parse()
+            .map_err(|_| self.unfit("a number, such as 89"))
+    }
+
+    fn operands(&self) -> Result<Vec<Operand>, Fault> {
+        let operand = |node: Self| match &*node.word() {
+            "this" => Ok(Operand::Receiver),
+            "args" => Ok(Operand::Arguments),
+            number => (number.parse().map(Operand::Argument))
+                .map_err(|_| node.unfit("an argument's number from 0, \"this\" or \"args\"")),
+        };
+        self.each().map(operand).collect()
+    }
+}
