@@ -39,6 +39,18 @@ def fetch(coordinates: Sequence[str], jars: Path) -> None:
     partial.rename(jars)
 
 
+def artifact(coordinates: str, packaging: str) -> Path:
+    """One file, such as a war, without what it depends on."""
+    name = "-".join(coordinates.split(":")[1:])
+    file = folder("maven", name) / f"{name}.{packaging}"
+    if not file.exists():
+        note(f"installing {coordinates}")
+        goal = ["dependency:copy", f"-Dartifact={coordinates}:{packaging}"]
+        call([*_mvn(), *goal, f"-DoutputDirectory={file.parent / 'partial'}"], file.parent)
+        (file.parent / "partial" / file.name).replace(file)
+    return file
+
+
 def package(project: Path, jar: Path) -> None:
     """Builds the project's jar of that name, in a copy beside `jar`, unless it is up to date."""
     if not is_stale(jar, [project / "pom.xml", *project.glob("src/**/*")]):

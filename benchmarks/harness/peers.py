@@ -63,6 +63,9 @@ SPARK = Peer(
     ("safe-forname+safe-newinstance+types-for-invoke", "safe-forname+safe-newinstance"),
 )
 PEERS = {peer.name: peer for peer in (WALA, TAIE, SPARK)}
+FLOWDROID = Peer(
+    "flowdroid", "de.fraunhofer.sit.sse.flowdroid:soot-infoflow:2.14.1", "FlowDroidDriver", (), ()
+)
 
 
 @functools.cache
@@ -144,15 +147,11 @@ def wala_edges(workload: Workload, algorithm: str, reuse: bool) -> tuple[Path, s
 def _command(
     peer: Peer, workload: Workload, algorithm: str, methods: Path, mib: int, *flags: str
 ) -> Command:
-    sizes = [f"-Xms{min(mib, _START_HEAP_MIB)}m", f"-Xmx{mib}m"]
     job: Command = [algorithm, workload.main, workload.joined_classpath, methods]
-    return [
-        jdk() / "bin/java",
-        *_JVM_FLAGS,
-        *sizes,
-        *flags,
-        "-cp",
-        install(peer),
-        peer.driver,
-        *job,
-    ]
+    return [*launcher(peer, mib, *flags), *job]
+
+
+def launcher(peer: Peer, mib: int = heap.LARGEST_MIB, *flags: str) -> Command:
+    """The command that starts the peer's driver, less that one's arguments."""
+    sizes = [f"-Xms{min(mib, _START_HEAP_MIB)}m", f"-Xmx{mib}m"]
+    return [jdk() / "bin/java", *_JVM_FLAGS, *sizes, *flags, "-cp", install(peer), peer.driver]

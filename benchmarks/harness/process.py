@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import threading
 import time
+from collections.abc import Container
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -27,7 +28,7 @@ class Run:
     peak_bytes: int | None
 
 
-def timed(command: Command, log: Path, limit: float = TIME_LIMIT) -> Run:
+def timed(command: Command, log: Path, limit: float = TIME_LIMIT, success: Container[int] = (0,)) -> Run:
     """Runs the command in an empty folder, with its output in `log`."""
     with tempfile.TemporaryDirectory() as scratch, log.open("w") as output:
         # A child's ru_maxrss starts at its parent's, so the parent must be small: GNU time is.
@@ -53,7 +54,7 @@ def timed(command: Command, log: Path, limit: float = TIME_LIMIT) -> Run:
         seconds = time.perf_counter() - start
         if seconds >= limit:
             return Run("timed out", limit, None)
-        if status != 0:
+        if status not in success:
             return Run("failed", seconds, None)
         return Run("done", seconds, int(peak.read_text()) * 1024)
 
