@@ -18,7 +18,8 @@ pub fn jdk(version: u32) -> PathBuf {
 }
 
 /// A real jar, by its file name or its artifact: `scala-library`, `kotlin-stdlib`, `groovy`,
-/// `clojure`, or the old `junit` and `ant`, which use `jsr` and `ret`.
+/// `clojure`, `javax.servlet-api`, `java-sarif`, or the old `junit` and `ant`, which use `jsr` and
+/// `ret`.
 pub fn jar(name: &str) -> PathBuf {
     let matches = |file: &str| {
         file.strip_prefix(name)
@@ -41,7 +42,7 @@ fn missing(tool: &str) -> ! {
     panic!("{tool} is not in {}: run scripts/install-test-tools", tools().display())
 }
 
-/// `chromium`, `gradle` or `mvn`.
+/// `chromium`, `gradle`, `jsonschema` or `mvn`.
 pub fn program(name: &str) -> PathBuf {
     let path = tools().join("bin").join(name);
     if path.is_file() { path } else { missing(name) }

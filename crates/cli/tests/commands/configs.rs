@@ -230,6 +230,7 @@ fn each_ready_config_runs_and_the_schema_is_current() {
         ("quick.toml", 0, "by rta"),
         ("report.toml", 0, "Reachable methods"),
         ("sensitive-calls.toml", 1, "unreached: java.lang.ProcessBuilder.start("),
+        ("web-security.toml", 0, "Findings: 0"),
     ];
     assert!(
         files

@@ -25,4 +25,6 @@ mod resources;
 mod sandbox;
 mod scopes;
 mod summary;
+mod taint;
+mod taint_rules;
 mod why;

@@ -65,10 +65,10 @@ impl Rules {
         Self::of(&[Text::new(Path::new("rules"), text)])
     }
 
-    /// Sets how many fields deep data is told apart, by default 5 and at least 1. Below that depth
-    /// an object is tainted as a whole.
+    /// Sets how many fields deep data is told apart, from 2 to 8 and by default 5. Below that
+    /// depth an object is tainted as a whole.
     pub fn depth(self, depth: u8) -> Self {
-        Self { depth: depth.max(1), ..self }
+        Self { depth, ..self }
     }
 
     fn of(files: &[Text]) -> Result<Self, Error> {

@@ -10,8 +10,17 @@ use crate::pattern::without_descriptor;
 
 const TOP_KEYS: [&str; 6] = ["built-in", "skip", "enter", "lists", "rule", "summary"];
 const RULE_KEYS: [&str; 7] = ["id", "title", "cwe", "sources", "sinks", "sanitizers", "decoders"];
-const ITEM_KEYS: [&str; 8] =
-    ["method", "argument", "on", "fills", "parameter", "field", "annotation", "bound-by"];
+const ITEM_KEYS: [&str; 9] = [
+    "method",
+    "argument",
+    "on",
+    "fills",
+    "parameter",
+    "field",
+    "annotation",
+    "bound-by",
+    "returned-by",
+];
 
 pub(super) fn read<'t>(file: &'t Text, book: &mut Book<'t>) -> Result<(), Fault> {
     let top = parse(file)?;
@@ -100,39 +109,44 @@ fn items_of(node: &Node, book: &mut Book) -> Result<Vec<Item>, Fault> {
             let each = |method: String| operands.iter().map(move |&it| item(method.clone(), it));
             Ok(methods.members_named(book)?.into_iter().flat_map(each).collect())
         };
-    let sources = |names: Node, source: fn(String) -> Source| {
-        Ok(names.names()?.into_iter().map(source).map(Item::Source).collect())
-    };
-    match node.keyed(ITEM_KEYS)? {
-        [Some(method), None, None, None, None, None, None, None] => {
+    let annotations =
+        |names: Node, item: fn(String) -> Item| Ok(names.names()?.into_iter().map(item).collect());
+    let [method, argument, on, fills, parameter, alone @ ..] = node.keyed(ITEM_KEYS)?;
+    match (method, [argument, on, fills, parameter], alone) {
+        (Some(method), [None, None, None, None], [None, None, None, None]) => {
             calls(method, None, &|method, _| Item::Method(method))
         }
-        [Some(method), operands, None, None, None, None, None, None] => {
+        (Some(method), [operands, None, None, None], [None, None, None, None]) => {
             calls(method, operands, &|method, it| Item::Sink(Sink::Call(method, it)))
         }
-        [Some(method), operands, Some(on), None, None, None, None, None] => {
+        (Some(method), [operands, Some(on), None, None], [None, None, None, None]) => {
             let on = on.names()?;
             calls(method, operands, &|method, operand| {
                 Item::Sink(Sink::CallOn { method, operand, on: on.clone() })
             })
         }
-        [Some(method), None, None, operands, None, None, None, None] => {
+        (Some(method), [None, None, operands, None], [None, None, None, None]) => {
             calls(method, operands, &|method, it| Item::Source(Source::Output(method, it)))
         }
-        [Some(method), None, None, None, operands, None, None, None] => {
+        (Some(method), [None, None, None, operands], [None, None, None, None]) => {
             calls(method, operands, &|method, it| Item::Source(Source::Parameter(method, it)))
         }
-        [None, None, None, None, None, Some(field), None, None] => {
+        (None, [None, None, None, None], [Some(field), None, None, None]) => {
             calls(field, None, &|field, _| Item::Field(field))
         }
-        [None, None, None, None, None, None, Some(names), None] => {
-            sources(names, Source::Annotated)
+        (None, [None, None, None, None], [None, Some(names), None, None]) => {
+            annotations(names, |it| Item::Source(Source::Annotated(it)))
         }
-        [None, None, None, None, None, None, None, Some(names)] => sources(names, Source::BoundBy),
+        (None, [None, None, None, None], [None, None, Some(names), None]) => {
+            annotations(names, |it| Item::Source(Source::BoundBy(it)))
+        }
+        (None, [None, None, None, None], [None, None, None, Some(names)]) => {
+            annotations(names, |it| Item::Sink(Sink::Returned(it)))
+        }
         _ => Err(node.fault(
             "these keys make no source or sink",
-            "give `field`, `annotation` or `bound-by` alone, or `method` with `fills`, with \
-             `parameter`, or with `argument` and `on`",
+            "give `field`, `annotation`, `bound-by` or `returned-by` alone, or `method` with \
+             `fills`, with `parameter`, or with `argument` and `on`",
         )),
     }
 }
