@@ -4,6 +4,7 @@
 //! those, `ownership.rs` tells which writes have no aliases, and `readers.rs` finds the aliases of
 //! the rest.
 
+mod builders;
 mod folding;
 mod hops;
 mod lower;

@@ -160,6 +160,13 @@ impl What {
     pub fn is_call(self) -> bool {
         matches!(self, Self::Call(_))
     }
+
+    pub fn field(self) -> Option<FieldRef> {
+        match self {
+            Self::Load(field) | Self::Store(field) => Some(field),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Debug, Clone)]

@@ -12,6 +12,7 @@ use wala_ir::TypeId;
 use wala_ir::ssa::Value;
 use wala_pointsto::{Object, Origin as Made};
 
+use super::builders::Builders;
 use super::model::Model;
 use super::ownership::Ownership;
 use super::path::{Slot, hash};
@@ -20,6 +21,8 @@ use super::procedure::{At, Effect, Origin, Place, Procedure, What};
 /// An abstract object, or with the top bit set, one that stands for objects that are not known.
 type Identity = u64;
 const UNKNOWN: Identity = 1 << 63;
+/// Set beside the number of a string builder.
+const BUILDER: Identity = 1 << 32;
 
 /// A mere `Object` with a larger set has come out of a container that the points-to analysis does
 /// not tell from others. It is not taken for a container itself until it is cast to one.
@@ -50,6 +53,8 @@ struct Family {
 
 pub(super) struct Readers<'a> {
     model: &'a Model<'a>,
+    ownership: &'a Ownership<'a>,
+    builders: OnceLock<Builders>,
     /// By field, and under [`Slot::ELEMENTS`] for all that containers hold.
     families: FxHashMap<Slot, Family>,
 }
@@ -59,7 +64,7 @@ fn family_of(slot: Slot) -> Slot {
 }
 
 impl<'a> Readers<'a> {
-    pub fn new(model: &'a Model<'a>, ownership: &Ownership) -> Self {
+    pub fn new(model: &'a Model<'a>, ownership: &'a Ownership<'a>) -> Self {
         let mut families = FxHashMap::<Slot, Family>::default();
         for (method, procedure) in model.procedures() {
             let mut is_shared = vec![None; procedure.variables.len()];
@@ -98,7 +103,7 @@ impl<'a> Readers<'a> {
                 }
             }
         }
-        Self { model, families }
+        Self { model, ownership, builders: OnceLock::new(), families }
     }
 
     /// Visits the family and the number of each group that may read this slot of a value.
@@ -155,27 +160,47 @@ impl<'a> Readers<'a> {
     }
 
     fn objects(&self, method: MethodIndex, value: Value, family: Slot) -> Vec<Identity> {
-        let (subject, procedure) = (self.model.subject, self.model.procedure(method));
-        let variable = procedure.variable(value);
-        let Some(solution) = subject.solution.filter(|_| value != procedure.statics()) else {
-            return vec![if family.is_field() { UNKNOWN } else { self.unknown(procedure, value) }];
-        };
-        let is_cast = !variable.casts.is_empty() && !family.is_field();
-        let names = if is_cast { &variable.casts[..] } else { &[value] };
-        let vars: SmallVec<[_; 2]> = names.iter().map(|it| (*it).into()).collect();
-        let mut objects =
-            solution.points_to(solution.instances_of(subject.ids[method.index()]), &vars);
-        if objects.is_empty() {
-            return vec![if family.is_field() { UNKNOWN } else { self.unknown(procedure, value) }];
-        }
         if !family.is_field() {
-            if variable.ty == TypeId::OBJECT && !is_cast && objects.len() > MOST_OBJECTS_IF_UNTYPED
-            {
-                return Vec::new();
-            }
-            objects.retain(|it| self.can_be_filled(solution.object(*it)));
+            return self.containers(method, value);
         }
-        objects.iter().map(|object| object.0.into()).collect()
+        let is_statics = value == self.model.procedure(method).statics();
+        let objects = if is_statics { Vec::new() } else { self.points_to(method, &[value]) };
+        if objects.is_empty() { vec![UNKNOWN] } else { objects.iter().map(|it| it.0).collect() }
+    }
+
+    /// The objects of a value that the library keeps data in.
+    fn containers(&self, method: MethodIndex, value: Value) -> Vec<Identity> {
+        let builders = self.builders.get_or_init(|| Builders::new(self.model, self.ownership));
+        let procedure = self.model.procedure(method);
+        let variable = procedure.variable(value);
+        let as_builder = builders.of(method, procedure, value).iter();
+        let as_builder = as_builder.map(|it| BUILDER | Identity::from(*it));
+        if builders.is_builder(variable.ty) {
+            return as_builder.collect();
+        }
+        let is_cast = !variable.casts.is_empty();
+        let objects = match is_cast {
+            _ if value == procedure.statics() => Vec::new(),
+            true => self.points_to(method, &variable.casts),
+            false => self.points_to(method, &[value]),
+        };
+        if objects.is_empty() {
+            return vec![self.unknown(procedure, value)];
+        }
+        if variable.ty == TypeId::OBJECT && !is_cast && objects.len() > MOST_OBJECTS_IF_UNTYPED {
+            return Vec::new();
+        }
+        let may_be_builder = objects.iter().any(|(_, object)| builders.is_builder(object.ty));
+        let others = objects.iter().filter(|it| self.can_be_filled(it.1) && !builders.is_builder(it.1.ty));
+        others.map(|it| it.0).chain(as_builder.filter(|_| may_be_builder)).collect()
+    }
+
+    fn points_to(&self, method: MethodIndex, values: &[Value]) -> Vec<(Identity, Object)> {
+        let Some(solution) = self.model.subject.solution else { return Vec::new() };
+        let instances = solution.instances_of(self.model.subject.ids[method.index()]);
+        let vars: SmallVec<[_; 2]> = values.iter().map(|it| (*it).into()).collect();
+        let objects = solution.points_to(instances, &vars).into_iter();
+        objects.map(|id| (id.0.into(), solution.object(id))).collect()
     }
 
     fn can_be_filled(&self, object: Object) -> bool {
