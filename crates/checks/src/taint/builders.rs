@@ -44,7 +44,10 @@ impl Builders {
                     Origin::Parameter => model.is_called_from_outside(method),
                     Origin::Returned | Origin::Loaded { .. } => false,
                 };
-                if is_made && this.is_builder(variable.ty) && !ownership.is_private(procedure, value) {
+                if is_made
+                    && this.is_builder(variable.ty)
+                    && !ownership.is_private(procedure, value)
+                {
                     starts.push(Holder::Variable(method, value));
                 }
             }
@@ -58,7 +61,9 @@ impl Builders {
             let (mut seen, mut pending) = (FxHashSet::from_iter([start]), vec![start]);
             while let Some(holder) = pending.pop() {
                 this.held.entry(holder).or_default().push(builder);
-                pending.extend(edges.get(&holder).into_iter().flatten().filter(|it| seen.insert(**it)));
+                pending.extend(
+                    edges.get(&holder).into_iter().flatten().filter(|it| seen.insert(**it)),
+                );
             }
         }
         this
@@ -94,7 +99,8 @@ impl Builders {
         let program = model.program();
         let result_of = |method: MethodIndex| {
             let descriptor = program.method(model.subject.ids[method.index()]).descriptor;
-            let is_builder = program.signature(descriptor).result.is_some_and(|ty| self.is_builder(ty));
+            let is_builder =
+                program.signature(descriptor).result.is_some_and(|ty| self.is_builder(ty));
             if is_builder { Holder::Result(method) } else { Holder::Pool }
         };
         for node in &procedure.nodes {
@@ -107,11 +113,20 @@ impl Builders {
                     Effect::Flow(flow) if !flow.derives => visit(field(flow.from), field(flow.to)),
                     Effect::Return(value) => visit(holder(Place::whole(*value)), result_of(method)),
                     Effect::Call(call) => {
-                        for (&target, callee) in call.targets.iter().filter_map(|it| Some(it).zip(model.find(*it))) {
-                            for &(place, at) in call.inputs.iter().filter(|it| it.1 < callee.parameters) {
-                                visit(holder(place), self.holder(target, callee, Place::whole(Value(at))));
+                        for (&target, callee) in
+                            call.targets.iter().filter_map(|it| Some(it).zip(model.find(*it)))
+                        {
+                            for &(place, at) in
+                                call.inputs.iter().filter(|it| it.1 < callee.parameters)
+                            {
+                                visit(
+                                    holder(place),
+                                    self.holder(target, callee, Place::whole(Value(at))),
+                                );
                             }
-                            call.outputs.iter().for_each(|to| visit(result_of(target), holder(*to)));
+                            call.outputs
+                                .iter()
+                                .for_each(|to| visit(result_of(target), holder(*to)));
                         }
                     }
                     _ => {}

@@ -17,6 +17,7 @@ mod problem;
 mod procedure;
 mod readers;
 mod rules;
+mod setters;
 mod summaries;
 mod transfer;
 

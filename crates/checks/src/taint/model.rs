@@ -8,11 +8,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use wala_callgraph::{EdgeKind, MethodIndex};
 use wala_ir::{Program, Subtype, TypeId};
 
-use super::Rules;
 use super::lower::{Setting, lower};
 use super::matching::Matcher;
 use super::path::Slot;
 use super::procedure::{At, Mask, Procedure};
+use super::{Rules, setters};
 use crate::Subject;
 
 pub(super) struct Model<'a> {
@@ -45,7 +45,8 @@ impl<'a> Model<'a> {
             let is_wanted = setting.is_entered.contains(at) && !is_to_stop.load(Ordering::Relaxed);
             is_wanted.then(|| lower(&setting, MethodIndex::at(at))).flatten().unzip()
         });
-        let (procedures, classes): (Vec<_>, Vec<_>) = lowered.unzip();
+        let (mut procedures, classes): (Vec<_>, Vec<_>) = lowered.unzip();
+        setters::add_overwrites(&mut procedures);
 
         let mut model = Self {
             subject,

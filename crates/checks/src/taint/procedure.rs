@@ -63,6 +63,8 @@ pub(super) struct Call {
     pub inputs: Vec<(Place, u32)>,
     /// Where the result goes.
     pub outputs: SmallVec<[Place; 1]>,
+    /// One of the targets runs, whenever the instruction does.
+    pub is_certain: bool,
 }
 
 #[derive(Debug, Clone)]

@@ -191,7 +191,8 @@ impl<'a> Readers<'a> {
             return Vec::new();
         }
         let may_be_builder = objects.iter().any(|(_, object)| builders.is_builder(object.ty));
-        let others = objects.iter().filter(|it| self.can_be_filled(it.1) && !builders.is_builder(it.1.ty));
+        let others =
+            objects.iter().filter(|it| self.can_be_filled(it.1) && !builders.is_builder(it.1.ty));
         others.map(|it| it.0).chain(as_builder.filter(|_| may_be_builder)).collect()
     }
 

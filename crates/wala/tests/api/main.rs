@@ -7,6 +7,7 @@ mod graphs;
 mod petgraph;
 mod plugins;
 mod points_to;
+mod taint_flows;
 
 use wala::{Config, Jdk, Program};
 use wala_testkit::{TempDir, compile};

@@ -74,7 +74,8 @@ impl Lowering<'_> {
         if let ([receiver], true, 2) = (site.operands.receiver, is_map, count) {
             inputs.push((Place::slot(*receiver, Slot::KEYS), 1));
         }
-        self.add(Effect::Call(Box::new(Call { targets: targets.into(), inputs, outputs })));
+        let call = Call { targets: targets.into(), inputs, outputs, is_certain: false };
+        self.add(Effect::Call(Box::new(call)));
         true
     }
 
@@ -122,7 +123,8 @@ impl Lowering<'_> {
             let inputs =
                 elements.chain((!is_static).then_some((Place::whole(receiver), 0))).collect();
             let outputs = site.result.map(Place::whole).into_iter().collect();
-            self.add(Effect::Call(Box::new(Call { targets: alike, inputs, outputs })));
+            let call = Call { targets: alike, inputs, outputs, is_certain: false };
+            self.add(Effect::Call(Box::new(call)));
         }
         site.result.into_iter().for_each(|result| self.set_origin(result, Origin::Unknown));
         !targets.is_empty()

@@ -70,7 +70,8 @@ impl Lowering<'_> {
         if !entered.is_empty() {
             let inputs = all.iter().copied().map(Place::whole).zip(0..).collect();
             let outputs = result.map(Place::whole).into_iter().collect();
-            self.add(Effect::Call(Box::new(Call { targets: entered, inputs, outputs })));
+            let call = Call { targets: entered, inputs, outputs, is_certain: !is_opaque };
+            self.add(Effect::Call(Box::new(call)));
             result.into_iter().for_each(|result| self.set_origin(result, Origin::Returned));
         }
         if is_opaque && !self.reflective_call(site) {
