@@ -68,7 +68,9 @@ impl<'a> Model<'a> {
         model.callers = callers;
         let mut seen = FxHashSet::default();
         let outside = graph.sites.iter().filter(|site| {
-            (site.kind != EdgeKind::Direct || !setting.is_entered.contains(site.caller.index()))
+            let is_spelled_out =
+                site.kind == EdgeKind::Direct || graph.method(site.caller).synthetic;
+            !(is_spelled_out && setting.is_entered.contains(site.caller.index()))
                 && seen.insert(site.targets.clone())
         });
         let called = outside.flat_map(|site| graph.targets(site));

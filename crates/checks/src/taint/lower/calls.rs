@@ -61,7 +61,7 @@ impl Lowering<'_> {
         }
         let operands = Operands::new(all, kind != InvokeKind::Static);
         let site = Site { method, operands, result: self.carrier(method.descriptor, result) };
-        let targets = self.targets(|kind| kind == EdgeKind::Direct);
+        let targets = self.named_targets(method);
         let traits = self.traits_of(method, &targets);
         let is_replaced = traits.summary.is_some_and(|it| it.is_users)
             || (traits.summary.is_some() && kind == InvokeKind::Static && !self.is_own(&targets));
@@ -104,6 +104,16 @@ impl Lowering<'_> {
     fn carrier(&self, descriptor: Descriptor, result: Option<Value>) -> Option<Value> {
         let ty = self.program.signature(descriptor).result;
         result.filter(|_| ty != Some(TypeId::primitive(Primitive::Boolean)))
+    }
+
+    /// Every edge from a synthetic method is a modelled one, also those that its code spells out.
+    fn named_targets(&mut self, method: MethodRef) -> Vec<MethodIndex> {
+        let (program, ids) = (self.program, self.setting.subject.ids);
+        let is_synthetic = program.method(self.method).class.is_synthetic();
+        let mut targets = self.targets(|kind| is_synthetic || kind == EdgeKind::Direct);
+        targets.retain(|it| program.method(ids[it.index()]).name == method.name);
+        targets.sort_unstable();
+        targets
     }
 
     /// Of the current instruction.
@@ -196,7 +206,9 @@ impl Lowering<'_> {
             }
             // Inherited code may call the methods that override its own, as `Thread.start` does.
             let class = self.program.class(self.made.variable(receiver).ty);
-            if method.name != Symbol::CONSTRUCTOR && class.is_some_and(|it| it.role != Role::Jdk) {
+            if method.name != Symbol::CONSTRUCTOR
+                && class.is_some_and(|it| self.setting.matcher.enters(it))
+            {
                 self.add(Effect::HandOver(receiver));
             }
         }

@@ -103,9 +103,12 @@ impl Generator {
 
     fn statements(&mut self, count: usize, depth: usize) {
         for _ in 0..count {
-            let (text, node) = (self.text(), self.node());
+            let (mut text, node) = (self.text(), self.node());
+            if self.random.usize(..3) == 0 {
+                text = "source()".to_owned();
+            }
             let statement = match self.random.usize(..if depth < 2 { 20 } else { 17 }) {
-                0..=2 => format!("sink({text});"),
+                0..=2 => format!("sink({text});\nsink({});\nsink({});", self.text(), self.text()),
                 3..=9 => self
                     .pick(&[
                         "#S = @;", "#S = @;", "#N.a = @;", "#N.a = @;", "#N.b = @;", "#N.set(@);",
@@ -181,7 +184,7 @@ fn every_flow_that_the_jvm_shows_is_found() {
     let classes = compile(17, &[("Main.java", &source)]);
     let printed = run_java(17, &[classes.path()], "Main", &[]);
     let real: BTreeSet<&str> = printed.lines().collect();
-    assert!(real.len() > 100, "the programs have too few flows to test anything");
+    assert!(real.len() > 100, "{} flows are too few to test anything", real.len());
 
     let lines: Vec<_> = source.lines().collect();
     let mut reports = Vec::new();
