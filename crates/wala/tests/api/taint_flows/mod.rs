@@ -45,7 +45,7 @@ fn exactly_the_marked_lines_leak() {
     let wrong: Vec<_> = wrong.map(|(at, line)| format!("{at}: {}", line.trim())).collect();
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 
-    let told = findings.iter().find(|it| it.end().method().name() == "path").unwrap();
+    let told = findings.iter().find(|it| it.end().method().to_string() == "Flows.path()V").unwrap();
     let actions: Vec<_> = told.path().iter().map(|step| step.action()).collect();
     let expected = [
         "comes from Flows.source",
