@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypeVar
 
-from . import best, hello, noise, reports
+from . import best, definitions, hello, noise, reports
 from .machine import BenchmarkError, folder, note
 from .ours import Ours, build
 from .peers import PEERS, TAIE, WALA
@@ -54,6 +54,8 @@ def _usual_workloads(mode: str) -> list[Workload]:
     match mode:
         case "hello":
             return []
+        case "definitions":
+            return [each for each in every if each.name in definitions.USUAL_WORKLOADS]
         case "alone" | "noise":
             return list(every)
         case "best":
@@ -66,6 +68,10 @@ def _usual_workloads(mode: str) -> list[Workload]:
 
 def _run(plan: reports.Plan, options: argparse.Namespace) -> None:
     install(plan.workloads)
+    if options.mode == "definitions":
+        binary = options.binary or definitions.build()
+        definitions.report(plan.workloads, options.scopes, binary, options.runs, options.limit)
+        return
     if options.mode != "edges":
         for workload in plan.workloads:
             truth(workload)
@@ -106,6 +112,7 @@ def _parser() -> argparse.ArgumentParser:
         "best": "recall on the reflective workloads, with each peer at its strongest setting",
         "noise": "how much more wala-rs reaches by resolving reflection",
         "hello": "wala-rs on a hello-world class against javac",
+        "definitions": "reaching definitions of fields, against WALA's tabulation solver",
     }.items():
         modes.add_argument(f"--{mode}", dest="mode", action="store_const", const=mode, help=text)
     parser.set_defaults(mode="peers")
@@ -153,6 +160,20 @@ def _parser() -> argparse.ArgumentParser:
         default=5,
         metavar="N",
         help="edges shown of each kind (default: 5)",
+    )
+    add(
+        "--scopes",
+        type=_some_of({scope: scope for scope in definitions.SCOPES}),
+        default=definitions.SCOPES,
+        metavar="A,B",
+        help="with --definitions: application, or program with the JDK (default: both)",
+    )
+    add(
+        "--limit",
+        type=_positive,
+        default=600,
+        metavar="SECONDS",
+        help="with --definitions, for each run (default: 600)",
     )
     add("--seed", type=int, default=1, metavar="N", help="of those samples (default: 1)")
     return parser

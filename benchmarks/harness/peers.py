@@ -63,6 +63,7 @@ SPARK = Peer(
     ("safe-forname+safe-newinstance+types-for-invoke", "safe-forname+safe-newinstance"),
 )
 PEERS = {peer.name: peer for peer in (WALA, TAIE, SPARK)}
+TABULATION = Peer("wala", WALA.coordinates, "DefinitionsDriver", (), ())
 FLOWDROID = Peer(
     "flowdroid", "de.fraunhofer.sit.sse.flowdroid:soot-infoflow:2.14.1", "FlowDroidDriver", (), ()
 )
@@ -75,7 +76,8 @@ def install(peer: Peer) -> str:
     jars, classes = home / "jars", home / "classes"
     if not jars.exists():
         maven.fetch([peer.coordinates], jars)
-    sources = [BENCHMARKS / "drivers" / f"{name}.java" for name in ("Job", peer.driver)]
+    drivers = BENCHMARKS / "drivers"
+    sources: Command = ["-sourcepath", drivers, drivers / f"{peer.driver}.java"]
     # `path` and `classfile` warn about the peers' jars, not about our source.
     checks = ["-Xlint:all,-path,-classfile", "-Werror", "-proc:none"]
     call([jdk() / "bin/javac", *checks, "-cp", f"{jars}/*", "-d", classes, *sources])

@@ -92,14 +92,41 @@ fn service_loader() {
 }
 
 #[test]
+fn null_receivers() {
+    let source = "class Main {
+        static Object same(Object it) {
+            return it;
+        }
+        public static void main(String[] args) {
+            same(args).hashCode();
+            Object found = same(null);
+            ((String) found).length();
+        }
+    }";
+    assert_eq!(
+        run("null_receivers", &[compile_with(17, &[("Main.java", source)], &[]).path()]),
+        "Main.main([Ljava/lang/String;)V line 8: length on null, by lines [7, 3, 8, 8]\n"
+    );
+}
+
+#[test]
+fn call_counts() {
+    let counts = |pattern| run("call_counts", &[Path::new(pattern), TILL.path()]);
+    assert_eq!(counts("*.Till.bar"), "com.till.Till.main([Ljava/lang/String;)V: 1 to 1\n");
+    assert!(counts("*.Till.count").ends_with(": 2 to 9 or more\n"));
+}
+
+#[test]
 fn each_is_short_and_the_tutorial_shows_a_real_one() {
     let read = |name: &str| fs::read_to_string(repository_root().join(name)).unwrap();
     let manifest = read("examples/Cargo.toml");
     let files =
         manifest.lines().filter_map(|line| line.strip_prefix("path = \"")?.strip_suffix('"'));
-    // That one is a whole plug-in.
-    for file in files.filter(|file| *file != "service_loader.rs") {
-        assert!(read(&format!("examples/{file}")).lines().count() < 40, "{file}");
+    // These implement whole traits.
+    let longer = ["call_counts.rs", "null_receivers.rs", "service_loader.rs"];
+    for file in files {
+        let limit = if longer.contains(&file) { 80 } else { 40 };
+        assert!(read(&format!("examples/{file}")).lines().count() < limit, "{file}");
     }
     let tutorial = read("docs/tutorial.md");
     let programs = Vec::from_iter(

@@ -5,18 +5,18 @@
 //! lock, and calls and returns are messages between shards. Every rule only adds, so the order of
 //! the messages does not change the tables.
 
-use std::collections::hash_map::Entry;
 use std::hash::Hash;
-use std::mem;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::{cmp, mem};
 
 use parking_lot::Mutex;
 use rayon::ScopeFifo;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::Next;
+use crate::tables::{Caller, Context, ContextId, ROOT, SHARDS, ShardId, Tables, shard_of};
 
-const SHARDS: usize = 1024;
 /// Messages are sent at least this often, so that other threads have work.
 const LONGEST_OUTBOX: usize = 4096;
 
@@ -30,6 +30,18 @@ pub(crate) trait Weighted: Sync {
     fn resume(&self, call: Self::Point, exit: Self::Point, next: &mut Edges<Self>);
     fn leave(&self, exit: Self::Point, next: &mut Edges<Self>);
 
+    fn order(&self, a: Self::Point, b: Self::Point) -> cmp::Ordering;
+
+    /// Where there are no weights: the first of a run of 64 points that tend to be reached
+    /// together, and this point's place in it. Such a run takes one entry of a table.
+    fn pack(_: Self::Point) -> Option<(Self::Point, u32)> {
+        None
+    }
+
+    fn unpack(first: Self::Point, _place: u32) -> Self::Point {
+        first
+    }
+
     /// The weight of the empty path.
     fn identity() -> Self::Weight;
     /// The weight of one path and then another.
@@ -39,24 +51,6 @@ pub(crate) trait Weighted: Sync {
 }
 
 pub(crate) type Edges<G> = Next<<G as Weighted>::Point, <G as Weighted>::Weight>;
-
-/// The path edges that start at one entry, or one shard's part of those of the root context.
-pub(crate) struct Context<P, W> {
-    pub entry: Option<P>,
-    pub reached: FxHashMap<P, W>,
-    pub exits: Vec<P>,
-}
-
-pub(crate) struct Tables<P, W> {
-    pub contexts: Vec<Context<P, W>>,
-    pub is_complete: bool,
-}
-
-impl<P, W> Tables<P, W> {
-    pub fn path_edges(&self) -> u64 {
-        self.contexts.iter().map(|context| context.reached.len() as u64).sum()
-    }
-}
 
 /// Runs on the current rayon pool.
 pub(crate) fn run<G: Weighted>(
@@ -70,25 +64,14 @@ pub(crate) fn run<G: Weighted>(
         .map(|(seed, weight)| (engine.shard_of(seed), Message::Root(seed, weight)))
         .collect();
     rayon::scope_fifo(|scope| engine.send(&mut outbox, scope));
-    let contexts = engine.shards.into_iter().flat_map(|shard| shard.state.into_inner().contexts);
-    Tables {
-        contexts: contexts.filter(|context| !context.reached.is_empty()).collect(),
-        is_complete: !engine.has_stopped.into_inner(),
-    }
-}
-
-/// The index of a context in its shard.
-type ContextId = u32;
-type ShardId = u32;
-const ROOT: ContextId = 0;
-
-#[derive(Clone)]
-struct Caller<P, W> {
-    shard: ShardId,
-    context: ContextId,
-    call: P,
-    /// Of the edge from `call` to the entry.
-    weight: W,
+    let close = |shard: Shard<_, _>| {
+        let mut contexts = shard.state.into_inner().contexts;
+        contexts.iter_mut().for_each(Context::close);
+        contexts
+    };
+    let shards = engine.shards.into_par_iter().map(close).collect();
+    let is_complete = !engine.has_stopped.into_inner();
+    Tables { shards, is_complete, unpack: G::unpack }
 }
 
 enum Message<P, W> {
@@ -119,15 +102,12 @@ struct Inbox<P, W> {
 struct State<P, W> {
     by_entry: FxHashMap<P, ContextId>,
     contexts: Vec<Context<P, W>>,
-    /// For each context.
-    callers: Vec<Vec<Caller<P, W>>>,
 }
 
 impl<P, W> State<P, W> {
     fn add_context(&mut self, entry: Option<P>) -> ContextId {
         let id = ContextId::try_from(self.contexts.len()).expect("fewer than 2³² contexts");
-        self.contexts.push(Context { entry, reached: FxHashMap::default(), exits: Vec::new() });
-        self.callers.push(Vec::new());
+        self.contexts.push(Context::new(entry));
         id
     }
 }
@@ -139,7 +119,7 @@ struct Shard<P, W> {
 
 impl<P, W> Shard<P, W> {
     fn new() -> Self {
-        let state = State { by_entry: Default::default(), contexts: vec![], callers: vec![] };
+        let state = State { by_entry: Default::default(), contexts: vec![] };
         let inbox = Inbox { messages: Vec::new(), is_claimed: false };
         Self { inbox: Mutex::new(inbox), state: Mutex::new(state) }
     }
@@ -154,7 +134,7 @@ struct Engine<'a, G: Weighted> {
 
 impl<G: Weighted> Engine<'_, G> {
     fn shard_of(&self, point: G::Point) -> ShardId {
-        self.graph.procedure(point) % SHARDS as ShardId
+        shard_of(self.graph.procedure(point))
     }
 
     fn send<'s>(&'s self, outbox: &mut Outbox<G::Point, G::Weight>, scope: &ScopeFifo<'s>) {
@@ -231,28 +211,21 @@ impl<G: Weighted> Visit<'_, G> {
         match message {
             Message::Root(point, weight) => self.reach(ROOT, point, weight),
             Message::Call { entry, caller, is_first } => {
-                let id = self.enter(entry) as usize;
-                let Context { exits, reached, .. } = &self.state.contexts[id];
-                let replies = exits.iter().map(|exit| Self::reply(&caller, *exit, &reached[exit]));
-                self.outbox.extend(replies);
+                let id = self.enter(entry);
+                let callee = &mut self.state.contexts[id as usize];
+                let reply = |&exit| Self::reply(&caller, exit, &callee.weight::<G>(exit));
+                self.outbox.extend(callee.exits.iter().map(reply));
                 if is_first {
-                    self.state.callers[id].push(caller);
+                    callee.callers.push(caller);
                 }
             }
             Message::Return { context, call, exit, weight } => {
-                let weight = G::then(&self.weight_of(context, call), &weight);
+                let before = self.state.contexts[context as usize].weight::<G>(call);
+                let weight = G::then(&before, &weight);
                 self.next.clear();
                 self.engine.graph.resume(call, exit, &mut self.next);
                 self.go_on(context, &weight);
             }
-        }
-    }
-
-    /// Looks nothing up if there are no weights.
-    fn weight_of(&self, context: ContextId, point: G::Point) -> G::Weight {
-        match size_of::<G::Weight>() {
-            0 => G::identity(),
-            _ => self.state.contexts[context as usize].reached[&point].clone(),
         }
     }
 
@@ -276,15 +249,12 @@ impl<G: Weighted> Visit<'_, G> {
         (caller.shard, Message::Return { context, call, exit, weight })
     }
 
+    #[inline(always)]
     fn reach(&mut self, context: ContextId, point: G::Point, weight: G::Weight) {
-        let (weight, is_first) = match self.state.contexts[context as usize].reached.entry(point) {
-            Entry::Vacant(vacant) => (vacant.insert(weight).clone(), true),
-            Entry::Occupied(mut known) => match G::join(known.get_mut(), weight) {
-                true => (known.get().clone(), false),
-                false => return,
-            },
-        };
-        self.pending.push(PathEdge { context, point, weight, is_first });
+        let added = self.state.contexts[context as usize].add::<G>(point, weight);
+        if let Some((weight, is_first)) = added {
+            self.pending.push(PathEdge { context, point, weight, is_first });
+        }
     }
 
     fn reach_in_root(&mut self, point: G::Point, weight: G::Weight) {
@@ -314,12 +284,13 @@ impl<G: Weighted> Visit<'_, G> {
             self.engine.graph.leave(point, &mut self.next);
             self.go_on(ROOT, &weight);
         } else {
-            let callers = self.state.callers[context as usize].iter();
+            let callers = self.state.contexts[context as usize].callers.iter();
             self.outbox.extend(callers.map(|caller| Self::reply(caller, point, &weight)));
         }
     }
 
     /// Extends paths of this weight by the edges in `next` that are not calls.
+    #[inline(always)]
     fn go_on(&mut self, context: ContextId, weight: &G::Weight) {
         while let Some((point, edge)) = self.next.within.pop() {
             match context {

@@ -4,9 +4,19 @@
 
 mod engine;
 mod exploded;
+mod facts;
+mod problem;
+mod solution;
+mod supergraph;
+mod tables;
 mod tabulation;
+mod unfolding;
+mod values;
 mod witness;
 
 pub use exploded::{Exploded, Next};
+pub use problem::{EdgeFunction, Flow, Problem};
+pub use solution::Solved;
+pub use supergraph::{Backward, EdgeKind, Supergraph};
 pub use tabulation::{Tabulation, tabulate};
 pub use witness::{Paths, Step, Via, Witness};

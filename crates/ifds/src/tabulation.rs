@@ -1,11 +1,13 @@
 //! Reachability along realizable paths in an exploded graph.
 
+use std::cmp::Ordering;
 use std::hash::Hash;
 use std::sync::atomic::AtomicBool;
 
 use rustc_hash::FxHashSet;
 
-use crate::engine::{self, Tables, Weighted};
+use crate::engine::{self, Weighted};
+use crate::tables::Tables;
 use crate::{Exploded, Next, Paths, Witness};
 
 /// Finds all that the seeds reach, on the current rayon pool. They start in the root context, which
@@ -21,8 +23,8 @@ pub fn tabulate<G: Exploded>(
 
 /// What [`tabulate`] found.
 pub struct Tabulation<P> {
-    pub(crate) tables: Tables<P, ()>,
-    pub(crate) seeds: Vec<P>,
+    tables: Tables<P, ()>,
+    seeds: Vec<P>,
 }
 
 impl<P: Copy + Ord + Hash + Send + Sync> Tabulation<P> {
@@ -38,7 +40,7 @@ impl<P: Copy + Ord + Hash + Send + Sync> Tabulation<P> {
 
     /// Each point once for each context that reaches it, in no fixed order.
     pub fn visits(&self) -> impl Iterator<Item = P> {
-        self.tables.contexts.iter().flat_map(|context| context.reached.keys().copied())
+        self.tables.visits()
     }
 
     /// Each point that is reached.
@@ -53,7 +55,7 @@ impl<P: Copy + Ord + Hash + Send + Sync> Tabulation<P> {
         graph: &G,
         is_target: impl Fn(P) -> bool + Sync,
     ) -> Paths<P> {
-        Paths::new(self, graph, is_target)
+        Paths::new(&self.tables, &self.seeds, &Unweighted(graph), is_target)
     }
 
     /// A shortest witness for every seed and target that are connected, by seed and then target.
@@ -86,6 +88,10 @@ impl<G: Exploded> Weighted for Unweighted<'_, G> {
 
     fn leave(&self, exit: G::Point, next: &mut Next<G::Point>) {
         self.0.leave(exit, next);
+    }
+
+    fn order(&self, a: G::Point, b: G::Point) -> Ordering {
+        self.0.order(a, b)
     }
 
     fn identity() {}

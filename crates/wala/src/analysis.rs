@@ -1,6 +1,9 @@
 //! The result of a run, and how far one has come.
 
+use std::sync::OnceLock;
+
 use crate::budget::Budget;
+use crate::dataflow::IcfgParts;
 use crate::error::{Cause, Error};
 use crate::points_to::{PointsTo, Solved};
 use crate::{CallGraph, ReachableMethod};
@@ -11,6 +14,7 @@ pub struct Analysis {
     pub(crate) solved: Option<Solved>,
     /// What the run has left for each check on its result.
     pub(crate) budget: Budget,
+    pub(crate) icfg: OnceLock<IcfgParts>,
 }
 
 impl Analysis {

@@ -23,6 +23,7 @@
 //! | what the analysis could not see | [`CallGraph::gaps`] |
 //! | points-to sets and the heap graph | [`points_to`] |
 //! | flows from sources to sinks | [`taint`], then [`findings`] |
+//! | your own IFDS or IDE analysis, and which constants reach a value | [`dataflow`] |
 //! | your own contexts, entry points and models | [`Run`], with [`policy`] and [`plugin`] |
 //!
 //! Handles are `Copy`, `Send` and `Sync`. They print, compare and hash by name, so a set of them is
@@ -52,6 +53,7 @@ mod check;
 mod class_path;
 mod compare;
 mod config;
+pub mod dataflow;
 mod entry;
 mod error;
 pub mod findings;

@@ -229,6 +229,7 @@ impl<'a> Run<'a> {
         }
         tracing::info!(gaps = graph.gaps.len(), time = ?started.elapsed(), "assembled the graph");
         Ok(Analysis {
+            icfg: Default::default(),
             call_graph: CallGraph::new(graph, settings, origin),
             solved: solution.map(|solution| Solved::new(program.clone(), solution)),
             budget: budget.rest(),

@@ -6,7 +6,9 @@ use std::hash::Hash;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Exploded, Next, Tabulation};
+use crate::Next;
+use crate::engine::Weighted;
+use crate::tables::Tables;
 
 pub(super) type PointId = u32;
 
@@ -44,17 +46,18 @@ pub(super) struct Graph<P> {
 }
 
 impl<P: Copy + Ord + Hash + Send + Sync> Graph<P> {
-    pub fn new<G: Exploded<Point = P>>(
-        tabulation: &Tabulation<P>,
+    pub fn new<G: Weighted<Point = P>>(
+        tables: &Tables<P, G::Weight>,
+        seeds: &[P],
         exploded: &G,
         is_target: impl Fn(P) -> bool + Sync,
     ) -> Self {
-        let all: Vec<P> = tabulation.points().into_iter().collect();
+        let all: Vec<P> = FxHashSet::from_iter(tables.visits()).into_iter().collect();
         let count = PointId::try_from(all.len()).expect("fewer than 2³² points");
         let ids: FxHashMap<P, PointId> = all.iter().copied().zip(0..).collect();
         let targets: Vec<_> =
             (0..count).into_par_iter().filter(|&id| is_target(all[id as usize])).collect();
-        let mut edges = edges(tabulation, exploded, &all, &ids);
+        let mut edges = edges(tables, exploded, &all, &ids);
 
         let mut kept = leading_to(&targets, &mut edges, all.len());
         kept.par_sort_unstable_by(|&a, &b| exploded.order(all[a as usize], all[b as usize]));
@@ -71,7 +74,7 @@ impl<P: Copy + Ord + Hash + Send + Sync> Graph<P> {
             Some(Edge { from: new(edge.from)?, to: new(edge.to)?, kind: edge.kind, through })
         };
         let edges = sorted(edges.into_par_iter().filter_map(renumbered).collect());
-        let seeds = tabulation.seeds.iter().filter_map(|seed| new(*ids.get(seed)?));
+        let seeds = seeds.iter().filter_map(|seed| new(*ids.get(seed)?));
         Self {
             points: kept.iter().map(|&old| all[old as usize]).collect(),
             seeds: sorted(seeds.collect()),
@@ -91,14 +94,14 @@ impl<P> Graph<P> {
 }
 
 /// The solver keeps no edges, so they are asked for again.
-fn edges<G: Exploded>(
-    tabulation: &Tabulation<G::Point>,
+fn edges<G: Weighted>(
+    tables: &Tables<G::Point, G::Weight>,
     exploded: &G,
     points: &[G::Point],
     ids: &FxHashMap<G::Point, PointId>,
 ) -> Vec<Edge> {
     let (mut exits, mut root_exits) = (FxHashMap::default(), FxHashSet::<G::Point>::default());
-    for context in &tabulation.tables.contexts {
+    for context in tables.contexts() {
         match context.entry {
             Some(entry) => drop(exits.insert(entry, &context.exits)),
             None => root_exits.extend(&context.exits),
@@ -107,9 +110,9 @@ fn edges<G: Exploded>(
     let start = || (Vec::new(), Next::default(), Next::default());
     let parts = points.par_iter().enumerate().fold(start, |scratch, (from, &point)| {
         let (mut edges, mut next, mut after) = scratch;
-        let mut add = |points: &[(G::Point, ())], kind, through| {
+        let mut add = |points: &[(G::Point, G::Weight)], kind, through| {
             // A run that was stopped has edges to points that it never reached.
-            let reached = points.iter().filter_map(|(point, ())| ids.get(point));
+            let reached = points.iter().filter_map(|(point, _)| ids.get(point));
             edges.extend(reached.map(|&to| Edge { from: from as PointId, to, kind, through }));
         };
         next.clear();
@@ -117,7 +120,7 @@ fn edges<G: Exploded>(
         add(&next.within, Kind::Within, None);
         add(&next.calls, Kind::Call, None);
         add(&next.restarts, Kind::Restart, None);
-        for (entry, ()) in &next.calls {
+        for (entry, _) in &next.calls {
             for exit in exits.get(entry).copied().into_iter().flatten() {
                 let through = Some(Summary { entry: ids[entry], exit: ids[exit] });
                 after.clear();

@@ -13,7 +13,8 @@ use rustc_hash::FxHashMap;
 
 use self::graph::{Edge, Graph, Kind, PointId, Summary};
 use self::summaries::{Length, Summaries};
-use crate::{Exploded, Tabulation};
+use crate::engine::Weighted;
+use crate::tables::Tables;
 
 /// A longer passage through a callee is shown as one step from its entry to its exit, since
 /// nested calls can make the shortest path exponentially long.
@@ -56,12 +57,13 @@ pub struct Paths<P> {
 }
 
 impl<P: Copy + Ord + Hash + Send + Sync> Paths<P> {
-    pub(crate) fn new<G: Exploded<Point = P>>(
-        tabulation: &Tabulation<P>,
+    pub(crate) fn new<G: Weighted<Point = P>>(
+        tables: &Tables<P, G::Weight>,
+        seeds: &[P],
         exploded: &G,
         is_target: impl Fn(P) -> bool + Sync,
     ) -> Self {
-        let graph = Graph::new(tabulation, exploded, is_target);
+        let graph = Graph::new(tables, seeds, exploded, is_target);
         let summaries = Summaries::new(&graph);
         let lengths = graph.edges.par_iter().map(|edge| summaries.length(edge.through)).collect();
         Self { graph, summaries, lengths, from_any_seed: OnceLock::new() }

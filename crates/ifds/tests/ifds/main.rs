@@ -1,6 +1,7 @@
 //! The solvers against naive references, on generated problems.
 
 mod exploded;
+mod problems;
 
 /// Runs `work` on one thread and on several, and insists that the results agree.
 fn on_any_threads<T: PartialEq + std::fmt::Debug + Send>(work: impl Fn() -> T + Sync) -> T {

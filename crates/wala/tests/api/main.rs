@@ -2,6 +2,8 @@
 
 mod code;
 mod configs;
+mod constants;
+mod dataflow;
 mod graphs;
 #[cfg(feature = "petgraph08")]
 mod petgraph;
