@@ -45,6 +45,10 @@ public class Orders extends HttpServlet {
       response.sendRedirect(request.getCookies()[0].getValue()); // open-redirect
       new URL(request.getHeader("Referer")).openStream(); // ssrf
       new ObjectInputStream(request.getInputStream()).readObject(); // unsafe-deserialization
+      byte[] body = new byte[9];
+      request.getInputStream().read(body);
+      Runtime.getRuntime().exec(new String(body)); // command-injection
+      page.print(name + request.getQueryString()); // xss
     } catch (Exception ignored) {
     }
   }
@@ -157,7 +161,7 @@ fn each_built_in_rule_finds_its_flows_in_a_war_and_no_others() {
     assert_eq!(sql["source"]["line"], line_of("getParameter"));
     assert!(items(&sql["path"]).any(|step| step["line"] == line_of("select * from")), "{sql}");
     let stats: Value = serde_json::from_str(&sandbox.read("stats.json")).unwrap();
-    assert_eq!(stats["findings"], marked.len());
+    assert_eq!(stats["findings"], items(&document["findings"]).count());
     assert!(stats["path_edges"].as_u64() > Some(0) && stats["seconds"]["check"].is_number());
 }
 
@@ -174,6 +178,7 @@ fn the_text_quotes_the_sources_that_can_be_found() {
     );
     let ran =
         ran.prints("\nshop/Search.java:9: SQL").prints("5 sql-injection").prints("Gaps, where");
+    assert_eq!(ran.out.matches("\n  also from Orders.java:").count(), 1, "{}", ran.out);
     assert_eq!(ran.out, sandbox.run(&format!("{QUICK} --threads 1")).out);
 
     sandbox.write("elsewhere/a/Search.java", SEARCH.replace("package shop", "package other"));

@@ -59,7 +59,7 @@ pub struct Step<'a> {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
-    /// For people: each finding's path, and then how many there are.
+    /// For people: the shortest path to each place that breaks a rule, and then the counts.
     Text,
     /// The rules, the findings and the gaps.
     Json,

@@ -5,9 +5,15 @@ use std::fmt;
 use super::{Finding, Findings, Step};
 use crate::escape::{Escaped, Printable};
 
-impl fmt::Display for Findings<'_> {
+const MOST_STARTS: usize = 5;
+
+impl<'a> fmt::Display for Findings<'a> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.iter().try_for_each(|finding| writeln!(f, "{finding}"))?;
+        let ends = |it: &Finding<'a>| (it.end().method, it.end().offset);
+        let end_alike = |a: &Finding<'a>, b: &Finding<'a>| a.rule == b.rule && ends(a) == ends(b);
+        for alike in self.findings.chunk_by(end_alike) {
+            write_alike(alike, f)?;
+        }
         write!(f, "Findings: {}", self.findings.len())?;
         let mut separator = " (";
         for rule in &self.rules {
@@ -22,6 +28,22 @@ impl fmt::Display for Findings<'_> {
             false => writeln!(f, "Incomplete: the analysis was stopped early"),
         }
     }
+}
+
+/// Findings of one rule and one end need one fix, so the shortest path stands for them all.
+fn write_alike(alike: &[Finding], f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let shortest = (0..alike.len()).min_by_key(|&at| alike[at].path.len()).unwrap_or_default();
+    write!(f, "{}", alike[shortest])?;
+    let others = alike[..shortest].iter().chain(&alike[shortest + 1..]);
+    let mut starts = Vec::from_iter(others.map(|it| it.start().place()));
+    if starts.len() > MOST_STARTS {
+        let more = starts.drain(MOST_STARTS..).count();
+        starts.push(format!("and {more} more"));
+    }
+    if !starts.is_empty() {
+        writeln!(f, "  also from {}", Printable(&starts.join(", ")))?;
+    }
+    writeln!(f)
 }
 
 /// A heading as a compiler would write it, and the path below. Steps on one line share its text.

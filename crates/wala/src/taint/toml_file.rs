@@ -206,7 +206,7 @@ impl<'t, 'v> Node<'t, 'v> {
 
     fn text(&self) -> Result<Piece<'t>, Fault> {
         let text = self.value.get_ref().as_str().map(str::trim).filter(|it| !it.is_empty());
-        text.map(|it| self.piece(it)).ok_or_else(|| self.unfit("some text in quotes"))
+        text.map(|it| self.piece(it)).ok_or_else(|| self.unfit("text in quotes that is not empty"))
     }
 
     fn texts(&self) -> Result<Vec<Piece<'t>>, Fault> {
