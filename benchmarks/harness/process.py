@@ -28,7 +28,9 @@ class Run:
     peak_bytes: int | None
 
 
-def timed(command: Command, log: Path, limit: float = TIME_LIMIT, success: Container[int] = (0,)) -> Run:
+def timed(
+    command: Command, log: Path, limit: float = TIME_LIMIT, success: Container[int] = (0,)
+) -> Run:
     """Runs the command in an empty folder, with its output in `log`."""
     with tempfile.TemporaryDirectory() as scratch, log.open("w") as output:
         # A child's ru_maxrss starts at its parent's, so the parent must be small: GNU time is.

@@ -28,7 +28,10 @@ APPLICATIONS = {
     "jetty-test": "org.eclipse.jetty:test-jetty-webapp:9.4.54.v20240208",
     "jspwiki": "org.apache.jspwiki:jspwiki-war:2.10.5",
 }
-INTERFACES = ["javax.servlet:javax.servlet-api:4.0.1", "javax.servlet.jsp:javax.servlet.jsp-api:2.3.3"]
+INTERFACES = [
+    "javax.servlet:javax.servlet-api:4.0.1",
+    "javax.servlet.jsp:javax.servlet.jsp-api:2.3.3",
+]
 RULES = BENCHMARKS / "rules/web.txt"
 _CALLBACK = re.compile(
     r"(init|service|do(Get|Post|Put|Delete|Options|Filter))\(Ljavax/servlet/.*"
@@ -69,7 +72,9 @@ def _options() -> argparse.Namespace:
     )
     add = parser.add_argument
     add("--binary", type=Path, metavar="PATH", help="default: cargo build --release")
-    add("--applications", default=",".join(APPLICATIONS), metavar="A,B", help="default: %(default)s")
+    add(
+        "--applications", default=",".join(APPLICATIONS), metavar="A,B", help="default: %(default)s"
+    )
     add("--jdk", default="jdk,none", choices=["jdk", "none", "jdk,none"], help="default: both")
     add("--runs", type=int, default=3, metavar="N", help="of wala-rs, for a median; default: 3")
     add("--limit", type=float, default=600, metavar="SECONDS", help="for a run; default: 600")
