@@ -18,10 +18,12 @@ import soot.jimple.infoflow.taintWrappers.EasyTaintWrapper;
  * joins as a line: the source's method and line, then the sink's.
  *
  * <p>Arguments: the application, the libraries, a file of sources and sinks, a file of entry
- * points, `jdk` or `none` for whether the JDK's code is analysed, and the file to write.
+ * points, `jdk` or `none` for whether the JDK's code is analysed, the file to write, and the
+ * seconds after which its data-flow solver stops with what it has.
  */
 final class FlowDroidDriver implements ResultsAvailableHandler {
   private static final List<String> JDK = List.of("java.*", "jdk.*", "sun.*", "com.sun.*");
+  private static final long PATH_SECONDS = 60;
 
   private final Set<String> flows = new TreeSet<>();
 
@@ -30,6 +32,8 @@ final class FlowDroidDriver implements ResultsAvailableHandler {
   public static void main(String[] args) throws IOException {
     List<String> rules = Files.readAllLines(Path.of(args[2]));
     Infoflow infoflow = new Infoflow();
+    infoflow.getConfig().setDataFlowTimeout(Long.parseLong(args[6]));
+    infoflow.getConfig().getPathConfiguration().setPathReconstructionTimeout(PATH_SECONDS);
     infoflow.setTaintWrapper(EasyTaintWrapper.getDefault());
     infoflow.setSootConfig(
         (options, config) -> {
@@ -47,8 +51,10 @@ final class FlowDroidDriver implements ResultsAvailableHandler {
         args[0], args[1], entries, ofKind(rules, "_SOURCE_"), ofKind(rules, "_SINK_"));
 
     InfoflowResults results = infoflow.getResults();
-    if (results.getExceptions() != null || results.wasTerminatedOutOfMemory()) {
-      throw new IllegalStateException("FlowDroid did not finish: " + results.getExceptions());
+    if (results.wasAbortedTimeout() || results.wasTerminatedOutOfMemory()) {
+      System.out.println("stopped early");
+    } else if (results.getExceptions() != null) {
+      throw new IllegalStateException("FlowDroid failed: " + results.getExceptions());
     }
     Files.write(Path.of(args[5]), driver.flows);
   }

@@ -23,7 +23,8 @@ from pathlib import Path
 
 from .jcg_judge import Graph, Verdict, judge, needs_whole_graph
 from .jcg_truth import Class, read_class
-from .machine import REPOSITORY, BenchmarkError, call, jdk, note
+from .machine import BenchmarkError, call, jdk, note
+from .ours import scorer_options
 
 
 @dataclass(frozen=True)
@@ -60,16 +61,7 @@ def main() -> int:
 
 
 def _options() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument(
-        "--binary",
-        type=Path,
-        default=REPOSITORY / "target/release/wala-rs",
-        metavar="PATH",
-        help="default: target/release/wala-rs, as it was last built",
-    )
+    parser = scorer_options(__doc__)
     parser.add_argument("--cases", metavar="NAME,…", help="cases or categories; default: all")
     parser.add_argument(
         "--jobs", type=int, default=1, metavar="N", help="cases to analyse at once; default: 1"

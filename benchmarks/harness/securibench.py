@@ -10,13 +10,13 @@ A flow is a marked line, and is found if a finding ends there. Each other line w
 false alarm. The exit code is 0 whatever the score, and 1 if the analysis failed.
 """
 
-import argparse
 import json
 import os
 from pathlib import Path
 
 from . import tables
-from .machine import BENCHMARKS, REPOSITORY, BenchmarkError, Command, call, jdk, note
+from .machine import BENCHMARKS, BenchmarkError, Command, call, jdk, note
+from .ours import scorer_options
 
 Line = tuple[str, int]
 """A file under `securibench/micro`, and a line's number."""
@@ -32,17 +32,7 @@ CORRECTIONS = [
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument(
-        "--binary",
-        type=Path,
-        default=REPOSITORY / "target/release/wala-rs",
-        metavar="PATH",
-        help="default: target/release/wala-rs, as it was last built",
-    )
-    options = parser.parse_args()
+    options = scorer_options(__doc__).parse_args()
     try:
         suite = Path(os.environ.get("SECURIBENCH_DIR") or "")
         sources = read_sources(suite)

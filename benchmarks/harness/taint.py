@@ -3,7 +3,8 @@
 Both get the same classes, the servlet and JSP interfaces, rules/web.txt, and the same entry points:
 the methods by which a container calls the application's servlets, filters and tags. Neither follows
 reflection. Each application is analysed with the code of JDK 17, and without it, as FlowDroid often
-is. Time is that of the whole process. A finding is a source's line with a sink's.
+is. Time is that of the whole process. A finding is a source's line with a sink's. A process is
+ended after ten minutes.
 """
 
 import argparse
@@ -33,6 +34,7 @@ INTERFACES = [
     "javax.servlet.jsp:javax.servlet.jsp-api:2.3.3",
 ]
 RULES = BENCHMARKS / "rules/web.txt"
+_LIMIT = "after which FlowDroid's data-flow solver stops with what it has; default: 120"
 _CALLBACK = re.compile(
     r"(init|service|do(Get|Post|Put|Delete|Options|Filter))\(Ljavax/servlet/.*"
     r"|do\w*(StartTag|EndTag|AfterBody)\(\)I"
@@ -54,7 +56,7 @@ def main() -> int:
         applications = [prepare(name) for name in options.applications.split(",")]
         peers.install(peers.FLOWDROID)
         times = ["wala-rs seconds", f"{peers.FLOWDROID.label} seconds", "ratio"]
-        counts = ["findings of both", "of wala-rs alone", "of FlowDroid alone"]
+        counts = ["findings: both / wala-rs alone / FlowDroid alone", "sinks, likewise"]
         tables.header(["application", "the JDK's code"], ["entry points", *times, *counts])
         for application in applications:
             for library in options.jdk.split(","):
@@ -77,7 +79,7 @@ def _options() -> argparse.Namespace:
     )
     add("--jdk", default="jdk,none", choices=["jdk", "none", "jdk,none"], help="default: both")
     add("--runs", type=int, default=3, metavar="N", help="of wala-rs, for a median; default: 3")
-    add("--limit", type=float, default=600, metavar="SECONDS", help="for a run; default: 600")
+    add("--limit", type=int, default=120, metavar="SECONDS", help=_LIMIT)
     return parser.parse_args()
 
 
@@ -128,19 +130,26 @@ def compare(
     entries.write_text("".join(f"{soot_signature(each)}\n" for each in application.entries))
     job: Command = [application.classes, application.libraries, RULES, entries, library, flows]
     log = stem.with_suffix(".flowdroid.log")
-    run = timed([*peers.launcher(peers.FLOWDROID), *job], log, options.limit)
+    run = timed([*peers.launcher(peers.FLOWDROID), *job, str(options.limit)], log)
     start = [application.name, "analysed" if library == "jdk" else "left out"]
     start += [str(len(application.entries)), f"{seconds:.2f}"]
     if run.outcome != "done":
         note(f"FlowDroid {run.outcome}: see {log}")
         bound = f"over {tables.times(run.seconds / seconds)}" if run.outcome == "timed out" else ""
-        return [*start, f"{run.seconds:.0f} ({run.outcome})", bound, "", str(len(own)), ""]
+        return [*start, f"{run.seconds:.0f} ({run.outcome})", bound, f"wala-rs: {len(own)}", ""]
     theirs = {tuple(line.split("\t")) for line in flows.read_text().splitlines()}
     sides = {"both": own & theirs, "wala-rs": own - theirs, "flowdroid": theirs - own}
     lines = ("\t".join((side, *flow)) + "\n" for side in sides for flow in sorted(sides[side]))
     stem.with_suffix(".compared.tsv").write_text("".join(lines))
-    counts = [str(len(each)) for each in sides.values()]
-    return [*start, f"{run.seconds:.2f}", tables.times(run.seconds / seconds), *counts]
+    times = [f"{run.seconds:.2f}", tables.times(run.seconds / seconds)]
+    if "stopped early" in log.read_text(errors="replace"):
+        times = [f"{times[0]} (stopped)", f"over {times[1]}"]
+    sinks = [{flow[2:] for flow in side} for side in (own, theirs)]
+    return [*start, *times, overlap(own, theirs), overlap(*sinks)]
+
+
+def overlap(own: set[Flow], theirs: set[Flow]) -> str:
+    return f"{len(own & theirs)} / {len(own - theirs)} / {len(theirs - own)}"
 
 
 def run_ours(
@@ -151,7 +160,7 @@ def run_ours(
     command += ["--jdk", jdk() if library == "jdk" else "none", *ours.LIKE_PEERS.flags]
     command += [word for entry in application.entries for word in ("--entry", entry)]
     command += ["--rules", RULES, "-o", output]
-    runs = [timed(command, log, options.limit, success=(0, 1)) for _ in range(options.runs)]
+    runs = [timed(command, log, success=(0, 1)) for _ in range(options.runs)]
     if failed := [run.outcome for run in runs if run.outcome != "done"]:
         raise BenchmarkError(f"wala-rs {failed[0]} on {application.name}: see {log}")
     flows: set[Flow] = {
