@@ -164,9 +164,9 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--scopes",
         type=_some_of({scope: scope for scope in definitions.SCOPES}),
-        default=definitions.SCOPES,
+        default=["application"],
         metavar="A,B",
-        help="with --definitions: application, or program with the JDK (default: both)",
+        help="with --definitions: application, or program with the JDK (default: application)",
     )
     add(
         "--limit",
