@@ -2,6 +2,7 @@
 //!
 //! This crate is internal to wala-rs and promises nothing. Depend on `wala` instead.
 
+pub mod slice;
 mod subject;
 pub mod taint;
 

@@ -41,7 +41,7 @@ enum Format {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Only {
+pub enum Only {
     App,
 }
 

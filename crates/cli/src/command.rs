@@ -7,7 +7,7 @@ use clap::Parser;
 use crate::failure::Failure;
 use crate::output::Outputs;
 use crate::session::Session;
-use crate::{cg, compare, ir, pts, taint, why};
+use crate::{cg, compare, ir, pts, slice, taint, why};
 
 #[derive(Parser)]
 #[command(name = "wala-rs")]
@@ -18,6 +18,7 @@ pub enum Command {
     Ir(ir::Ir),
     Pts(pts::Pts),
     Taint(taint::Taint),
+    Slice(slice::Slice),
 }
 
 /// How a command that did its work ends. Of several, the last here counts.
@@ -55,6 +56,7 @@ impl Command {
             Self::Ir(command) => command,
             Self::Pts(command) => command,
             Self::Taint(command) => command,
+            Self::Slice(command) => command,
         }
     }
 }

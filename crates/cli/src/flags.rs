@@ -99,7 +99,7 @@ pub struct ProgramFlags {
     threads: Option<u16>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Analysis")]
 pub struct AnalysisFlags {
     /// A class (its main), a method pattern, or `public`; repeatable
@@ -117,7 +117,7 @@ pub struct AnalysisFlags {
     #[arg(long, value_name = "N")]
     pub heap_depth: Option<u32>,
     /// The objects that are merged by class: none, or some of strings, builders, exceptions and
-    /// primitive-holders [default: strings,builders,exceptions]
+    /// primitive-holders [default: strings,builders,exceptions; in a slice, no builders]
     #[arg(long, value_name = "KIND,…", value_parser = merged)]
     pub merge: Option<Merged>,
     /// Other contexts for some methods, such as 'com.shop.*=2cfa'; repeatable, the first match wins
@@ -150,7 +150,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 #[derive(Clone)]
-pub struct Merged(Vec<Merge>);
+pub struct Merged(pub Vec<Merge>);
 
 fn merged(text: &str) -> Result<Merged, wala::Error> {
     let kinds = text.split(',').map(str::trim).filter(|_| text != "none");

@@ -13,6 +13,7 @@ mod pts;
 mod run;
 mod session;
 mod shell;
+mod slice;
 mod stats;
 mod summary;
 mod taint;

@@ -1,7 +1,7 @@
 //! Every key of a config file. Each is a flag's name, and the JSON schema is made from this table.
 
 /// The commands that a file can ask for, each in tables of its name.
-pub const COMMANDS: [&str; 6] = ["cg", "why", "pts", "ir", "compare", "taint"];
+pub const COMMANDS: [&str; 7] = ["cg", "why", "pts", "ir", "compare", "taint", "slice"];
 
 /// Where a key may stand.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -66,7 +66,7 @@ pub(crate) const ALGORITHMS: &[&str] = &[
     "selective-Kobj",
     "Kobj",
 ];
-const ANALYSES: &[&str] = &["cg", "why", "pts", "taint"];
+const ANALYSES: &[&str] = &["cg", "why", "pts", "taint", "slice"];
 
 #[rustfmt::skip]
 pub static KEYS: &[Key] = {
@@ -97,7 +97,7 @@ pub static KEYS: &[Key] = {
         key("format", Output(&COMMANDS), Format, "What to write; the default goes by the ending of `output`"),
         key("output", Output(&COMMANDS), PathOr("-"), "The file to write, in place of standard output"),
         key("stats", Output(ANALYSES), PathOr("-"), "A file for counts, times and peak memory, as JSON"),
-        key("only", Output(&["cg"]), Word(&["app"]), "Keep the application's methods, and the edges with an end among them"),
+        key("only", Output(&["cg", "slice"]), Word(&["app"]), "Keep the application's methods, and in a graph the edges with an end among them"),
         key("to", Task(&["why"]), Targets, "Method patterns, or @FILE for a list of them"),
         key("method", Task(&["pts", "ir"]), Texts, "Method patterns"),
         key("variable", Task(&["pts"]), Texts, "Show only the variables of these names"),
@@ -108,6 +108,10 @@ pub static KEYS: &[Key] = {
         key("rules", Task(&["taint"]), Paths, "Rule files, in TOML or FlowDroid's format, in place of the built-in rules"),
         key("depth", Task(&["taint"]), Count(2, 8), "How many fields deep data is told apart"),
         key("sources", Task(&["taint"]), Paths, "Folders with source files, to show their lines"),
+        key("at", Task(&["slice"]), Texts, "Where to start, as CLASS:LINE or METHOD@OFFSET"),
+        key("forward", Task(&["slice"]), Switch, "Show what the place may affect, and not what may affect it"),
+        key("thin", Task(&["slice"]), Switch, "Follow only the values themselves: no branches, base pointers or indices"),
+        key("exceptions", Task(&["slice"]), Switch, "Count each instruction that may throw as a branch"),
         key("a", Task(&["compare"]), Path, "A saved graph or a trace"),
         key("b", Task(&["compare"]), Path, "Another"),
     ]
@@ -130,7 +134,7 @@ impl Key {
 
     /// Whether a command's table must have it.
     pub(crate) fn is_needed_by(&self, command: &str) -> bool {
-        self.fits(Some(command)) && matches!(self.name, "to" | "method" | "a" | "b")
+        self.fits(Some(command)) && matches!(self.name, "to" | "method" | "at" | "a" | "b")
     }
 }
 
@@ -145,6 +149,7 @@ impl Shape {
 pub(crate) fn formats(command: Option<&str>) -> &'static [&'static str] {
     match command {
         None | Some("cg") => &["text", "methods", "tsv", "json", "dot", "graphml", "html"],
+        Some("slice") => &["text", "lines", "json"],
         Some("ir") => &["text", "dot"],
         Some("taint") => &["text", "json", "sarif", "html"],
         Some(_) => &["text", "json"],

@@ -34,6 +34,6 @@ pub use instances::InstanceId;
 pub use options::{ContextBodies, Options};
 pub use policy::context::Step;
 pub use selection::Selection;
-pub use solution::{Assignment, Effect, Location, ModRef, Move, Solution};
+pub use solution::{Assignment, Effect, Location, ModRef, Move, ObjectSet, Part, Solution};
 pub use solver::solve;
 pub use wala_code::Handle;

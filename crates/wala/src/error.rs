@@ -41,7 +41,8 @@ impl Error {
             Setting { .. } | NoDepth | Size(_) | NoInputs => ErrorKind::Setting,
             NoEffect { .. } | HeapDepth { .. } | NotForMethods { .. } => ErrorKind::Setting,
             NoPointsTo { .. } | Rule(_) | ResourcesWithoutReflection => ErrorKind::Setting,
-            NoVariable { .. } => ErrorKind::NoMatch,
+            NoVariable { .. } | NoCode { .. } | PlaceUnreached { .. } => ErrorKind::NoMatch,
+            NotAPlace(_) => ErrorKind::Setting,
             NoEntry { .. } | NoManifestClass { .. } | NoMain { .. } => ErrorKind::NoMatch,
             NothingPublic { .. } | OnlyAbstract { .. } | NoMethod { .. } => ErrorKind::NoMatch,
             Threads(_) => ErrorKind::System,
@@ -115,6 +116,19 @@ pub(crate) enum Cause {
         ask(near)
     )]
     NoVariable { name: String, near: Vec<String> },
+    #[error(
+        "{0:?} is not a place\n  \
+         write CLASS:LINE or METHOD@OFFSET, such as com.shop.Cart:21 or com.shop.Cart.checkout@7"
+    )]
+    NotAPlace(String),
+    #[error("there is no instruction at {place}{}\n  {advice}", ask(near))]
+    NoCode { place: String, near: Vec<String>, advice: String },
+    #[error(
+        "{place} is in {method}, which no entry point reaches\n  \
+         `--entry '{method}'` starts from there, and `wala-rs why` shows what may hide a call",
+        method = Escaped(method)
+    )]
+    PlaceUnreached { place: String, method: String },
     #[error("{0:?} is not an amount of memory\n  write a number and a unit, such as 512m or 4g")]
     Size(String),
     #[error("cannot start a thread: {0}\n  ask for fewer with `--threads`")]

@@ -24,6 +24,7 @@
 //! | points-to sets and the heap graph | [`points_to`] |
 //! | flows from sources to sinks | [`taint`], then [`findings`] |
 //! | your own IFDS or IDE analysis, and which constants reach a value | [`dataflow`] |
+//! | what may affect a line, or what it may affect | [`Analysis::slice`] |
 //! | your own contexts, entry points and models | [`Run`], with [`policy`] and [`plugin`] |
 //!
 //! Handles are `Copy`, `Send` and `Sync`. They print, compare and hash by name, so a set of them is
@@ -67,6 +68,7 @@ pub mod points_to;
 pub mod policy;
 mod program;
 mod run;
+mod slice;
 mod strategy;
 pub mod taint;
 mod text_file;
@@ -89,6 +91,7 @@ pub use listing::Listing;
 pub use petgraph as petgraph08;
 pub use program::Program;
 pub use run::Run;
+pub use slice::{Criterion, Slice};
 pub use wala_code::{
     BinaryOp, Block, Body, Bootstrap, Class, ClassPath, Condition, Constant, Definition, Field,
     FieldRef, HandleKind, Handler, Instruction, InvokeKind, Jar, Method, MethodRef, NanOrder, Op,

@@ -24,6 +24,7 @@ mod report;
 mod resources;
 mod sandbox;
 mod scopes;
+mod slice;
 mod summary;
 mod taint;
 mod taint_rules;

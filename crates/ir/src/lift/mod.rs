@@ -21,15 +21,29 @@ use crate::class::Source;
 use crate::ssa::{Body, Constant};
 use crate::{FieldId, MethodId, Program, TypeId};
 
+/// What a body has beyond the code's meaning.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Detail {
+    Plain,
+    Names,
+    Copies,
+}
+
 impl Program {
     /// The body of a method, or `None` if it is abstract or native. Bodies are not cached.
     pub fn body(&self, method: MethodId) -> Result<Option<Arc<Body>>, LiftError> {
-        self.lift(method, false)
+        self.lift(method, Detail::Plain)
     }
 
     /// The same, with the values numbered alike, and with their source names.
     pub fn body_with_names(&self, method: MethodId) -> Result<Option<Arc<Body>>, LiftError> {
-        self.lift(method, true)
+        self.lift(method, Detail::Names)
+    }
+
+    /// The same blocks and instructions, and one more for each store to a local: a cast to `Object`
+    /// or a conversion that changes nothing. So `a = b` has a place. Values are numbered otherwise.
+    pub fn body_with_copies(&self, method: MethodId) -> Result<Option<Arc<Body>>, LiftError> {
+        self.lift(method, Detail::Copies)
     }
 
     /// The classes in a method's `throws` clause.
@@ -50,7 +64,7 @@ impl Program {
         Pool::new(self, loaded).constant(loaded.file.constant_value(member).ok()??, &mut 0).ok()
     }
 
-    fn lift(&self, method: MethodId, with_names: bool) -> Result<Option<Arc<Body>>, LiftError> {
+    fn lift(&self, method: MethodId, detail: Detail) -> Result<Option<Arc<Body>>, LiftError> {
         if let Some(body) = self.stand_in(method) {
             return Ok(body.clone());
         }
@@ -64,7 +78,7 @@ impl Program {
             return Ok(None);
         }
         let code = loaded.file.code(loaded.methods[position])?.ok_or(LiftError::NoCode)?;
-        let body = translate::translate(Pool::new(self, loaded), method, &code, with_names)?;
+        let body = translate::translate(Pool::new(self, loaded), method, &code, detail)?;
         Ok(Some(Arc::new(body)))
     }
 }

@@ -8,6 +8,7 @@ use bumpalo::collections::Vec as Scratch;
 use rustc_hash::FxHashMap;
 use wala_bytecode::{Action, BinaryOp, Code, Instruction, InvokeKind, Kind, Operand, Primitive};
 
+use super::Detail;
 use super::LiftError;
 use super::control_flow::{ControlFlow, targets};
 use super::debug_info::VariableNames;
@@ -53,6 +54,7 @@ struct Translation<'a> {
     flow: &'a ControlFlow<'a>,
     subroutines: Subroutines,
     names: VariableNames,
+    keeps_copies: bool,
     ssa: Construction<'a>,
     result: Option<Kind>,
     /// By local: the parameter that it holds throughout, which needs no look-up.
@@ -72,12 +74,7 @@ struct Translation<'a> {
     bootstrap_arguments: usize,
 }
 
-pub(super) fn translate(
-    pool: Pool,
-    method: MethodId,
-    code: &Code,
-    with_names: bool,
-) -> Result<Body> {
+pub(super) fn translate(pool: Pool, method: MethodId, code: &Code, detail: Detail) -> Result<Body> {
     let program = pool.program;
     let scratch = &Bump::with_capacity(512 + code.length() as usize * 64);
     let flow = &ControlFlow::decode(scratch, code)?;
@@ -89,7 +86,11 @@ pub(super) fn translate(
         pool,
         flow,
         subroutines: Subroutines::find(flow)?,
-        names: if with_names { VariableNames::read(pool, code) } else { VariableNames::default() },
+        names: match detail {
+            Detail::Names => VariableNames::read(pool, code),
+            _ => VariableNames::default(),
+        },
+        keeps_copies: detail == Detail::Copies,
         ssa: Construction::new(scratch, parameters, result, flow.instructions.len()),
         result: result.map(TypeId::kind),
         fixed_locals: Scratch::new_in(scratch),
@@ -309,6 +310,7 @@ impl<'a> Translation<'a> {
             }
             (Action::Store(kind), Operand::Local(local)) => {
                 let value = stack.pop(kind, offset)?;
+                let value = if self.keeps_copies { self.copy(value, kind) } else { value };
                 return self.store(local, value, position).map(|()| None);
             }
             (Action::Increment, Operand::Increment { local, step }) => {
@@ -468,6 +470,18 @@ impl<'a> Translation<'a> {
             after.filter(|after| self.names.at(local, *after).is_some()).unwrap_or(self.offset),
         );
         Ok(())
+    }
+
+    fn copy(&mut self, value: Value, kind: Kind) -> Value {
+        let convert = |to| Op::Convert { from: kind, to, value };
+        let op = match kind {
+            Kind::Int => convert(Primitive::Int),
+            Kind::Long => convert(Primitive::Long),
+            Kind::Float => convert(Primitive::Float),
+            Kind::Double => convert(Primitive::Double),
+            Kind::Reference => Op::Cast { ty: TypeId::OBJECT, value },
+        };
+        self.ssa.emit(self.offset, op, Some(kind)).expect("it was given a kind")
     }
 
     fn increment(&mut self, local: u16, step: i16, position: usize) -> Result<()> {

@@ -14,16 +14,31 @@ pub struct Dominators {
 
 impl Dominators {
     pub fn new(body: &Body) -> Self {
-        let walk = Walk::new(body);
-        let dominator = walk.immediate_dominators(body);
+        Self::of_graph(
+            body.blocks().len(),
+            BlockId::ENTRY,
+            |block| body.all_successors(body.block(block)),
+            |block| body.block(block).predecessors.iter().copied(),
+        )
+    }
+
+    /// Of any graph in which `root` reaches all the blocks, such as a reversed one.
+    pub fn of_graph<S: Iterator<Item = BlockId>, P: Iterator<Item = BlockId>>(
+        blocks: usize,
+        root: BlockId,
+        successors: impl Fn(BlockId) -> S,
+        predecessors: impl Fn(BlockId) -> P,
+    ) -> Self {
+        let walk = Walk::new(blocks, root, successors);
+        let dominator = walk.immediate_dominators(predecessors);
         let count = dominator.len();
 
         // A dominator has a lower number than what it dominates.
         let mut sizes = vec![1; count];
         (1..count).rev().for_each(|node| sizes[dominator[node]] += sizes[node]);
         let mut next_free = vec![1; count];
-        let mut immediate = vec![None; body.blocks().len()];
-        let mut spans = vec![(0, count as u32); body.blocks().len()];
+        let mut immediate = vec![None; blocks];
+        let mut spans = vec![(0, count as u32); blocks];
         for node in 1..count {
             let (block, start) = (walk.blocks[node].index(), next_free[dominator[node]]);
             next_free[dominator[node]] += sizes[node];
@@ -54,24 +69,30 @@ struct Walk {
 }
 
 impl Walk {
-    fn new(body: &Body) -> Self {
-        let count = body.blocks().len();
+    fn new<S: Iterator<Item = BlockId>>(
+        count: usize,
+        root: BlockId,
+        successors: impl Fn(BlockId) -> S,
+    ) -> Self {
         let (mut blocks, mut parents) = (Vec::with_capacity(count), Vec::with_capacity(count));
         let mut nodes = vec![None; count];
-        let mut pending = vec![(BlockId::ENTRY, 0)];
+        let mut pending = vec![(root, 0)];
         while let Some((block, parent)) = pending.pop() {
             if nodes[block.index()].is_none() {
                 let node = blocks.len();
                 nodes[block.index()] = Some(node);
                 blocks.push(block);
                 parents.push(parent);
-                pending.extend(body.all_successors(body.block(block)).map(|next| (next, node)));
+                pending.extend(successors(block).map(|next| (next, node)));
             }
         }
         Self { blocks, parents, nodes }
     }
 
-    fn immediate_dominators(&self, body: &Body) -> Vec<usize> {
+    fn immediate_dominators<P: Iterator<Item = BlockId>>(
+        &self,
+        predecessors: impl Fn(BlockId) -> P,
+    ) -> Vec<usize> {
         let count = self.blocks.len();
         let mut forest = Forest {
             ancestors: self.parents.clone(),
@@ -87,8 +108,8 @@ impl Walk {
                 dominators[below] =
                     if forest.semidominators[lowest] < node { lowest } else { node };
             }
-            let predecessors = body.block(self.blocks[node]).predecessors.iter();
-            for from in predecessors.filter_map(|from| self.nodes[from.index()]) {
+            for from in predecessors(self.blocks[node]).filter_map(|from| self.nodes[from.index()])
+            {
                 let lowest = forest.lowest_on_path(from, node);
                 forest.semidominators[node] =
                     forest.semidominators[node].min(forest.semidominators[lowest]);

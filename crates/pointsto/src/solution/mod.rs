@@ -7,12 +7,14 @@ mod derivation;
 mod findings;
 mod links;
 mod mod_ref;
+mod parts;
 
 use std::sync::OnceLock;
 
 pub use derivation::{Assignment, Move};
 use links::Callers;
 pub use mod_ref::{Effect, Location, ModRef};
+pub use parts::{ObjectSet, Part};
 use rustc_hash::FxHashMap;
 use wala_callgraph::{Global, Slot, Var};
 use wala_ir::{FieldId, MethodId, Program};

@@ -167,7 +167,7 @@ fn instance_graph(solution: &Solution) -> DiGraph<(), ()> {
     graph
 }
 
-fn has_part(solution: &Solution, object: ObjectId, slot: Slot) -> bool {
+pub(super) fn has_part(solution: &Solution, object: ObjectId, slot: Slot) -> bool {
     let (program, entry) = (&solution.program, solution.heap.entry(object.0));
     match slot {
         Slot::Field(field) => solution.heap.is_instance(entry, program.field(field).class),

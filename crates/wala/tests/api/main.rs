@@ -11,6 +11,7 @@ mod plugins;
 mod points_to;
 mod taint_findings;
 mod taint_flows;
+mod slices;
 
 use wala::{Config, Jdk, Program};
 use wala_testkit::{TempDir, compile};

@@ -1,0 +1,148 @@
+//! Finds the instructions that `CLASS:LINE` or `METHOD@OFFSET` means, or tells why there are none.
+
+use wala_checks::slice::{Statement, offsets};
+use wala_ir::MethodId;
+
+use crate::catalogue::Catalogue;
+use crate::error::{Cause, Error};
+use crate::escape::{escape, unescape};
+use crate::graph::Origin;
+use crate::pattern::{Pattern, without_descriptor};
+use crate::{CallGraph, Criterion, Program};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sort {
+    Line,
+    Offset,
+}
+
+/// A place as a user wrote it.
+struct Wanted<'a> {
+    text: &'a str,
+    /// The class, or the pattern of the method.
+    owner: &'a str,
+    sort: Sort,
+    number: u32,
+}
+
+/// An instruction that a slice can start from, if its method is reachable.
+struct Candidate {
+    method: MethodId,
+    offset: u32,
+    line: Option<u32>,
+}
+
+impl Criterion {
+    /// Refuses, without an analysis, a place that is misspelt or has no code in `program`.
+    pub fn check(&self, program: &Program) -> Result<(), Error> {
+        self.places.iter().try_for_each(|place| Wanted::parse(place)?.find(program).map(drop))
+    }
+}
+
+/// With a graph that a budget has cut short, there may be none.
+pub(super) fn statements(graph: &CallGraph, place: &str) -> Result<Vec<Statement>, Error> {
+    let Origin::Analysed { program, .. } = &graph.origin else {
+        unreachable!("only a call graph alone is loaded from a file")
+    };
+    let found = Wanted::parse(place)?.find(program)?;
+    let name = |it: &Candidate| program.catalogue().program.method_name(it.method);
+    let reached = found.iter().filter_map(|it| {
+        Some(Statement { method: graph.data.find(&name(it))?, offset: it.offset, line: it.line })
+    });
+    match Vec::from_iter(reached) {
+        none if none.is_empty() && graph.is_complete() => {
+            Err(Cause::PlaceUnreached { place: place.to_owned(), method: name(&found[0]) }.into())
+        }
+        reached => Ok(reached),
+    }
+}
+
+impl<'a> Wanted<'a> {
+    fn parse(text: &'a str) -> Result<Self, Error> {
+        let wanted = text.rfind([':', '@']).filter(|mark| *mark > 0).and_then(|mark| {
+            let sort = if text[mark..].starts_with(':') { Sort::Line } else { Sort::Offset };
+            let number = text[mark + 1..].trim().parse().ok()?;
+            Some(Self { text, owner: text[..mark].trim(), sort, number })
+        });
+        wanted.ok_or_else(|| Cause::NotAPlace(text.to_owned()).into())
+    }
+
+    /// There is at least one.
+    fn find(&self, program: &Program) -> Result<Vec<Candidate>, Error> {
+        let catalogue = program.catalogue();
+        program.in_pool(|| {
+            let methods = match self.sort {
+                Sort::Offset => catalogue.methods(&Pattern::new(self.owner))?,
+                Sort::Line => self.methods_of_class(catalogue)?,
+            };
+            let mut all = candidates(catalogue, &methods);
+            if self.sort == Sort::Line && !all.iter().any(|it| self.is_at(it)) {
+                // A reader of the source cannot tell what javac calls an anonymous class.
+                let nested = catalogue.search(&Pattern::new(&format!("{}$*", self.owner)));
+                let nested = Vec::from_iter(nested.methods.into_iter().map(|it| it.1));
+                all.extend(candidates(catalogue, &nested));
+            }
+            if !all.iter().any(|it| self.is_at(it)) {
+                return Err(self.no_code(catalogue, &methods, &all));
+            }
+            all.retain(|it| self.is_at(it));
+            Ok(all)
+        })
+    }
+
+    fn methods_of_class(&self, catalogue: &Catalogue) -> Result<Vec<MethodId>, Error> {
+        let name = unescape(self.owner);
+        match catalogue.class(&name) {
+            Some(Ok(class)) => Ok(class.methods().collect()),
+            Some(Err(damaged)) => Err(Error::from(&damaged)),
+            None => {
+                let near = catalogue.near_classes(name.trim_end_matches(".java"));
+                Err(Cause::NoClass { program: catalogue.title.clone(), name, near }.into())
+            }
+        }
+    }
+
+    fn number_of(&self, candidate: &Candidate) -> Option<u32> {
+        if self.sort == Sort::Line { candidate.line } else { Some(candidate.offset) }
+    }
+
+    fn is_at(&self, candidate: &Candidate) -> bool {
+        self.number_of(candidate) == Some(self.number)
+    }
+
+    fn no_code(&self, catalogue: &Catalogue, methods: &[MethodId], all: &[Candidate]) -> Error {
+        let mut numbers = Vec::from_iter(all.iter().filter_map(|it| self.number_of(it)));
+        numbers.sort_unstable();
+        numbers.dedup();
+        let (before, after) = numbers.split_at(numbers.partition_point(|it| *it < self.number));
+        let near = before.last().into_iter().chain(after.first());
+        let mark = if self.sort == Sort::Line { ':' } else { '@' };
+        let near = near.map(|number| format!("{}{mark}{number}", self.owner)).collect();
+        let program = &catalogue.program;
+        let advice = match all.first() {
+            _ if methods.iter().any(|it| offsets(program, *it).is_none()) => {
+                "slices do not enter the code of strings, builders and numbers".to_owned()
+            }
+            None => "its methods are abstract or native, or do not verify".to_owned(),
+            Some(first) if numbers.is_empty() => format!(
+                "the class was compiled without line numbers: name an offset, as in {}@{}",
+                escape(without_descriptor(&program.method_name(first.method))),
+                first.offset
+            ),
+            Some(_) if self.sort == Sort::Line => {
+                "a declaration, a `break` or a `continue` is none".to_owned()
+            }
+            Some(_) => "`wala-rs ir` lists a method's instructions with their offsets".to_owned(),
+        };
+        Cause::NoCode { place: self.text.to_owned(), near, advice }.into()
+    }
+}
+
+fn candidates(catalogue: &Catalogue, methods: &[MethodId]) -> Vec<Candidate> {
+    let of_method = |&method: &MethodId| {
+        let lines = catalogue.program.line_table(method);
+        let offsets = offsets(&catalogue.program, method).into_iter().flatten();
+        offsets.map(move |offset| Candidate { method, offset, line: lines.line(offset) })
+    };
+    methods.iter().flat_map(of_method).collect()
+}
