@@ -32,10 +32,7 @@ final class WalaDriver {
   public static void main(String[] args) throws Exception {
     Job job = Job.parse(args);
     IClassHierarchy hierarchy = ClassHierarchyFactory.make(scope(job));
-    AnalysisOptions options = new AnalysisOptions();
-    options.setEntrypoints(
-        Util.makeMainEntrypoints(hierarchy, "L" + job.mainClass().replace('.', '/')));
-    options.setReflectionOptions(ReflectionOptions.valueOf(job.reflection().orElse("NONE")));
+    AnalysisOptions options = options(job, hierarchy);
     CallGraphBuilder<?> builder = builder(job, options, hierarchy);
     CallGraph graph = builder.makeCallGraph(options, null);
 
@@ -49,7 +46,15 @@ final class WalaDriver {
     }
   }
 
-  private static AnalysisScope scope(Job job) throws IOException {
+  static AnalysisOptions options(Job job, IClassHierarchy hierarchy) {
+    AnalysisOptions options = new AnalysisOptions();
+    options.setEntrypoints(
+        Util.makeMainEntrypoints(hierarchy, "L" + job.mainClass().replace('.', '/')));
+    options.setReflectionOptions(ReflectionOptions.valueOf(job.reflection().orElse("NONE")));
+    return options;
+  }
+
+  static AnalysisScope scope(Job job) throws IOException {
     AnalysisScope scope = AnalysisScope.createJavaAnalysisScope();
     ClassLoader loader = WalaDriver.class.getClassLoader();
     AnalysisScopeReader reader = AnalysisScopeReader.instance;

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypeVar
 
-from . import best, definitions, hello, noise, reports
+from . import best, definitions, hello, noise, reports, slices
 from .machine import BenchmarkError, folder, note
 from .ours import Ours, build
 from .peers import PEERS, TAIE, WALA
@@ -37,6 +37,7 @@ def main() -> int:
     reuse = options.reuse or options.saved_only
     memory, saved_only = not options.no_memory, options.saved_only
     plan = reports.Plan(workloads, algorithms, peers, memory, reuse, saved_only, options.defaults)
+    options.limit = options.limit or (45 if options.mode == "slices" else 600)
     try:
         _run(plan, options)
     except BenchmarkError as error:
@@ -56,6 +57,8 @@ def _usual_workloads(mode: str) -> list[Workload]:
             return []
         case "definitions":
             return [each for each in every if each.name in definitions.USUAL_WORKLOADS]
+        case "slices":
+            return [all_workloads()["cup"]]
         case "alone" | "noise":
             return list(every)
         case "best":
@@ -72,7 +75,7 @@ def _run(plan: reports.Plan, options: argparse.Namespace) -> None:
         binary = options.binary or definitions.build()
         definitions.report(plan.workloads, options.scopes, binary, options.runs, options.limit)
         return
-    if options.mode != "edges":
+    if options.mode not in ("edges", "slices"):
         for workload in plan.workloads:
             truth(workload)
     if options.peers_only:
@@ -92,6 +95,8 @@ def _run(plan: reports.Plan, options: argparse.Namespace) -> None:
             noise.report(plan, ours)
         case "hello":
             hello.report(plan.algorithms, ours)
+        case "slices":
+            slices.report(plan, ours, slices.Settings(options.count, options.seed, options.limit))
         case "edges":
             reports.edges_against_wala(plan, ours, options.sample, options.seed)
         case _:
@@ -113,6 +118,7 @@ def _parser() -> argparse.ArgumentParser:
         "noise": "how much more wala-rs reaches by resolving reflection",
         "hello": "wala-rs on a hello-world class against javac",
         "definitions": "reaching definitions of fields, against WALA's tabulation solver",
+        "slices": "seeded backward slices against their call graph's time, and beside WALA's",
     }.items():
         modes.add_argument(f"--{mode}", dest="mode", action="store_const", const=mode, help=text)
     parser.set_defaults(mode="peers")
@@ -171,11 +177,11 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--limit",
         type=_positive,
-        default=600,
         metavar="SECONDS",
-        help="with --definitions, for each run (default: 600)",
+        help="for each run of --definitions (default: 600), or each of WALA's --slices (45)",
     )
-    add("--seed", type=int, default=1, metavar="N", help="of those samples (default: 1)")
+    add("--seed", type=int, default=1, metavar="N", help="of edges and slices (default: 1)")
+    add("--count", type=_positive, default=100, metavar="N", help="of slices (default: 100)")
     return parser
 
 

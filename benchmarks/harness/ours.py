@@ -66,7 +66,7 @@ class Ours:
         files = Files(workload.name, setup.label, algorithm)
         stats_file = files.path("stats")
         output: Command = ["--format", "methods", "-o", files.path("methods")]
-        command = [*self._command(workload, algorithm, setup), *output, "--stats", stats_file]
+        command = [*self.command(workload, algorithm, setup), *output, "--stats", stats_file]
         trials, stats = [], []
         for _ in range(self.runs):
             run = timed(command, files.path("log"))
@@ -92,26 +92,25 @@ class Ours:
     def edges(self, workload: Workload, algorithm: str) -> tuple[Path, set[str]]:
         """The application's edges as TSV, and the methods reached."""
         files = Files(workload.name, f"{LIKE_PEERS.label} edges", algorithm)
-        command = self._command(workload, algorithm, LIKE_PEERS)
+        command = self.command(workload, algorithm, LIKE_PEERS)
         call([*command, "--format", "tsv", "--only", "app", "-o", files.path("tsv")])
         call([*command, "--format", "methods", "-o", files.path("methods")])
         return files.path("tsv"), files.methods()
 
     def graph(self, workload: Workload, algorithm: str) -> str:
         """The whole graph as JSON, with the flags of the comparison with the peers."""
-        return call([*self._command(workload, algorithm, LIKE_PEERS), "--format", "json"])
+        return call([*self.command(workload, algorithm, LIKE_PEERS), "--format", "json"])
 
     def verdicts(self, workload: Workload, algorithm: str, methods: list[str]) -> dict[str, str]:
         """What `why` says of each method, with the default flags."""
-        command = self._command(workload, algorithm, DEFAULTS, "why")
+        command = self.command(workload, algorithm, DEFAULTS, "why")
         targets = [word for method in methods for word in ("--to", method)]
         # It exits with 1 if no target is reachable.
         answer = json.loads(call([*command, *targets, "--format", "json"], success=(0, 1)))
         return {target["method"]: target["verdict"] for target in answer["targets"]}
 
-    def _command(
-        self, workload: Workload, algorithm: str, setup: Setup, verb: str = "cg"
-    ) -> Command:
+    def command(self, workload: Workload, algorithm: str, setup: Setup, verb: str = "cg") -> Command:
+        """A command of wala-rs on the workload, without its output."""
         command: Command = [self.binary, verb, *_program(workload), "--jdk", jdk()]
         if setup.resources:
             for resource in workload.resources:

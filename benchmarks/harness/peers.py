@@ -64,6 +64,7 @@ SPARK = Peer(
 )
 PEERS = {peer.name: peer for peer in (WALA, TAIE, SPARK)}
 TABULATION = Peer("wala", WALA.coordinates, "DefinitionsDriver", (), ())
+WALA_SLICER = Peer(WALA.name, WALA.coordinates, "WalaSliceDriver", (), ())
 FLOWDROID = Peer(
     "flowdroid", "de.fraunhofer.sit.sse.flowdroid:soot-infoflow:2.14.1", "FlowDroidDriver", (), ()
 )

@@ -215,8 +215,8 @@ impl Exploded for Graph<'_> {
         {
             for &callee in frame.targets.of(number) {
                 let formals =
-                    NodeId::parameter(self.solution.part(callee).summary().parameters as usize);
-                call.formals(node, formals.0).for_each(|it| next.call(Point::new(callee, it)));
+                    call.formals(node, || self.solution.part(callee).summary().parameters);
+                formals.for_each(|formal| next.call(Point::new(callee, NodeId(formal))));
             }
         }
         for touch in frame.touches_of(node).filter(|it| it.effect == self.effect_followed()) {

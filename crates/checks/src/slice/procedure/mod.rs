@@ -9,6 +9,8 @@ mod draft;
 mod instructions;
 mod models;
 
+use std::ops::Range;
+
 pub(super) use code::Code;
 use draft::Draft;
 use wala_callgraph::{MethodIndex, Summary, Var};
@@ -86,11 +88,14 @@ impl Call {
         }
     }
 
-    /// The reverse, for a callee that has so many formal nodes.
-    pub fn formals(&self, actual: NodeId, formals: u32) -> impl Iterator<Item = NodeId> + use<> {
+    /// The reverse, for a callee with this many parameters.
+    pub fn formals(&self, actual: NodeId, parameters: impl FnOnce() -> u32) -> Range<u32> {
         let first = actual.0 - self.first.0;
-        let is_pooled = self.targets == Targets::Modelled && first == NodeId::parameter(0).0;
-        (first..if is_pooled { formals } else { formals.min(first + 1) }).map(NodeId)
+        if first < NodeId::parameter(0).0 {
+            return first..first + 1;
+        }
+        let end = NodeId::parameter(parameters() as usize).0;
+        first..if self.targets == Targets::Modelled { end } else { end.min(first + 1) }
     }
 
     pub fn is_input(&self, actual: NodeId) -> bool {
