@@ -139,7 +139,8 @@ def _measure(
         if number % max(len(places) // ours.runs, 1) == 0:
             graphs.append(seconds("cg", "--format", "methods"))
         runs.append(seconds("slice", "--at", place, "--format", "lines"))
-        alone = json.loads(files.path("stats").read_text())["seconds"]["write"]
+        phases = json.loads(files.path("stats").read_text())["seconds"]
+        alone = phases.get("check", 0) + phases["write"]
         lines = files.path("out").read_text().splitlines()
         slices[place] = _sized("done", alone, lines, application)
     records = {place: dataclasses.asdict(each) for place, each in slices.items()}

@@ -1,19 +1,19 @@
 //! What the commands that report findings have in common.
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::{Args, ValueEnum};
+use wala::Analysis;
 use wala::findings::{self, Findings, SourceFiles};
-use wala::{Analysis, GapKind};
 
 use crate::command::Outcome;
 use crate::failure::Failure;
 use crate::flags::CommonFlags;
 use crate::output::Outputs;
 use crate::session::{Session, display};
-use crate::{stats, summary, warnings};
+use crate::stats::Checked;
+use crate::{summary, warnings};
 
 #[derive(Args)]
 pub struct CheckFlags {
@@ -60,13 +60,13 @@ impl CheckFlags {
         drop(progress);
         let found = found.with_sources(&sources);
         warnings::print_some(found.warnings());
-        if let Some(gap) = found
-            .gaps()
-            .next()
-            .filter(|gap| gap.kind() == GapKind::Budget && run.graph.is_complete())
-        {
-            _ = writeln!(io::stderr(), "warning: {gap}");
-        }
+        let checked = Checked {
+            time: checking,
+            is_complete: found.is_complete(),
+            counts: found.counts().collect(),
+            gaps: found.gaps().collect(),
+        };
+        warnings::print_overrun(run.graph, &checked);
 
         outputs.result.write(|out| match format {
             Format::Json => found.write(findings::Format::Json, out),
@@ -78,11 +78,7 @@ impl CheckFlags {
                 gaps.iter().try_for_each(|line| writeln!(out, "{}", summary::clipped(line)))
             }
         })?;
-        let checked = (&found, checking);
-        outputs
-            .stats
-            .iter()
-            .try_for_each(|it| it.write(|out| stats::write(run, Some(&checked), out)))?;
+        outputs.write_stats(run, Some(&checked))?;
         Ok(match (found.is_complete(), found.is_empty()) {
             (false, _) => Outcome::Incomplete,
             (true, false) => Outcome::Negative,

@@ -13,7 +13,7 @@ use tempfile::NamedTempFile;
 use crate::command::Outcome;
 use crate::failure::Failure;
 use crate::session::Analysed;
-use crate::stats;
+use crate::stats::{self, Checked};
 
 /// Endings that promise a format. Under any other, a file gets the text for people.
 const FORMAT_ENDINGS: [&str; 15] = [
@@ -58,9 +58,13 @@ impl Outputs {
         Ok(())
     }
 
+    pub fn write_stats(&self, run: &Analysed, checked: Option<&Checked>) -> Result<(), Failure> {
+        self.stats.iter().try_for_each(|file| file.write(|out| stats::write(run, checked, out)))
+    }
+
     /// Writes `--stats` if it is asked for, and tells whether the analysis came to its end.
     pub fn finish(&self, run: &Analysed) -> Result<Outcome, Failure> {
-        self.stats.iter().try_for_each(|file| file.write(|out| stats::write(run, None, out)))?;
+        self.write_stats(run, None)?;
         Ok(if run.graph.is_complete() { Outcome::Done } else { Outcome::Incomplete })
     }
 }

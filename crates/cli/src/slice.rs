@@ -1,7 +1,7 @@
 //! `wala-rs slice`: the code that may affect a place, or that the place may affect.
 
-use std::io::{self, Write};
 use std::path::PathBuf;
+use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 use wala::{Algorithm, Criterion, Merge};
@@ -11,7 +11,9 @@ use crate::command::{Outcome, Work};
 use crate::failure::Failure;
 use crate::flags::{AnalysisFlags, CommonFlags, Merged};
 use crate::output::{Outputs, write_text};
-use crate::session::Session;
+use crate::session::{Session, display};
+use crate::stats::Checked;
+use crate::warnings;
 
 /// Show the code that may affect a line, or that the line may affect
 #[derive(Args)]
@@ -84,21 +86,25 @@ impl Work for Slice {
         let (format, criterion) = (output.format()?, self.criterion());
         criterion.check(session.program(program)?)?;
         let run = session.analyse(program, &self.analysis())?;
+        let (progress, started) = (display().with_message("slicing"), Instant::now());
         let mut slice = run.analysis.expect("it was announced").slice(&criterion)?;
+        drop(progress);
         if self.only.is_some() {
             slice = slice.in_application();
         }
-        if let Some(gap) =
-            slice.gaps().next().filter(|_| run.graph.is_complete() && !slice.is_complete())
-        {
-            _ = writeln!(io::stderr(), "warning: {gap}");
-        }
+        let checked = Checked {
+            time: started..Instant::now(),
+            is_complete: slice.is_complete(),
+            counts: [("instructions", slice.places().len() as u64)].into(),
+            gaps: slice.gaps().collect(),
+        };
+        warnings::print_overrun(run.graph, &checked);
         outputs.result.write(|out| match format {
             Format::Text => write_text(&slice, out),
             Format::Lines => slice.write_lines(out),
             Format::Json => slice.write_json(out),
         })?;
-        let outcome = outputs.finish(run)?;
-        Ok(if slice.is_complete() { outcome } else { Outcome::Incomplete })
+        outputs.write_stats(run, Some(&checked))?;
+        Ok(if slice.is_complete() { Outcome::Done } else { Outcome::Incomplete })
     }
 }

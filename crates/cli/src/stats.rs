@@ -7,7 +7,6 @@ use std::ops::Range;
 use std::time::Instant;
 
 use serde::Serialize;
-use wala::findings::Findings;
 use wala::{Counts, Gap};
 
 use crate::session::{Analysed, Clock};
@@ -37,19 +36,24 @@ struct Seconds {
     total: f64,
 }
 
-/// What a check found, and when it started and ended.
-pub type Checked<'a> = (&'a Findings<'a>, Range<Instant>);
+/// How a check went.
+pub struct Checked<'a> {
+    pub time: Range<Instant>,
+    pub is_complete: bool,
+    pub counts: BTreeMap<&'static str, u64>,
+    pub gaps: Vec<Gap<'a>>,
+}
 
 /// To be called as soon as the result is written, which is when its clock stops.
 pub fn write(run: &Analysed, checked: Option<&Checked>, out: &mut dyn Write) -> io::Result<()> {
     let (Clock { loading, solving, assembling, writing }, end) = (&run.clock, Instant::now());
     let between = |start: &Instant, end: &Instant| (*end - *start).as_micros() as f64 / 1e6;
-    let (findings, checking) = checked.map(|(findings, time)| (*findings, time)).unzip();
+    let checking = checked.map(|it| &it.time);
     let stats = Stats {
         schema: 1,
-        complete: findings.map_or(run.graph.is_complete(), Findings::is_complete),
+        complete: checked.map_or(run.graph.is_complete(), |it| it.is_complete),
         counts: run.graph.counts(),
-        check: findings.into_iter().flat_map(Findings::counts).collect(),
+        check: checked.map(|it| it.counts.clone()).unwrap_or_default(),
         seconds: Seconds {
             load: between(loading, solving),
             solve: between(solving, assembling),
@@ -59,7 +63,7 @@ pub fn write(run: &Analysed, checked: Option<&Checked>, out: &mut dyn Write) -> 
             total: between(loading, &end),
         },
         peak_bytes: peak_bytes(),
-        gaps: findings.map_or_else(|| run.graph.gaps().collect(), |it| it.gaps().collect()),
+        gaps: checked.map_or_else(|| run.graph.gaps().collect(), |it| it.gaps.clone()),
     };
     let mut text = serde_json::to_vec_pretty(&stats)?;
     text.push(b'\n');

@@ -4,6 +4,8 @@ use std::io::{self, Write};
 
 use wala::{CallGraph, GapKind};
 
+use crate::stats::Checked;
+
 const MOST_OF_A_KIND: usize = 5;
 
 pub fn print(graph: &CallGraph) {
@@ -26,6 +28,14 @@ pub fn print(graph: &CallGraph) {
             more => format!(" (and {more} more)"),
         };
         _ = writeln!(out, "warning: {first}{more}; `--lib` adds dependencies");
+    }
+}
+
+/// The budget that ran out during a check, if it had sufficed for the graph.
+pub fn print_overrun(graph: &CallGraph, checked: &Checked) {
+    if let Some(gap) = checked.gaps.first().filter(|_| graph.is_complete() && !checked.is_complete)
+    {
+        _ = writeln!(io::stderr(), "warning: {gap}");
     }
 }
 

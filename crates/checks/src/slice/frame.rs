@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use wala_callgraph::{Global, MethodIndex, Slot, Statement};
 use wala_ir::{Role, Symbol};
-use wala_pointsto::{Effect, InstanceId, ObjectSet, Part};
+use wala_pointsto::{Effect, InstanceId, ObjectId, ObjectSet, Part};
 
 use super::adjacency::Adjacency;
 use super::graph::Graph;
@@ -17,6 +17,13 @@ pub(super) struct Frame {
     pub targets: Adjacency<InstanceId>,
     /// Sorted by node.
     pub touches: Vec<Touch>,
+}
+
+/// Where the text of some objects comes from.
+pub(super) struct Printers {
+    /// Their `toString` methods.
+    methods: Vec<InstanceId>,
+    builders: ObjectSet,
 }
 
 impl Frame {
@@ -42,7 +49,13 @@ impl Frame {
             }
         }
         for printed in &procedure.printed {
-            links.extend(printers(graph, own, printed).iter().map(|it| (printed.call, *it)));
+            let Printers { methods, builders } = &*printers(graph, own, printed);
+            links.extend(methods.iter().map(|it| (printed.call, *it)));
+            if !builders.is_empty() {
+                let node = procedure.calls[printed.call as usize].node(NodeId::parameter(0));
+                let (effect, location) = (Effect::Read, Location::Text);
+                touches.push(Touch { node, effect, location, objects: builders.clone() });
+            }
         }
         links.sort_unstable();
         links.dedup();
@@ -128,8 +141,8 @@ fn add_modelled(
     }
 }
 
-/// The `toString` methods of what is printed. In the JDK's code one call has those of all callers.
-fn printers(graph: &Graph, part: Part, printed: &Printed) -> Arc<[InstanceId]> {
+/// In the JDK's own code, one call of `toString` has the targets of all who print.
+fn printers(graph: &Graph, part: Part, printed: &Printed) -> Arc<Printers> {
     let (solution, program) = (graph.solution, graph.subject.program);
     let key = (part.objects(printed.value), printed.is_array);
     if let Some(known) = graph.printers.get(&key) {
@@ -140,6 +153,8 @@ fn printers(graph: &Graph, part: Part, printed: &Printed) -> Arc<[InstanceId]> {
     if printed.is_array {
         objects = solution.in_slot(&objects, Slot::Elements);
     }
+    let is_builder = |it: &ObjectId| graph.library.is_builder(solution.object(*it).ty);
+    let builders = objects.iter().copied().filter(is_builder).collect();
     let mut types = Vec::from_iter(objects.into_iter().map(|object| solution.object(object).ty));
     types.sort_unstable();
     types.dedup();
@@ -149,5 +164,5 @@ fn printers(graph: &Graph, part: Part, printed: &Printed) -> Arc<[InstanceId]> {
     let mut instances = Vec::from_iter(methods.flat_map(|it| solution.instances_of(it)).copied());
     instances.sort_unstable();
     instances.dedup();
-    graph.printers.entry(key).or_insert(instances.into()).clone()
+    graph.printers.entry(key).or_insert(Arc::new(Printers { methods: instances, builders })).clone()
 }

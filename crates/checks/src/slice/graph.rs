@@ -11,7 +11,7 @@ use wala_ifds::{Exploded, Next};
 use wala_ir::MethodId;
 use wala_pointsto::{Effect, InstanceId, ObjectSet, Solution};
 
-use super::frame::Frame;
+use super::frame::{Frame, Printers};
 use super::heap::Heap;
 use super::library::Library;
 use super::procedure::{NodeId, Procedure};
@@ -34,7 +34,7 @@ pub(super) struct Graph<'a> {
     pub solution: &'a Solution,
     pub library: Library,
     /// By a set of objects, and whether their elements are meant.
-    pub printers: DashMap<(ObjectSet, bool), Arc<[InstanceId]>, FxBuildHasher>,
+    pub printers: DashMap<(ObjectSet, bool), Arc<Printers>, FxBuildHasher>,
     /// Set once a walk needs [`Self::read_everything`], or a budget has run out.
     pub is_interrupted: AtomicBool,
     options: Options,

@@ -32,6 +32,12 @@ impl ObjectSet {
     }
 }
 
+impl FromIterator<ObjectId> for ObjectSet {
+    fn from_iter<I: IntoIterator<Item = ObjectId>>(objects: I) -> Self {
+        Self { shared: SetId::EMPTY, own: objects.into_iter().collect() }
+    }
+}
+
 impl Solution {
     /// All instances have lower ids.
     pub fn instance_count(&self) -> u32 {

@@ -10,8 +10,8 @@ mod petgraph;
 mod plugins;
 mod points_to;
 mod taint_findings;
-mod taint_flows;
 mod slices;
+mod taint_flows;
 
 use wala::{Config, Jdk, Program};
 use wala_testkit::{TempDir, compile};

@@ -185,6 +185,9 @@ impl Reader<'_> {
                 let effect = if fills { Effect::Write } else { Effect::Read };
                 self.access(outcome, effect, Location::ELEMENTS, argument);
             }
+            if self.library.is_builder(ty) && self.text(argument).is_none() {
+                self.access(outcome, Effect::Read, Location::Text, argument);
+            }
             let is_printed = self.library.is_printed(element.unwrap_or(ty))
                 && !matches!(name, "equals" | "compareTo");
             if is_printed && self.text(argument).is_none() {
@@ -206,7 +209,6 @@ impl Reader<'_> {
         let input = call.node(NodeId::parameter(0));
         self.draft.flow(node_of(object), input);
         self.draft.steer(node_of(object), call.node(NodeId::ENTRY));
-        self.access(input, Effect::Read, Location::Text, object);
     }
 
     /// The field is not known, so it may be any primitive one of an argument's declared class.
@@ -251,6 +253,7 @@ impl Reader<'_> {
                 if ty.is_reference() && has_text && self.text(object).is_none() {
                     let call = *call.get_or_insert_with(|| self.add_model(site));
                     self.print(object, call);
+                    self.access(site.outcome, Effect::Read, Location::Text, object);
                 }
             }
         } else {

@@ -26,6 +26,17 @@ public class Library {
         System.out.println(String.format("%s%s", name, text.trim())); // @formatted
     }
 
+    static void show(StringBuilder builder) {
+        String direct = new String(builder);    // @direct.thin
+        String listed = String.format("%s", builder); // @listed.thin
+    }
+
+    static void builders() {
+        StringBuilder builder = new StringBuilder(); // direct.thin listed.thin
+        builder.append(8);                      // direct.thin listed.thin
+        show(builder);                          // direct.thin listed.thin
+    }
+
     static void atomics() {
         AtomicInteger counter = new AtomicInteger(); // counted.thin
         int step = 5;                           // counted.thin

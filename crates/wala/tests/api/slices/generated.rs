@@ -7,7 +7,7 @@ use fastrand::Rng;
 use wala::{Analysis, Criterion};
 use wala_testkit::{compile, run_java};
 
-use super::{analyse, lines};
+use super::analyse;
 
 const PROGRAMS: usize = 20;
 const METHODS: usize = 3;
@@ -175,7 +175,7 @@ fn program(seed: usize) -> String {
     writer.lines.join("\n")
 }
 
-/// By line, for those from `run` on that have a mark.
+/// By line, for those from `run` on that have a mark. A handler that nothing leads to has no code.
 fn slices(
     analysis: &Analysis,
     (name, source): (&str, &str),
@@ -184,8 +184,11 @@ fn slices(
 ) -> BTreeMap<u32, BTreeSet<u32>> {
     let in_methods = (1..).zip(source.lines()).skip_while(|(_, line)| !line.contains("void run"));
     let marked = in_methods.filter(|(_, line)| line.contains(mark));
-    let slice = |line| lines(analysis, &options(Criterion::at(format!("{name}:{line}"))));
-    marked.map(|(line, _)| (line, slice(line))).collect()
+    let slice = |(line, _)| {
+        let slice = analysis.slice(&options(Criterion::at(format!("{name}:{line}")))).ok()?;
+        Some((line, slice.in_application().lines().map(|(_, line)| line).collect()))
+    };
+    marked.filter_map(slice).collect()
 }
 
 #[test]

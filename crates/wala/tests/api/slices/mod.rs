@@ -8,7 +8,7 @@ mod generated;
 use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroUsize;
 
-use wala::{Algorithm, Analysis, Cancellation, Config, Criterion, ErrorKind, Jdk, Program};
+use wala::{Algorithm, Analysis, Cancellation, Config, Criterion, ErrorKind, Jdk, Merge, Program};
 use wala_testkit::{TempDir, compile, compile_with, jdk};
 
 const LANGUAGE: &str = include_str!("Language.java");
@@ -77,8 +77,9 @@ fn the_language_is_sliced_as_its_comments_say() {
 fn so_are_calls_of_the_jdk() {
     let source = include_str!("Library.java");
     let classes = compile(17, &[("Library.java", source)]);
-    let entries = "printing formats atomics reflection parsing threads";
-    let analysis = analyse(&classes, "Library", entries, |it| it.jdk(Jdk::from(jdk(17))));
+    let entries = "printing formats builders atomics reflection parsing threads";
+    let config = |it: Config| it.jdk(Jdk::from(jdk(17))).merge([Merge::Strings, Merge::Exceptions]);
+    let analysis = analyse(&classes, "Library", entries, config);
     check(&analysis, "Library", source);
 }
 
