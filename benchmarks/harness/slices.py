@@ -140,7 +140,7 @@ def _measure(
             graphs.append(seconds("cg", "--format", "methods"))
         runs.append(seconds("slice", "--at", place, "--format", "lines"))
         phases = json.loads(files.path("stats").read_text())["seconds"]
-        alone = phases.get("check", 0) + phases["write"]
+        alone = phases["check"] + phases["write"]
         lines = files.path("out").read_text().splitlines()
         slices[place] = _sized("done", alone, lines, application)
     records = {place: dataclasses.asdict(each) for place, each in slices.items()}

@@ -36,7 +36,7 @@ use std::sync::Arc;
 
 pub use containers::Containers;
 pub use hints::Hints;
-pub use merging::{Merging, StringLiterals};
+pub use merging::{BuilderChains, Merging, StringLiterals};
 pub use models::Models;
 pub use outside::held_outside;
 use wala_callgraph::Plugin;

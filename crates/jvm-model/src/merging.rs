@@ -1,8 +1,8 @@
 //! The heap abstraction that goes by allocation site, but for the classes whose objects are many
 //! and alike.
 
-use wala_callgraph::{Code, Plugin};
-use wala_ir::{Subtype, TypeId};
+use wala_callgraph::{Code, Effects, Handling, Invocation, Plugin};
+use wala_ir::{Program, Subtype, TypeId};
 use wala_pointsto::Handle;
 use wala_pointsto::policy::{Allocation, Grouping, HeapAbstraction};
 
@@ -29,6 +29,35 @@ pub struct StringLiterals;
 impl Plugin for StringLiterals {
     fn keeps_string(&self, _: &Code, _: &str) -> bool {
         true
+    }
+}
+
+/// For a heap that does not merge builders. A call such as `append` gives back its own receiver, and
+/// not every builder that the method has run on.
+pub struct BuilderChains {
+    classes: [TypeId; 2],
+}
+
+impl BuilderChains {
+    pub fn new(program: &Program) -> Self {
+        let classes = ["java/lang/StringBuilder", "java/lang/StringBuffer"];
+        Self { classes: classes.map(|name| program.type_named(name)) }
+    }
+}
+
+impl Plugin for BuilderChains {
+    fn call(&self, call: &Invocation, effects: &mut Effects) -> Handling {
+        let (program, class) = (call.code.program, call.reference.class);
+        let is_chained = self.classes.contains(&class)
+            && !program.method(call.method).is_static()
+            && program.signature(call.reference.descriptor).result == Some(class);
+        match (call.arguments, call.result) {
+            (&[builder, ..], Some(result)) if is_chained => {
+                effects.copy(result, builder.into());
+                Handling::ResultModelled
+            }
+            _ => Handling::Normal,
+        }
     }
 }
 

@@ -54,8 +54,11 @@ impl Job {
             plugins.extend((!self.bodies.is_empty()).then(|| Box::new(self.bodies.clone()) as _));
             plugins.extend(self.plugins.into_iter().map(|it| Box::new(Adapter::new(it)) as _));
             plugins.extend(wala_jvm_model::plugins(&program, options, self.user, callers));
-            if self.strategy.keeps_strings_apart(&program) {
+            if self.strategy.keeps_apart(&program, wala_ir::TypeId::STRING) {
                 plugins.push(Box::new(wala_jvm_model::StringLiterals));
+            }
+            if self.strategy.keeps_apart(&program, program.type_named("java/lang/StringBuilder")) {
+                plugins.push(Box::new(wala_jvm_model::BuilderChains::new(&program)));
             }
             plugins.push(Box::new(entry_points));
             let semantics = Semantics::new(&program, plugins, &self.reached);

@@ -128,11 +128,10 @@ impl Strategy {
         (coarse.unwrap_or_else(|| solution.findings()), Some(solution))
     }
 
-    /// Whether strings are told apart by where they are made.
-    pub fn keeps_strings_apart(&self, program: &wala_ir::Program) -> bool {
-        let string =
-            Allocation::of(program, Object { ty: TypeId::STRING, origin: Origin::Anywhere });
-        matches!(self, Self::PointsTo { heap, .. } if heap.grouping(string) == Grouping::Site)
+    /// Whether the objects of a class are told apart by where they are made.
+    pub fn keeps_apart(&self, program: &wala_ir::Program, ty: TypeId) -> bool {
+        let object = Allocation::of(program, Object { ty, origin: Origin::Anywhere });
+        matches!(self, Self::PointsTo { heap, .. } if heap.grouping(object) == Grouping::Site)
     }
 }
 

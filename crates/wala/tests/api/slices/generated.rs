@@ -195,13 +195,13 @@ fn slices(
 fn what_changes_a_value_on_the_jvm_is_in_its_slice() {
     let names = Vec::from_iter((0..PROGRAMS).map(|seed| format!("P{seed}")));
     let sources = Vec::from_iter((0..PROGRAMS).map(|it| (format!("P{it}.java"), program(it))));
-    // The judge's lines come after those of any program.
-    let judge = "\n".repeat(1000) + JUDGE;
     let files = sources.iter().map(|(name, source)| (&**name, &**source));
-    let classes = compile(17, &Vec::from_iter(files.chain([("K.java", &*judge)])));
+    let classes = compile(17, &Vec::from_iter(files.chain([("K.java", JUDGE)])));
     let arguments = Vec::from_iter(names.iter().map(String::as_str));
     let report = run_java(17, &[classes.path()], "K", &arguments);
     let changes = BTreeSet::from_iter(report.lines());
+    // Its tables would tie all lines together. Without it, a call of it depends on its arguments.
+    std::fs::remove_file(classes.path().join("K.class")).unwrap();
 
     let (mut possible, mut sliced) = (0, 0);
     for (seed, (name, (_, source))) in names.iter().zip(&sources).enumerate() {
