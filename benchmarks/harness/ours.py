@@ -109,7 +109,9 @@ class Ours:
         answer = json.loads(call([*command, *targets, "--format", "json"], success=(0, 1)))
         return {target["method"]: target["verdict"] for target in answer["targets"]}
 
-    def command(self, workload: Workload, algorithm: str, setup: Setup, verb: str = "cg") -> Command:
+    def command(
+        self, workload: Workload, algorithm: str, setup: Setup, verb: str = "cg"
+    ) -> Command:
         """A command of wala-rs on the workload, without its output."""
         command: Command = [self.binary, verb, *_program(workload), "--jdk", jdk()]
         if setup.resources:

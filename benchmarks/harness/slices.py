@@ -70,12 +70,12 @@ def report(plan: Plan, ours: Ours, settings: Settings) -> None:
     )
     for workload, _, slices, _ in measured:
         for setting, meaning in _WALA_SETTINGS.items():
-            graph, theirs = _wala(workload, setting, list(slices), settings.limit)
+            their_graph, theirs = _wala(workload, setting, list(slices), settings.limit)
             done = [place for place, each in theirs.items() if each.outcome == "done"]
             tables.row(
                 workload.name,
                 f"`{setting}`: {meaning}",
-                tables.number(graph, ".1f"),
+                tables.number(their_graph, ".1f"),
                 tables.number(len(theirs)),
                 tables.number(len(done)),
                 *_cells(list(theirs.values())),

@@ -5,7 +5,9 @@ from harness.slices import Settings, choose
 
 class ChooseTest(unittest.TestCase):
     def test_only_the_applications_calls_are_drawn_whatever_their_order(self) -> None:
-        edges = [{"caller": "a.B.c(La/B;)V", "offset": str(it), "callee": "D.e()V"} for it in range(9)]
+        edges = [
+            {"caller": "a.B.c(La/B;)V", "offset": str(it), "callee": "D.e()V"} for it in range(9)
+        ]
         edges += [
             {"caller": "a.B.c(La/B;)V", "offset": "9", "callee": "D.<clinit>()V"},
             {"caller": "D.e()V", "offset": "0", "callee": "a.B.c(La/B;)V"},
