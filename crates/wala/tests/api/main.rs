@@ -9,8 +9,8 @@ mod graphs;
 mod petgraph;
 mod plugins;
 mod points_to;
-mod taint_findings;
 mod slices;
+mod taint_findings;
 mod taint_flows;
 
 use wala::{Config, Jdk, Program};
