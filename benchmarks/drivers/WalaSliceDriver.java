@@ -103,7 +103,9 @@ final class WalaSliceDriver {
           .computeBackwardThinSlice(criterion);
     }
     var data = DataDependenceOptions.valueOf(job.algorithm());
-    return Slicer.computeBackwardSlice(new SDG<>(graph, heap, data, CONTROL), criterion);
+    var control =
+        data == DataDependenceOptions.NO_BASE_NO_HEAP ? ControlDependenceOptions.NONE : CONTROL;
+    return Slicer.computeBackwardSlice(new SDG<>(graph, heap, data, control), criterion);
   }
 
   /** The call, its arguments and its result. There are none if WALA does not reach it. */

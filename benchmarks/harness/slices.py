@@ -21,6 +21,7 @@ _WALA_SETTINGS = {
     "FULL": "heap, with contexts",
     "CISlicer": "heap, no contexts at all",
     "NO_HEAP": "no heap",
+    "NO_BASE_NO_HEAP": "no heap and no control",
 }
 
 
