@@ -24,9 +24,8 @@ function findingRow(model, finding, isOpen) {
     return html(
       "div",
       { class: (it === finding.path[0] || it === finding.path.at(-1)) && "end" },
-      id < 0 ? html("code", {}, it.method) : methodLink(model, id),
-      ` ${it.action} `,
-      html("small", { title: it.file }, place(it)),
+      it.action,
+      html("small", { title: it.file }, ` · ${place(it)} in `, id < 0 ? it.method : methodLink(model, id)),
       it.text && html("pre", {}, it.text),
     );
   };
