@@ -208,7 +208,9 @@ impl<'g> Supergraph for Icfg<'g> {
             EdgeKind::Return if self.is_exit(from) => (to, from),
             EdgeKind::Call | EdgeKind::Return => return false,
             _ => {
-                return self.successors(from, kind).any(|it| self.position(it) == self.position(to));
+                return self
+                    .successors(from, kind)
+                    .any(|it| self.position(it) == self.position(to));
             }
         };
         self.part_in_call(in_caller) == Some(in_callee.index)
