@@ -6,7 +6,7 @@ use wala_ir::{MethodRef, Symbol};
 
 use super::Hop;
 use super::model::Model;
-use super::point::{Kind, Point};
+use super::point::{Kind, Point, Reach};
 use super::procedure::{At, Effect, Origin, What};
 
 pub(super) fn of(model: &Model, steps: &[Step<Point>]) -> Vec<Hop> {
@@ -26,11 +26,11 @@ pub(super) fn of(model: &Model, steps: &[Step<Point>]) -> Vec<Hop> {
                         .then(|| (after, "is caught".to_owned())),
                 }
             }
-            Kind::Used { at, .. } => {
+            Kind::Used { at, reach, .. } => {
                 let ends = steps
                     .get(position + 1)
                     .is_some_and(|it| matches!(it.point.kind, Kind::Sink { .. }));
-                passage(model, method, at).filter(|_| !ends).map(|action| (at, action))
+                passage(model, method, at, reach).filter(|_| !ends).map(|action| (at, action))
             }
             _ => None,
         };
@@ -103,9 +103,12 @@ fn sink(model: &Model, method: MethodIndex, at: At) -> String {
     }
 }
 
-fn passage(model: &Model, method: MethodIndex, at: At) -> Option<String> {
+fn passage(model: &Model, method: MethodIndex, at: At, reach: Reach) -> Option<String> {
     let program = model.program();
     Some(match model.procedure(method).node(at).what {
+        What::Call(callee) if reach == Reach::Aliased => {
+            format!("is read through an alias, by {}", name(model, callee))
+        }
         What::Call(callee) => format!("is passed to {}", name(model, callee)),
         What::Load(field) => format!("is read from {}", program.field_ref_name(field)),
         What::Store(field) => format!("is stored in {}", program.field_ref_name(field)),

@@ -4,9 +4,10 @@
 //! those, `ownership.rs` tells which writes have no aliases, and `readers.rs` finds the aliases of
 //! the rest.
 
-mod builders;
 mod folding;
+mod holders;
 mod hops;
+mod identity;
 mod lower;
 mod matching;
 mod model;
@@ -20,6 +21,9 @@ mod rules;
 mod setters;
 mod summaries;
 mod transfer;
+
+use std::collections::BTreeSet;
+use std::sync::atomic::Ordering;
 
 use model::Model;
 use ownership::Ownership;
@@ -79,7 +83,14 @@ pub fn analyse(subject: Subject<'_>, rules: &Rules, depth: u8) -> Outcome {
     problem.goal = Goal::Sinks(receivers.visits().filter(is_sink).collect());
     let seeds = problem.seeds();
     let found = tabulate(&problem, &seeds, subject.is_to_stop);
-    let mut witnesses = found.paths(&problem, |point| is_sink(&point)).between_all_pairs();
+    let paths = found.paths(&problem, |point| is_sink(&point));
+    // Once a budget has run out, there is time for one search only.
+    let mut witnesses = if subject.is_to_stop.load(Ordering::Relaxed) {
+        let sinks: BTreeSet<_> = found.visits().filter(is_sink).collect();
+        sinks.into_iter().filter_map(|sink| paths.to(sink)).collect()
+    } else {
+        paths.between_all_pairs()
+    };
 
     // One instruction may be a source in several ways, and the shortest path stands for them all.
     let ends = |it: &Witness<Point>| match (it.target.kind, it.seed.kind) {

@@ -1,12 +1,13 @@
 //! The code that taint analysis enters, lowered, with the calls between its methods.
 
+use std::hash::Hash;
 use std::sync::atomic::Ordering;
 
 use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use wala_callgraph::{EdgeKind, MethodIndex};
-use wala_ir::{Program, Subtype, TypeId};
+use wala_ir::{FieldId, Program, TypeId};
 
 use super::lower::{Setting, lower};
 use super::matching::Matcher;
@@ -24,7 +25,7 @@ pub(super) struct Model<'a> {
     callers: Vec<Vec<(MethodIndex, At)>>,
     /// The methods that have a caller which is not entered, such as a servlet's container.
     called_from_outside: FixedBitSet,
-    field_classes: FxHashMap<Slot, Option<TypeId>>,
+    fields: FxHashMap<Slot, Option<FieldId>>,
     thrown_classes: FxHashMap<u32, Option<TypeId>>,
 }
 
@@ -45,7 +46,7 @@ impl<'a> Model<'a> {
             let is_wanted = setting.is_entered.contains(at) && !is_to_stop.load(Ordering::Relaxed);
             is_wanted.then(|| lower(&setting, MethodIndex::at(at))).flatten().unzip()
         });
-        let (mut procedures, classes): (Vec<_>, Vec<_>) = lowered.unzip();
+        let (mut procedures, hashed): (Vec<_>, Vec<_>) = lowered.unzip();
         setters::add_overwrites(&mut procedures);
 
         let mut model = Self {
@@ -54,8 +55,8 @@ impl<'a> Model<'a> {
             procedures,
             callers: Vec::new(),
             called_from_outside: FixedBitSet::with_capacity(ids.len()),
-            field_classes: by_hash(classes.iter().flatten().flat_map(|it| &it.of_fields)),
-            thrown_classes: by_hash(classes.iter().flatten().flat_map(|it| &it.thrown)),
+            fields: by_hash(hashed.iter().flatten().flat_map(|it| &it.fields)),
+            thrown_classes: by_hash(hashed.iter().flatten().flat_map(|it| &it.thrown)),
         };
         let mut callers = vec![Vec::new(); ids.len()];
         for (method, procedure) in model.procedures() {
@@ -112,27 +113,30 @@ impl<'a> Model<'a> {
         self.thrown_classes.get(&hash).copied().flatten().unwrap_or(TypeId::THROWABLE)
     }
 
+    pub fn field(&self, slot: Slot) -> Option<FieldId> {
+        self.fields.get(&slot).copied().flatten()
+    }
+
     /// Whether a value of this type can have the slot.
     pub fn may_have(&self, ty: TypeId, slot: Slot) -> bool {
-        let Some(&Some(owner)) = self.field_classes.get(&slot) else { return true };
         let program = self.program();
+        let Some(owner) = self.field(slot).map(|id| program.field(id).class) else { return true };
         let is_open =
             program.class(ty).is_some_and(|it| it.is_interface()) && !owner.is_synthetic();
         is_open
-            || [(ty, owner), (owner, ty)]
-                .iter()
-                .any(|(a, b)| program.subtype(*a, *b) != Subtype::No)
+            || program.subtype(ty, owner).is_possible()
+            || program.subtype(owner, ty).is_possible()
     }
 }
 
-/// A hash that two classes share stands for neither.
-fn by_hash<'c, K: Copy + Eq + std::hash::Hash + 'c>(
-    pairs: impl Iterator<Item = &'c (K, TypeId)>,
-) -> FxHashMap<K, Option<TypeId>> {
-    let mut classes = FxHashMap::default();
-    for &(hash, class) in pairs {
-        let known = classes.entry(hash).or_insert(Some(class));
-        *known = known.filter(|known| *known == class);
+/// A hash that two things share stands for neither.
+fn by_hash<'p, K: Copy + Eq + Hash + 'p, V: Copy + Eq + 'p>(
+    pairs: impl Iterator<Item = &'p (K, V)>,
+) -> FxHashMap<K, Option<V>> {
+    let mut all = FxHashMap::default();
+    for &(hash, value) in pairs {
+        let known = all.entry(hash).or_insert(Some(value));
+        *known = known.filter(|known| *known == value);
     }
-    classes
+    all
 }

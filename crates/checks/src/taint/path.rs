@@ -109,6 +109,18 @@ impl Path {
         agrees.then(|| Self::of(self.slots().skip(read.slots().count())))
     }
 
+    pub fn has_field(&self) -> bool {
+        self.slots().any(Slot::is_field)
+    }
+
+    /// The slots up to its last field, or its first slot if it has none; and the slots from there,
+    /// with at most two levels of containers.
+    pub fn split_at_last_field(&self) -> (Self, Self) {
+        let last = self.slots().enumerate().filter(|it| it.1.is_field()).last().map(|it| it.0);
+        let (start, kept) = last.map_or((0, 2), |last| (last, 3));
+        (Self::of(self.slots().take(start + 1)), Self::of(self.slots().skip(start).take(kept)))
+    }
+
     pub fn starts_with(&self, start: &Self) -> bool {
         start.slots().zip(self.0).all(|(wanted, own)| wanted == own)
     }

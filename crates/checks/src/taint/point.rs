@@ -3,8 +3,9 @@
 use wala_callgraph::MethodIndex;
 use wala_ir::ssa::Value;
 
-use super::path::{Path, Slot};
+use super::path::Path;
 use super::procedure::{At, Mask, Node};
+use super::readers::Group;
 
 /// What is tainted in a value, and for which rules.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
@@ -71,10 +72,7 @@ pub(super) enum Kind {
         value: Value,
     },
     /// A group of reads, in many methods.
-    Read {
-        family: Slot,
-        group: u32,
-    },
+    Read(Group),
     Sink {
         at: At,
         rule: u8,

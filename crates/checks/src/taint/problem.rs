@@ -11,7 +11,7 @@ use super::ownership::Ownership;
 use super::path::{Path, Slot};
 use super::point::{Kind, Point, Reach, Taint};
 use super::procedure::{At, Call, Effect, Flow, Mask, Origin, Place, Procedure};
-use super::readers::Readers;
+use super::readers::{Reader, Readers};
 
 /// What is followed.
 pub(super) enum Goal {
@@ -95,19 +95,21 @@ impl Exploded for Problem<'_> {
                     Some(_) => &[taint.path][..],
                     None => &[Slot::ELEMENTS, Slot::KEYS, Slot::ANY_FIELD].map(|it| Path::of([it])),
                 };
-                for (path, slot) in paths.iter().filter_map(|path| Some(*path).zip(path.first())) {
-                    self.readers.groups(method, value, slot, |family, group| {
-                        let method = self.readers.members(family, group)[0].method;
-                        let kind = Kind::Read { family, group };
-                        next.restart(Point { method, kind, taint: taint.at(path) });
-                    });
+                for (slots, path) in paths.iter().map(Path::split_at_last_field) {
+                    for &group in &*self.readers.groups(method, Place { value, slots }) {
+                        let method = self.readers.members(group)[0].method;
+                        next.restart(Point {
+                            method,
+                            kind: Kind::Read(group),
+                            taint: taint.at(path),
+                        });
+                    }
                 }
             }
-            Kind::Read { family, group } => {
-                for reader in self.readers.members(family, group) {
-                    let kind =
-                        Kind::Used { at: reader.at, value: reader.value, reach: Reach::Aliased };
-                    next.within(Point { method: reader.method, kind, taint });
+            Kind::Read(group) => {
+                for &Reader { method, at, value } in self.readers.members(group) {
+                    let kind = Kind::Used { at, value, reach: Reach::Aliased };
+                    next.within(Point { method, kind, taint });
                 }
             }
             Kind::Sink { .. } => {}
@@ -165,23 +167,15 @@ impl Step<'_> {
                 Effect::View(it) if it == value && reach == Reach::Aliased => {
                     self.emit(Kind::Holds { after: self.at, value, reach: Reach::Followed }, taint)
                 }
-                Effect::Sink { value: it, rules, is_deep, on } => {
-                    let is_seen = |is_deep| is_deep || !taint.path.starts_with_field();
+                Effect::Sink { value: it, rules, sight, on } => {
+                    let is_seen = it == value && sight.sees(&taint.path);
                     let hit: Mask = match (&self.problem.goal, on) {
-                        (Goal::Receivers, Some((it, list))) if it == value && is_seen(true) => {
-                            1 << list
-                        }
-                        _ if it == value
-                            && is_seen(is_deep)
-                            && self.problem.is_armed(self.method, self.at, on) =>
-                        {
-                            rules
-                        }
+                        (Goal::Receivers, Some((receiver, list))) if receiver == value => 1 << list,
+                        _ if is_seen && self.problem.is_armed(self.method, self.at, on) => rules,
                         _ => 0,
                     };
-                    for rule in
-                        (0..Mask::BITS as u8).filter(|rule| (hit & taint.live) >> rule & 1 != 0)
-                    {
+                    let is_hit = |rule: &u8| (hit & taint.live) >> rule & 1 != 0;
+                    for rule in (0..Mask::BITS as u8).filter(is_hit) {
                         self.next.within(sink(self.method, self.at, rule));
                     }
                 }
@@ -204,6 +198,10 @@ impl Step<'_> {
             {
                 return;
             }
+            // One field of an object does not taint every field of what is made from it.
+            Some(rest) if flow.derives && rest.has_field() && flow.to.slots.is_empty() => {
+                Path::of([Slot::ELEMENTS])
+            }
             Some(_) if flow.derives => Path::EMPTY,
             Some(rest) => rest,
             // The library reads the elements of one of the program's own collections.
@@ -218,19 +216,23 @@ impl Step<'_> {
         }
     }
 
-    /// Puts data in a place. If the path would grow too long, the object that it comes `from`
-    /// counts as shared instead, so that no field is tainted for another's sake.
+    /// Puts data in a place. The object that it comes `from` counts as shared instead if the place
+    /// is shared, or if the path would grow too long: then no field is tainted for another's sake.
     fn deliver(&mut self, to: Place, taint: Taint, from: Option<Value>) {
-        let depth = self.problem.depth;
+        let (procedure, depth) = (self.procedure, self.problem.depth);
+        let variable = procedure.variable(to.value);
+        let is_phi = to.slots.is_empty() && !procedure.node(self.at).what.is_call();
+        let is_write = !is_phi && (variable.defined != self.at || to.value == procedure.statics());
+        let from = from.filter(|_| taint.path.has_field());
+        let is_shared =
+            || is_write && !self.problem.ownership.is_exclusive(procedure, to.value, self.at);
         let path = match (to.slots.join(&taint.path, depth), from) {
+            (None, Some(from)) => return self.publish(from, taint),
+            (_, Some(from)) if is_shared() => return self.publish(from, taint),
             (Some(path), _) => path,
-            (None, Some(from)) if !taint.path.is_empty() => return self.publish(from, taint),
-            (None, _) => Path::of(to.slots.slots().chain(taint.path.slots()).take(depth.into())),
+            (None, None) => Path::of(to.slots.slots().chain(taint.path.slots()).take(depth.into())),
         };
-        let variable = self.procedure.variable(to.value);
-        let is_phi = to.slots.is_empty() && !self.procedure.node(self.at).what.is_call();
-        let is_definition = variable.defined == self.at && to.value != self.procedure.statics();
-        if is_definition || is_phi {
+        if !is_write {
             self.hold(to.value, variable.defined, taint.at(path), Reach::Followed);
         } else if variable.is_plain() {
             self.hold(to.value, self.at, taint.at(Path::EMPTY), Reach::Followed);
@@ -250,6 +252,10 @@ impl Step<'_> {
         let variable = procedure.variable(value);
         match taint.path.first() {
             _ if variable.uses.is_empty() => None,
+            // No decoder makes a number into text again.
+            _ if !variable.ty.is_reference() => (taint.live != 0
+                && !taint.path.starts_with_field())
+            .then_some(Taint { live: taint.live, ..Taint::default() }),
             Some(slot) if variable.is_plain() => {
                 (!slot.is_field()).then_some(taint.at(Path::EMPTY))
             }

@@ -17,7 +17,7 @@ pub(super) type Mask = u64;
 pub(super) type At = u32;
 
 /// A value, or something in it. Of the values that are known to be one object, it names the first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Place {
     pub value: Value,
     pub slots: Path,
@@ -67,6 +67,25 @@ pub(super) struct Call {
     pub is_certain: bool,
 }
 
+/// How far a sink looks into a value.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Sight {
+    /// Not at all: the call is one that fills it, and what went in before has had its own finding.
+    Whole,
+    Contents,
+    Fields,
+}
+
+impl Sight {
+    pub fn sees(self, path: &Path) -> bool {
+        match self {
+            Self::Whole => path.is_empty(),
+            Self::Contents => !path.starts_with_field(),
+            Self::Fields => true,
+        }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub(super) enum Effect {
     Flow(Flow),
@@ -88,7 +107,7 @@ pub(super) enum Effect {
     Sink {
         value: Value,
         rules: Mask,
-        is_deep: bool,
+        sight: Sight,
         on: Option<(Value, u8)>,
     },
     /// What a call returns, if it is in some lists that sinks name in `on`. They have a bit each.

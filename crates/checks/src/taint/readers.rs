@@ -1,36 +1,24 @@
-//! Finds the reads that may see a write to a shared object, by their points-to sets.
+//! Finds the reads that may see a write to a shared object.
 //!
-//! Reads of one slot with one set form a *group*, so that many writes and many reads meet in one
-//! point. The sets are fetched only for the slots that tainted data is written to.
+//! Reads of one slot with the same objects form a *group*, so that many writes and many reads meet
+//! in one point. The objects are fetched only for the slots that tainted data is written to.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashMap;
+use dashmap::DashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use wala_callgraph::MethodIndex;
-use wala_ir::TypeId;
 use wala_ir::ssa::Value;
-use wala_pointsto::{Object, Origin as Made};
 
-use super::builders::Builders;
+use super::identity::{Identities, Identity, MOST_OBJECTS_IF_UNTYPED};
 use super::model::Model;
 use super::ownership::Ownership;
-use super::path::{Slot, hash};
-use super::procedure::{At, Effect, Origin, Place, Procedure, What};
+use super::path::{Path, Slot};
+use super::procedure::{At, Effect, Node, Place, Sight};
 
-/// An abstract object, or with the top bit set, one that stands for objects that are not known.
-type Identity = u64;
-const UNKNOWN: Identity = 1 << 63;
-/// Set beside the number of a string builder.
-const BUILDER: Identity = 1 << 32;
-
-/// A mere `Object` with a larger set has come out of a container that the points-to analysis does
-/// not tell from others. It is not taken for a container itself until it is cast to one.
-const MOST_OBJECTS_IF_UNTYPED: usize = 8;
-
-/// The library's collections that never change, and that unrelated code shares.
-const CONSTANT_COLLECTIONS: [&str; 2] =
-    ["java/util/Collections$Empty", "java/util/ImmutableCollections$"];
+/// The family of the sinks that look at every field of what they get.
+const WHOLE_OBJECTS: Slot = Slot::KEYS;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Reader {
@@ -38,6 +26,9 @@ pub(super) struct Reader {
     pub at: At,
     pub value: Value,
 }
+
+/// A family, and a number in it.
+pub(super) type Group = (Slot, u32);
 
 #[derive(Default)]
 struct Groups {
@@ -52,15 +43,41 @@ struct Family {
 }
 
 pub(super) struct Readers<'a> {
-    model: &'a Model<'a>,
-    ownership: &'a Ownership<'a>,
-    builders: OnceLock<Builders>,
+    identities: Identities<'a>,
     /// By field, and under [`Slot::ELEMENTS`] for all that containers hold.
     families: FxHashMap<Slot, Family>,
+    known: DashMap<(MethodIndex, Place), Arc<[Group]>, FxBuildHasher>,
 }
 
 fn family_of(slot: Slot) -> Slot {
     if slot.is_field() { slot } else { Slot::ELEMENTS }
+}
+
+/// Visits each value that a node looks into, with the family.
+fn reads(node: &Node, mut visit: impl FnMut(Value, Slot)) {
+    let family = |place: Place| family_of(place.slots.first().unwrap_or(Slot::ELEMENTS));
+    for effect in &node.effects {
+        match *effect {
+            Effect::Flow(flow) if !flow.is_shielded => {
+                let is_copy = node.what.is_call() && flow.to.slots.is_empty();
+                if flow.derives || is_copy || !flow.from.slots.is_empty() {
+                    visit(flow.from.value, family(flow.from));
+                }
+            }
+            Effect::Call(ref call) => {
+                let parts = call.inputs.iter().filter(|(place, _)| !place.slots.is_empty());
+                parts.for_each(|(place, _)| visit(place.value, family(*place)));
+            }
+            Effect::View(value) => visit(value, Slot::ELEMENTS),
+            Effect::Sink { value, sight, .. } => {
+                effect.for_each_used(|value| visit(value, Slot::ELEMENTS));
+                if sight == Sight::Fields {
+                    visit(value, WHOLE_OBJECTS);
+                }
+            }
+            _ => {}
+        }
+    }
 }
 
 impl<'a> Readers<'a> {
@@ -69,70 +86,65 @@ impl<'a> Readers<'a> {
         for (method, procedure) in model.procedures() {
             let mut is_shared = vec![None; procedure.variables.len()];
             for (at, node) in (0..).zip(&procedure.nodes) {
-                let mut add = |Place { value, slots }| {
+                reads(node, |value, family| {
                     let find = || {
                         !procedure.variable(value).is_plain()
                             && !ownership.is_private(procedure, value)
                     };
                     if *is_shared[value.index()].get_or_insert_with(find) {
-                        let family = family_of(slots.first().unwrap_or(Slot::ELEMENTS));
                         let readers = &mut families.entry(family).or_default().readers;
                         let reader = Reader { method, at, value };
                         readers.extend((readers.last() != Some(&reader)).then_some(reader));
                     }
-                };
-                let is_call = node.what.is_call();
-                for effect in &node.effects {
-                    match effect {
-                        Effect::Flow(flow) if flow.is_shielded => {}
-                        Effect::Flow(flow)
-                            if flow.derives || is_call || !flow.from.slots.is_empty() =>
-                        {
-                            add(flow.from)
-                        }
-                        Effect::Call(call) => call
-                            .inputs
-                            .iter()
-                            .filter(|it| !it.0.slots.is_empty())
-                            .for_each(|it| add(it.0)),
-                        Effect::View(_) | Effect::Sink { .. } => {
-                            effect.for_each_used(|it| add(Place::whole(it)))
-                        }
-                        _ => {}
-                    }
-                }
+                });
             }
         }
-        Self { model, ownership, builders: OnceLock::new(), families }
+        Self { identities: Identities::new(model, ownership), families, known: DashMap::default() }
     }
 
-    /// Visits the family and the number of each group that may read this slot of a value.
-    pub fn groups(
-        &self,
-        method: MethodIndex,
-        value: Value,
-        slot: Slot,
-        mut visit: impl FnMut(Slot, u32),
-    ) {
-        let own = family_of(slot);
-        let families: SmallVec<[Slot; 2]> = match slot {
-            Slot::ANY_FIELD => self.families.keys().copied().filter(|it| it.is_field()).collect(),
-            _ if slot.is_field() => [own, Slot::ANY_FIELD].into(),
-            _ => [own][..].into(),
-        };
-        let objects = self.objects(method, value, own);
-        for family in families {
-            let Some(groups) = self.grouped(family) else { continue };
-            let found = objects.iter().filter_map(|object| groups.with_object.get(object));
-            let mut found: Vec<_> = found.flatten().copied().collect();
-            found.sort_unstable();
-            found.dedup();
-            found.into_iter().for_each(|group| visit(family, group));
+    /// The groups that may read the last slot of a place.
+    pub fn groups(&self, method: MethodIndex, place: Place) -> Arc<[Group]> {
+        if let Some(known) = self.known.get(&(method, place)) {
+            return known.clone();
         }
+        let groups: Arc<[Group]> = self.find(method, place.value, &place.slots).into();
+        self.known.insert((method, place), groups.clone());
+        groups
     }
 
-    pub fn members(&self, family: Slot, group: u32) -> &[Reader] {
-        self.grouped(family).map_or(&[], |groups| &groups.members[group as usize])
+    fn find(&self, method: MethodIndex, value: Value, path: &Path) -> Vec<Group> {
+        let slots: SmallVec<[Slot; 8]> = path.slots().collect();
+        let Some((&slot, above)) = slots.split_last() else { return Vec::new() };
+        let families = match slot {
+            Slot::ANY_FIELD => self.families.keys().copied().filter(|it| it.is_field()).collect(),
+            _ if slot.is_field() => vec![slot, Slot::ANY_FIELD, WHOLE_OBJECTS],
+            _ => vec![Slot::ELEMENTS],
+        };
+        let objects = match above {
+            [] => Some(self.objects(method, value, family_of(slot))),
+            _ => self.identities.below(method, value, above),
+        };
+        let mut found = Vec::new();
+        for (family, groups) in families.into_iter().filter_map(|it| Some((it, self.grouped(it)?)))
+        {
+            match &objects {
+                Some(objects) => {
+                    let numbers = objects.iter().filter_map(|it| groups.with_object.get(it));
+                    found.extend(numbers.flatten().map(|number| (family, *number)));
+                }
+                None if family == slot => {
+                    found.extend((0..groups.members.len() as u32).map(|number| (family, number)))
+                }
+                None => {}
+            }
+        }
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+
+    pub fn members(&self, (family, number): Group) -> &[Reader] {
+        self.grouped(family).map_or(&[], |groups| &groups.members[number as usize])
     }
 
     /// Groups are numbered in the order of their first readers, which is the same on every run.
@@ -147,9 +159,9 @@ impl<'a> Readers<'a> {
                     *of_set.entry(objects).or_insert_with_key(|objects: &Vec<Identity>| {
                         let group = groups.members.len() as u32;
                         groups.members.push(Vec::new());
-                        objects
-                            .iter()
-                            .for_each(|it| groups.with_object.entry(*it).or_default().push(group));
+                        for object in objects {
+                            groups.with_object.entry(*object).or_default().push(group);
+                        }
                         group
                     })
                 });
@@ -160,65 +172,13 @@ impl<'a> Readers<'a> {
     }
 
     fn objects(&self, method: MethodIndex, value: Value, family: Slot) -> Vec<Identity> {
-        if !family.is_field() {
-            return self.containers(method, value);
+        match family {
+            Slot::ELEMENTS => self.identities.containers(method, value),
+            WHOLE_OBJECTS => {
+                let objects = self.identities.known(method, value);
+                if objects.len() > MOST_OBJECTS_IF_UNTYPED { Vec::new() } else { objects }
+            }
+            _ => self.identities.with_fields(method, value),
         }
-        let is_statics = value == self.model.procedure(method).statics();
-        let objects = if is_statics { Vec::new() } else { self.points_to(method, &[value]) };
-        if objects.is_empty() { vec![UNKNOWN] } else { objects.iter().map(|it| it.0).collect() }
-    }
-
-    /// The objects of a value that the library keeps data in.
-    fn containers(&self, method: MethodIndex, value: Value) -> Vec<Identity> {
-        let builders = self.builders.get_or_init(|| Builders::new(self.model, self.ownership));
-        let procedure = self.model.procedure(method);
-        let variable = procedure.variable(value);
-        let as_builder = builders.of(method, procedure, value).iter();
-        let as_builder = as_builder.map(|it| BUILDER | Identity::from(*it));
-        if builders.is_builder(variable.ty) {
-            return as_builder.collect();
-        }
-        let is_cast = !variable.casts.is_empty();
-        let objects = match is_cast {
-            _ if value == procedure.statics() => Vec::new(),
-            true => self.points_to(method, &variable.casts),
-            false => self.points_to(method, &[value]),
-        };
-        if objects.is_empty() {
-            return vec![self.unknown(procedure, value)];
-        }
-        if variable.ty == TypeId::OBJECT && !is_cast && objects.len() > MOST_OBJECTS_IF_UNTYPED {
-            return Vec::new();
-        }
-        let may_be_builder = objects.iter().any(|(_, object)| builders.is_builder(object.ty));
-        let others =
-            objects.iter().filter(|it| self.can_be_filled(it.1) && !builders.is_builder(it.1.ty));
-        others.map(|it| it.0).chain(as_builder.filter(|_| may_be_builder)).collect()
-    }
-
-    fn points_to(&self, method: MethodIndex, values: &[Value]) -> Vec<(Identity, Object)> {
-        let Some(solution) = self.model.subject.solution else { return Vec::new() };
-        let instances = solution.instances_of(self.model.subject.ids[method.index()]);
-        let vars: SmallVec<[_; 2]> = values.iter().map(|it| (*it).into()).collect();
-        let objects = solution.points_to(instances, &vars).into_iter();
-        objects.map(|id| (id.0.into(), solution.object(id))).collect()
-    }
-
-    fn can_be_filled(&self, object: Object) -> bool {
-        let name = self.model.program().internal_name(object.ty);
-        object.ty != TypeId::STRING
-            && !matches!(object.origin, Made::Site { is_empty: true, .. } | Made::Literal(_))
-            && !CONSTANT_COLLECTIONS.iter().any(|start| name.starts_with(start))
-    }
-
-    /// What comes out of a missing class is told apart by the field or the method that gave it.
-    fn unknown(&self, procedure: &Procedure, value: Value) -> Identity {
-        let (program, variable) = (self.model.program(), procedure.variable(value));
-        let name = match (variable.origin, procedure.node(variable.defined).what) {
-            (Origin::Loaded { .. }, What::Load(field)) => program.field_ref_name(field),
-            (_, What::Call(method)) => program.method_ref_name(method),
-            _ => program.type_name(variable.ty),
-        };
-        UNKNOWN | hash(&name)
     }
 }

@@ -9,7 +9,7 @@ use super::Lowering;
 use crate::taint::Operand;
 use crate::taint::matching::{Trait, Traits};
 use crate::taint::path::{Path, Slot};
-use crate::taint::procedure::{Call, Effect, Flow, Origin, Place, What};
+use crate::taint::procedure::{Call, Effect, Flow, Origin, Place, Sight, What};
 use crate::taint::transfer::{End, Mode, Part, Root, Transfer};
 
 /// A call with more targets is taken for what it names: what is said of one target says little.
@@ -66,7 +66,12 @@ impl Lowering<'_> {
         let is_replaced = traits.summary.is_some_and(|it| it.is_users)
             || (traits.summary.is_some() && kind == InvokeKind::Static && !self.is_own(&targets));
         let entered = if is_replaced { Box::default() } else { self.entered(&targets) };
-        let is_opaque = entered.len() < targets.len() || targets.is_empty();
+        // A stub beside real code stands for a class of the same kind, which does as they do.
+        let is_library = |it: &MethodIndex| {
+            !self.setting.is_entered.contains(it.index())
+                && !self.setting.subject.graph.method(*it).synthetic
+        };
+        let is_opaque = entered.is_empty() || targets.iter().any(is_library);
         if !entered.is_empty() {
             let inputs = all.iter().copied().map(Place::whole).zip(0..).collect();
             let outputs = result.map(Place::whole).into_iter().collect();
@@ -92,7 +97,7 @@ impl Lowering<'_> {
         if let Some(class) = objects.filter_map(|ty| program.class(ty)).next() {
             self.node().what = What::Capture;
             for (field, value) in class.fields().zip(all) {
-                let (_, slot) = self.field(program.field(field).reference(), true);
+                let (_, slot) = self.field(program.field(field).reference());
                 self.flow(Flow::moving(Place::whole(*value), Place::slot(result, slot)));
             }
         } else if self.carrier(descriptor, Some(result)).is_some() {
@@ -158,11 +163,17 @@ impl Lowering<'_> {
                 }
                 Trait::Sink(operand, list) => {
                     let on = operands.receiver.first().copied().zip(list);
-                    let is_deep = operand != Operand::Receiver;
+                    let fills = |flow: &Flow| operands.receiver == [flow.to.value];
+                    let is_filled = self.node().flows().any(fills);
+                    let sight = match operand {
+                        Operand::Receiver if is_filled => Sight::Whole,
+                        Operand::Receiver => Sight::Contents,
+                        _ => Sight::Fields,
+                    };
                     for &value in
                         operands.get(operand).iter().filter(|_| on.is_some() == list.is_some())
                     {
-                        self.add(Effect::Sink { value, rules, is_deep, on });
+                        self.add(Effect::Sink { value, rules, sight, on });
                     }
                 }
                 Trait::Provider => made

@@ -11,13 +11,13 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use wala_callgraph::{CallSite, MethodIndex};
 use wala_ir::ssa::{self, BlockId, Body, Constant, Instruction, Op, Types, Value};
-use wala_ir::{FieldRef, MethodId, Program, TypeId};
+use wala_ir::{FieldId, FieldRef, MethodId, Program, TypeId};
 
 use super::folding::Folding;
 use super::matching::Matcher;
 use super::path::{Slot, hash};
 use super::procedure::{
-    At, Block, Effect, Flow, Handler, Node, Origin, Place, Procedure, Variable, What,
+    At, Block, Effect, Flow, Handler, Node, Origin, Place, Procedure, Sight, Variable, What,
 };
 use crate::Subject;
 
@@ -30,10 +30,10 @@ pub(super) struct Setting<'a> {
     pub is_entered: FixedBitSet,
 }
 
-/// The classes behind the hashes in a procedure.
+/// What the hashes in a procedure stand for.
 #[derive(Default)]
-pub(super) struct Classes {
-    pub of_fields: Vec<(Slot, TypeId)>,
+pub(super) struct Hashed {
+    pub fields: Vec<(Slot, FieldId)>,
     pub thrown: Vec<(u32, TypeId)>,
 }
 
@@ -51,11 +51,11 @@ struct Lowering<'a> {
     /// The values read from lists whose every position is known, each with what was put there.
     list_reads: FxHashMap<Value, Value>,
     made: Procedure,
-    classes: Classes,
+    hashed: Hashed,
 }
 
 /// `None` if the method has no code.
-pub(super) fn lower(setting: &Setting, index: MethodIndex) -> Option<(Procedure, Classes)> {
+pub(super) fn lower(setting: &Setting, index: MethodIndex) -> Option<(Procedure, Hashed)> {
     let (program, method) = (setting.subject.program, setting.subject.ids[index.index()]);
     let body = &*program.body(method).ok()??;
     let (types, folding) = (Types::infer(program, body), Folding::new(program, body));
@@ -88,7 +88,7 @@ pub(super) fn lower(setting: &Setting, index: MethodIndex) -> Option<(Procedure,
         folding,
         same_as: (0..=body.value_count()).map(Value::at).collect(),
         made,
-        classes: Classes::default(),
+        hashed: Hashed::default(),
     };
     for (id, block) in body.blocks() {
         if lowering.folding.is_live(id) {
@@ -199,7 +199,7 @@ impl Lowering<'_> {
                 self.replace(value, Place::slot(array, self.folding.key(index)));
             }
             (&Op::GetField { field, object }, Some(result)) => {
-                let (field, slot) = self.field(field, object.is_some());
+                let (field, slot) = self.field(field);
                 let base = object.unwrap_or(self.made.statics());
                 self.node().what = What::Load(field);
                 self.set_origin(result, Origin::Loaded { base, field: slot });
@@ -207,7 +207,7 @@ impl Lowering<'_> {
                 self.source(result, patterns.read_fields.rules_of_field(self.program, field));
             }
             (&Op::PutField { field, object, value }, _) => {
-                let (field, slot) = self.field(field, object.is_some());
+                let (field, slot) = self.field(field);
                 self.node().what = What::Store(field);
                 self.replace(value, Place::slot(object.unwrap_or(self.made.statics()), slot));
                 self.sink(value, patterns.written_fields.rules_of_field(self.program, field));
@@ -226,7 +226,7 @@ impl Lowering<'_> {
             (&Op::Throw(value), _) => {
                 let class = self.types.of(value).known().unwrap_or(TypeId::THROWABLE);
                 let name = hash(self.program.internal_name(class)) as u32;
-                self.classes.thrown.push((name, class));
+                self.hashed.thrown.push((name, class));
                 self.node().what = What::Throw;
                 self.add(Effect::Throw(value, name));
             }
@@ -253,24 +253,22 @@ impl Lowering<'_> {
 
     fn sink(&mut self, value: Value, rules: u64) {
         if rules != 0 {
-            self.add(Effect::Sink { value, rules, is_deep: true, on: None });
+            self.add(Effect::Sink { value, rules, sight: Sight::Fields, on: None });
         }
     }
 
     /// As its class declares it.
-    fn field(&mut self, field: FieldRef, is_of_instance: bool) -> (FieldRef, Slot) {
-        let program = self.program;
-        let declared = program.resolve_field(field).map(|id| program.field(id).reference());
-        let slot = Slot::field(program, declared.unwrap_or(field));
-        self.classes
-            .of_fields
-            .extend(declared.filter(|_| is_of_instance).map(|it| (slot, it.class)));
-        (declared.unwrap_or(field), slot)
+    fn field(&mut self, field: FieldRef) -> (FieldRef, Slot) {
+        let id = self.program.resolve_field(field);
+        let declared = id.map_or(field, |id| self.program.field(id).reference());
+        let slot = Slot::field(self.program, declared);
+        self.hashed.fields.extend(id.map(|id| (slot, id)));
+        (declared, slot)
     }
 
     /// Names each object by its first value, and lists the uses.
-    fn finish(self) -> (Procedure, Classes) {
-        let Self { mut made, mut same_as, classes, .. } = self;
+    fn finish(self) -> (Procedure, Hashed) {
+        let Self { mut made, mut same_as, hashed, .. } = self;
         for at in 0..same_as.len() {
             while same_as[same_as[at].index()] != same_as[at] {
                 same_as[at] = same_as[same_as[at].index()];
@@ -292,6 +290,6 @@ impl Lowering<'_> {
             }
         }
         shields::mark(&mut made);
-        (made, classes)
+        (made, hashed)
     }
 }

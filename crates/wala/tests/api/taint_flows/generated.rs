@@ -45,11 +45,16 @@ static void sink(String text) {
 struct Generator {
     random: Rng,
     code: String,
+    /// Each program leaves out some kinds of statement, so that other flows cannot hide a miss.
+    unused: u64,
 }
 
 impl Generator {
     fn pick(&mut self, templates: &[&str]) -> String {
-        let template = templates[self.random.usize(..templates.len())];
+        let is_used =
+            |at: &usize| *at == 0 || self.unused >> ((at + templates.len() * 7) % 64) & 1 == 0;
+        let used: Vec<_> = (0..templates.len()).filter(is_used).collect();
+        let template = templates[used[self.random.usize(..used.len())]];
         let expand = |letter| match letter {
             'S' => format!("s{}", self.random.usize(..3)),
             'N' => format!("n{}", self.random.usize(..3)),
@@ -144,6 +149,7 @@ impl Generator {
 
     fn program(&mut self, number: u64) {
         self.random = Rng::with_seed(number);
+        self.unused = self.random.u64(..) | self.random.u64(..) & self.random.u64(..);
         writeln!(self.code, "static class P{number} {{ {TYPES}").unwrap();
         for method in 0..METHODS {
             writeln!(
@@ -174,7 +180,7 @@ fn every_flow_that_the_jvm_shows_is_found() {
     let seeds = from.parse().unwrap()..to.parse::<u64>().unwrap();
     let code =
         format!("import java.util.*; import java.util.stream.*; public class Main {{ {MAIN}");
-    let mut generator = Generator { random: Rng::new(), code };
+    let mut generator = Generator { random: Rng::new(), code, unused: 0 };
     seeds.clone().for_each(|seed| generator.program(seed));
     let runs: String = seeds.map(|seed| format!("P{seed}.run();")).collect();
     let source = format!(
