@@ -9,8 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use wala_callgraph::MethodIndex;
 use wala_ir::ssa::Value;
-use wala_ir::{Role, Subtype, TypeId};
-use wala_pointsto::ObjectId;
+use wala_ir::{MethodId, Role, Subtype, TypeId};
+use wala_pointsto::{ObjectId, Solution};
 
 use super::model::Model;
 use super::ownership::Ownership;
@@ -25,14 +25,19 @@ enum Holder {
     Pool,
 }
 
+/// The number of all that comes out of the pool, or from code that is not entered.
+pub(super) const OPEN: u32 = 0;
+
 pub(super) struct Holders {
     builders: [TypeId; 2],
     /// The builders' classes, and the library's collections and maps.
     followed: FxHashSet<TypeId>,
-    /// The numbers of the objects.
+    /// The sorted numbers of the places that make them.
     held: FxHashMap<Holder, SmallVec<[u32; 2]>>,
-    /// The numbers of the collections that never join the pool.
-    confined: FxHashMap<ObjectId, u32>,
+    /// The abstract objects of each collection that joins the pool.
+    pooled: FxHashMap<u32, Vec<ObjectId>>,
+    /// Those of the collections that never do.
+    confined: FxHashSet<ObjectId>,
 }
 
 impl Holders {
@@ -48,48 +53,58 @@ impl Holders {
                 && kinds.iter().any(|kind| program.subtype(*ty, *kind) == Subtype::Yes)
         });
         followed.extend(builders);
-        let mut this = Self { builders, followed, held: <_>::default(), confined: <_>::default() };
+        let (held, pooled, confined) = <_>::default();
+        let mut this = Self { builders, followed, held, pooled, confined };
+        this.follow(model, ownership);
+        this
+    }
 
+    fn follow(&mut self, model: &Model, ownership: &Ownership) {
         let mut edges = FxHashMap::<Holder, Vec<Holder>>::default();
+        let (mut open, mut made) = (vec![Holder::Pool], Vec::new());
         for (method, procedure) in model.procedures() {
-            this.assignments(model, method, procedure, |from, to| {
+            self.assignments(model, method, procedure, |from, to| {
                 if from != to {
                     edges.entry(from).or_default().push(to);
                 }
             });
-        }
-        this.hold(0, reach(&edges, Holder::Pool, false).unwrap_or_default());
-        let values = model.procedures().flat_map(|(method, procedure)| {
-            (0..procedure.variables.len()).map(move |at| (method, procedure, Value::at(at)))
-        });
-        for (number, (method, procedure, value)) in (1..).zip(values) {
-            let (variable, start) = (procedure.variable(value), Holder::Variable(method, value));
-            if this.is_builder(variable.ty) {
-                let is_made = match variable.origin {
-                    Origin::New | Origin::Unknown => true,
+            for (at, variable) in procedure.variables.iter().enumerate() {
+                let holder = self.holder(method, procedure, Place::whole(Value::at(at)));
+                let is_foreign = match variable.origin {
+                    Origin::Unknown => procedure.node(variable.defined).what.is_call(),
                     Origin::Parameter => model.is_called_from_outside(method),
-                    Origin::Returned | Origin::Loaded { .. } => false,
+                    _ => false,
                 };
-                if is_made && !ownership.is_private(procedure, value) {
-                    this.hold(number, reach(&edges, start, false).unwrap_or_default());
+                let is_builder = self.is_builder(variable.ty);
+                if holder == Holder::Pool
+                    || (is_builder && ownership.is_private(procedure, Value::at(at)))
+                {
+                    continue;
                 }
-            } else if variable.origin == Origin::New
-                && this.followed.contains(&variable.ty)
-                && let Some(solution) = model.subject.solution
-                && let Some(holders) = reach(&edges, start, true)
-            {
-                let id = model.subject.ids[method.index()];
-                let objects = solution.points_to(solution.instances_of(id), &[value.into()]);
-                let is_one_site = objects.iter().all(|it| {
-                    solution.object(*it).maker() == Some(id)
-                        && solution.object(*it) == solution.object(objects[0])
-                });
-                this.confined
-                    .extend(objects.iter().filter(|_| is_one_site).map(|it| (*it, number)));
-                this.hold(number, holders);
+                if variable.origin == Origin::New || (is_foreign && is_builder) {
+                    made.push((method, Value::at(at), is_builder));
+                } else if is_foreign {
+                    open.push(holder);
+                }
             }
         }
-        this
+        self.hold(OPEN, reach(&edges, &open, true));
+        for (number, (method, value, is_builder)) in (OPEN + 1..).zip(made) {
+            let holders = reach(&edges, &[Holder::Variable(method, value)], is_builder);
+            if let Some(solution) = model.subject.solution.filter(|_| !is_builder) {
+                let id = model.subject.ids[method.index()];
+                let objects = solution.points_to(solution.instances_of(id), &[value.into()]);
+                if holders.contains(&Holder::Pool) {
+                    self.pooled.insert(number, objects);
+                } else if is_allocation(solution, id, &objects) {
+                    self.confined.extend(objects);
+                }
+            }
+            self.hold(
+                number,
+                holders.into_iter().filter(|it| is_builder || *it != Holder::Pool).collect(),
+            );
+        }
     }
 
     fn hold(&mut self, number: u32, holders: FxHashSet<Holder>) {
@@ -100,19 +115,31 @@ impl Holders {
         self.builders.contains(&ty)
     }
 
-    /// The numbers of the builders and the confined collections that a value may be.
+    /// The numbers of the places that may have made a value.
     pub fn of(&self, method: MethodIndex, procedure: &Procedure, value: Value) -> &[u32] {
         self.held.get(&self.holder(method, procedure, Place::whole(value))).map_or(&[], |it| it)
     }
 
-    /// Whether an object can be in a value that holds these numbers.
-    pub fn admits(&self, numbers: &[u32], object: ObjectId) -> bool {
-        self.confined.get(&object).is_none_or(|number| numbers.binary_search(number).is_ok())
+    /// What stands for a collection once it comes out of the pool.
+    pub fn pooled(&self, number: u32) -> &[ObjectId] {
+        self.pooled.get(&number).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn is_confined(&self, object: ObjectId) -> bool {
+        self.confined.contains(&object)
+    }
+
+    /// A new object that a call returns as an `Object` goes by the type that it is cast to.
+    pub fn is_followed(&self, procedure: &Procedure, value: Value) -> bool {
+        let variable = procedure.variable(value);
+        let is_followed = |value: &Value| self.followed.contains(&procedure.variable(*value).ty);
+        is_followed(&value)
+            || (variable.origin == Origin::New && variable.casts.iter().any(is_followed))
     }
 
     fn holder(&self, method: MethodIndex, procedure: &Procedure, place: Place) -> Holder {
         match place.slots.slots().last() {
-            None if self.followed.contains(&procedure.variable(place.value).ty) => {
+            None if self.is_followed(procedure, place.value) => {
                 Holder::Variable(method, place.value)
             }
             Some(slot) if slot.is_field() => Holder::Field(slot),
@@ -179,18 +206,23 @@ impl Holders {
     }
 }
 
-/// All the holders that `start` leads to, unless the pool is one and is to be avoided.
+/// All the holders that `starts` lead to, the pool too.
 fn reach(
     edges: &FxHashMap<Holder, Vec<Holder>>,
-    start: Holder,
-    avoids_pool: bool,
-) -> Option<FxHashSet<Holder>> {
-    let (mut seen, mut pending) = (FxHashSet::from_iter([start]), vec![start]);
+    starts: &[Holder],
+    leaves_pool: bool,
+) -> FxHashSet<Holder> {
+    let (mut seen, mut pending) = (FxHashSet::from_iter(starts.iter().copied()), starts.to_vec());
     while let Some(holder) = pending.pop() {
-        if avoids_pool && holder == Holder::Pool {
-            return None;
+        if leaves_pool || holder != Holder::Pool {
+            pending.extend(edges.get(&holder).into_iter().flatten().filter(|it| seen.insert(**it)));
         }
-        pending.extend(edges.get(&holder).into_iter().flatten().filter(|it| seen.insert(**it)));
     }
-    Some(seen)
+    seen
+}
+
+/// Whether the objects are those of one instruction of this method.
+fn is_allocation(solution: &Solution, method: MethodId, objects: &[ObjectId]) -> bool {
+    let mut all = objects.iter().map(|id| solution.object(*id));
+    all.next().is_some_and(|first| first.maker() == Some(method) && all.all(|it| it == first))
 }

@@ -8,7 +8,7 @@ use wala_ir::ssa::Value;
 use wala_ir::{Role, Subtype, TypeId};
 use wala_pointsto::{Object, ObjectId, Origin as Made};
 
-use super::holders::Holders;
+use super::holders::{Holders, OPEN};
 use super::model::Model;
 use super::ownership::Ownership;
 use super::path::{Slot, hash};
@@ -17,8 +17,8 @@ use super::procedure::{Origin, Procedure, What};
 /// An abstract object, or with the top bit set, one that stands for objects that are not known.
 pub(super) type Identity = u64;
 const UNKNOWN: Identity = 1 << 63;
-/// Set beside the number of a string builder.
-const BUILDER: Identity = 1 << 32;
+/// Set beside the number of a place that makes builders or collections.
+const MADE: Identity = 1 << 32;
 
 /// A mere `Object` with a larger set has come out of a container that the points-to analysis does
 /// not tell from others. It is not taken for anything until it is cast.
@@ -78,9 +78,18 @@ impl<'a> Identities<'a> {
         let procedure = self.model.procedure(method);
         let variable = procedure.variable(value);
         let numbers = holders.of(method, procedure, value);
-        let as_builder = numbers.iter().map(|it| BUILDER | Identity::from(*it));
+        let made = numbers.iter().filter(|it| **it != OPEN).map(|it| MADE | Identity::from(*it));
         if holders.is_builder(variable.ty) {
-            return as_builder.collect();
+            return made.chain(numbers.contains(&OPEN).then_some(MADE)).collect();
+        }
+        let mut found = Vec::new();
+        let is_followed = holders.is_followed(procedure, value);
+        if is_followed {
+            let pooled = numbers.iter().flat_map(|it| holders.pooled(*it));
+            found.extend(made.clone().chain(pooled.map(|it| Identity::from(it.0))));
+            if !found.is_empty() && !numbers.contains(&OPEN) {
+                return found;
+            }
         }
         let names = if variable.casts.is_empty() { &[value] } else { &variable.casts[..] };
         let types: SmallVec<[_; 2]> = names.iter().map(|it| procedure.variable(*it).ty).collect();
@@ -90,7 +99,7 @@ impl<'a> Identities<'a> {
         }
         // An object with a missing supertype has passed every cast, and so is in most large sets.
         let fits = |class| types.iter().any(|ty| program.subtype(class, *ty) == Subtype::Yes);
-        let (mut found, mut is_known, mut may_be_builder) = (Vec::new(), false, false);
+        let (mut is_known, mut may_be_builder) = (false, false);
         for (id, object) in
             ids.iter().filter_map(|id| Some((id, self.model.subject.solution?.object(*id))))
         {
@@ -98,15 +107,17 @@ impl<'a> Identities<'a> {
                 is_known = true;
                 may_be_builder |= holders.is_builder(object.ty);
                 if !holders.is_builder(object.ty)
-                    && holders.admits(numbers, *id)
+                    && !holders.is_confined(*id)
                     && self.can_be_filled(object)
                 {
                     found.push(id.0.into());
                 }
             }
         }
-        found.extend(as_builder.filter(|_| may_be_builder));
+        found.extend(made.chain([MADE]).filter(|_| may_be_builder));
         found.extend((!is_known).then(|| self.unknown(procedure, value)));
+        found.sort_unstable();
+        found.dedup();
         found
     }
 
