@@ -1,8 +1,9 @@
 //! Interprocedural reaching definitions of static fields, on `wala::dataflow`. `DefinitionsDriver`
 //! solves the same problem on WALA, over the supergraph that this program writes.
 //!
-//! Arguments: `JDK MAIN CLASSPATH SCOPE THREADS ANSWERS_FILE [GRAPH_FILE]`. The scope is `program`,
-//! or `application` to leave the JDK out. It prints its figures as JSON.
+//! Arguments: `JDK MAIN CLASSPATH SCOPE FORM THREADS ANSWERS_FILE [GRAPH_FILE]`. The scope is
+//! `program`, or `application` to leave the JDK out. The form is `dense`, or `sparse` to solve on
+//! the thinned graph. It prints its figures as JSON.
 
 use std::collections::BTreeMap;
 use std::error::Error;
@@ -11,7 +12,7 @@ use std::time::Instant;
 use std::{env, fs};
 
 use wala::dataflow::{EdgeKind, Flow, Icfg, Node, Problem, Supergraph};
-use wala::{CallGraph, Config, Jdk, Op, Program, Reflection, Role};
+use wala::{Analysis, CallGraph, Config, Jdk, Op, Program, Reflection, Role};
 
 /// The fact that always holds. The others are the numbers of definitions.
 const ZERO: u32 = 0;
@@ -60,6 +61,37 @@ impl<'g> Definitions<'g> {
     fn made_at(&self, node: Node<'g>) -> Option<u32> {
         let (method, index) = self.graph.position(node);
         *self.made[method as usize].get(index as usize)?
+    }
+
+    /// Accesses matter, and so do calls, unless each callee goes from its entry straight to both exits.
+    fn matters(&self, node: Node<'g>) -> bool {
+        let is_empty = |entry| {
+            let next = self.graph.successors(entry, EdgeKind::Other);
+            next.filter(|it| self.graph.is_exit(*it)).count() == 2
+        };
+        self.made_at(node).is_some()
+            || self.reads.binary_search_by_key(&node, |read| read.0).is_ok()
+            || !self.graph.successors(node, EdgeKind::Call).all(is_empty)
+    }
+
+    /// The answers, and the number of path edges.
+    fn solve(
+        &self,
+        analysis: &Analysis,
+        graph: &impl Supergraph<Node = Node<'g>>,
+    ) -> Result<(String, u64), Box<dyn Error>> {
+        let solution = analysis.solve(graph, self, self.graph.starts().map(|start| (start, ZERO)));
+        if !solution.is_complete() {
+            return Err("a budget ran out".into());
+        }
+        let mut answers = String::new();
+        for (index, &(node, field)) in self.reads.iter().enumerate() {
+            for fact in solution.facts(node).filter(|it| self.fields[**it as usize] == Some(field))
+            {
+                writeln!(answers, "{index} {fact}")?;
+            }
+        }
+        Ok((answers, solution.path_edges()))
     }
 
     /// In the form that `DefinitionsDriver` documents.
@@ -120,9 +152,10 @@ impl<'g> Problem for Definitions<'g> {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments = Vec::from_iter(env::args().skip(1));
-    let [jdk, main, class_path, scope, threads, answers_file, graph_file @ ..] = &arguments[..]
+    let [jdk, main, class_path, scope, form, threads, answers_file, graph_file @ ..] =
+        &arguments[..]
     else {
-        return Err("usage: JDK MAIN CLASSPATH SCOPE THREADS ANSWERS_FILE [GRAPH_FILE]".into());
+        return Err("usage: JDK MAIN CLASSPATH SCOPE FORM THREADS ANSWERS_FILE [GRAPH_FILE]".into());
     };
     let jars = Vec::from_iter(env::split_paths(class_path));
     let jdk = if scope == "application" { Jdk::None } else { Jdk::Home(jdk.into()) };
@@ -133,26 +166,19 @@ fn main() -> Result<(), Box<dyn Error>> {
     let started = Instant::now();
     let (graph, calls) = (analysis.icfg(), analysis.call_graph());
     let problem = Definitions::new(graph, calls);
-    let solution = analysis.solve(&graph, &problem, graph.starts().map(|start| (start, ZERO)));
-    let mut answers = String::new();
-    for (index, &(node, field)) in problem.reads.iter().enumerate() {
-        for fact in solution.facts(node).filter(|it| problem.fields[**it as usize] == Some(field)) {
-            writeln!(answers, "{index} {fact}")?;
-        }
-    }
+    let (answers, path_edges) = match &**form {
+        "sparse" => problem.solve(&analysis, &graph.thinned(|node| problem.matters(node)))?,
+        _ => problem.solve(&analysis, &graph)?,
+    };
     let seconds = started.elapsed().as_secs_f64();
 
-    if !solution.is_complete() {
-        return Err("a budget ran out".into());
-    }
     fs::write(answers_file, answers)?;
     if let [file] = graph_file {
         fs::write(file, problem.export(calls))?;
     }
     let (methods, definitions) = (calls.methods().len(), problem.fields.len() - 1);
     println!(
-        r#"{{"seconds": {seconds}, "path_edges": {}, "methods": {methods}, "definitions": {definitions}}}"#,
-        solution.path_edges()
+        r#"{{"seconds": {seconds}, "path_edges": {path_edges}, "methods": {methods}, "definitions": {definitions}}}"#
     );
     Ok(())
 }

@@ -30,8 +30,8 @@ def report(
 ) -> None:
     """Prints a row for each workload and scope, and fails if two answers differ."""
     peers.install(peers.TABULATION)
-    sizes = ["methods", "definitions", "answers", "path edges, wala-rs", "path edges, WALA"]
-    times = ["wala-rs, s", "on one thread, s", "WALA, s", "ratio", "on one thread"]
+    sizes = ["methods", "definitions", "answers", "path edges, sparse", "dense", "WALA"]
+    times = ["sparse, s", "dense, s", "WALA, s", "ratio, sparse", "dense"]
     tables.header(["workload", "scope"], [*sizes, *times])
     ratios = []
     for scope in scopes:
@@ -41,7 +41,7 @@ def report(
             ratios += [ratio] if ratio else []
     if ratios:
         mean = tables.times(geometric_mean(ratios))
-        print(f"\nWhere WALA finished, the answers are equal, and the geometric mean is {mean}.")
+        print(f"\nWhere WALA finished, the answers are equal. The sparse ratios' mean is {mean}.")
 
 
 def _compare(
@@ -51,17 +51,19 @@ def _compare(
     graph, answers, log = home / "graph", home / "wala-rs.answers", home / "wala-rs.log"
     class_path = ":".join(str(standing_alone(jar)) for jar in workload.classpath)
 
-    def ours(threads: int, *files: Path) -> Figures:
-        job: Command = [jdk(), workload.main, class_path, scope, str(threads), *files]
+    def ours(form: str, threads: int, *files: Path) -> Figures:
+        job: Command = [jdk(), workload.main, class_path, scope, form, str(threads), *files]
         if figures := _figures([binary, *job], log, limit):
             return figures
         raise BenchmarkError(f"wala-rs timed out on {workload.name}: raise --limit")
 
-    cores = len(os.sched_getaffinity(0))
-    own = [ours(cores, answers, graph), *(ours(cores, answers) for _ in range(runs - 1))]
-    alone = ours(1, home / "one-thread.answers")["seconds"]
-    expect_same(answers, home / "one-thread.answers")
-    seconds = median(each["seconds"] for each in own)
+    cores, again = len(os.sched_getaffinity(0)), home / "again.answers"
+    ours("dense", 1, answers, graph)
+    own = []
+    for form in ("sparse", "dense"):
+        own.append([ours(form, cores, again) for _ in range(runs)])
+        expect_same(answers, again)
+    seconds = [median(each["seconds"] for each in form) for form in own]
 
     theirs = []
     for worklist in _WORKLISTS:
@@ -73,12 +75,13 @@ def _compare(
     best = min(theirs, key=lambda each: each["seconds"], default=None)
 
     pairs = len(answers.read_text().splitlines())
-    counts = [own[0]["methods"], own[0]["definitions"], pairs, own[0]["path_edges"]]
+    counts = [own[0][0]["methods"], own[0][0]["definitions"], pairs]
+    counts += [form[0]["path_edges"] for form in own]
     cells = [tables.number(each) for each in (*counts, best["path_edges"] if best else None)]
-    cells += [f"{seconds:.3f}", f"{alone:.3f}"]
+    cells += [f"{each:.3f}" for each in seconds]
     if best is None:
         return [*cells, f"timed out at {limit:.0f}", "", ""], None
-    ratios = [best["seconds"] / each for each in (seconds, alone)]
+    ratios = [best["seconds"] / each for each in seconds]
     return [*cells, f"{best['seconds']:.2f}", *map(tables.times, ratios)], ratios[0]
 
 

@@ -34,6 +34,17 @@ pub trait Plugin: Send + Sync {
         Handling::Normal
     }
 
+    /// Adds to a call of a method whose class is missing.
+    fn missing_call(
+        &self,
+        code: &Code,
+        method: MethodRef,
+        arguments: &[Value],
+        result: Option<Var>,
+        effects: &mut Effects,
+    ) {
+    }
+
     /// Says what an `invokedynamic` does. The first to answer `true` wins; with none, it is a gap.
     fn dynamic_call(&self, call: &DynamicCall, effects: &mut Effects) -> bool {
         false

@@ -254,6 +254,11 @@ impl<'a> Reader<'a> {
             (Some(callee), _) => callee,
             (None, _) => {
                 self.report_unresolved(reference.class, || program.method_ref_name(reference));
+                if program.class(reference.class).is_none() {
+                    self.effects.tell(|plugin, effects| {
+                        plugin.missing_call(code, reference, arguments, result, effects)
+                    });
+                }
                 let has_hole = program
                     .class(reference.class)
                     .is_none_or(|class| !class.missing_supertypes().is_empty());

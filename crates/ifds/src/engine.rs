@@ -161,16 +161,17 @@ impl<G: Weighted> Engine<'_, G> {
         }
         let (pending, outbox, next) = Default::default();
         let mut visit = Visit { engine: self, shard, state, pending, outbox, next };
+        let mut messages = Vec::new();
         loop {
-            let messages = {
+            {
                 let mut inbox = inbox.lock();
                 inbox.is_claimed = !inbox.messages.is_empty();
-                mem::take(&mut inbox.messages)
-            };
+                mem::swap(&mut inbox.messages, &mut messages);
+            }
             if messages.is_empty() {
                 return;
             }
-            for message in messages {
+            for message in messages.drain(..) {
                 visit.receive(message);
                 while let Some(edge) = visit.pending.pop() {
                     if self.is_to_stop.load(Ordering::Relaxed) {

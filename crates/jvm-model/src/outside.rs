@@ -5,11 +5,15 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use wala_callgraph::{Code, Effects, Global, Interest, Plugin, Purpose, Sighting, Slot, Var};
-use wala_ir::ssa::BuildError;
-use wala_ir::{Access, Class, InvokeKind, MethodId, Program, Role, Symbol, SyntheticClass, TypeId};
+use wala_ir::ssa::{BuildError, Value};
+use wala_ir::{
+    Access, Class, InvokeKind, MethodId, MethodRef, Program, Role, Symbol, SyntheticClass, TypeId,
+};
 
 use crate::natives::fill_fields;
 use crate::stubs::{self, Stub};
+
+const CONTAINER_PACKAGES: [&str; 2] = ["javax/servlet/", "jakarta/servlet/"];
 
 /// What it has been handed, and what it has made.
 pub fn held_outside(program: &Program) -> Global {
@@ -114,6 +118,28 @@ impl Plugin for Outside {
         if let Some(ty) = signature.result.filter(|ty| ty.is_reference()) {
             let result = value(ty, effects);
             effects.give_back(result);
+        }
+    }
+
+    /// A war lacks its container's interfaces. Their methods do as they would if they were there.
+    fn missing_call(
+        &self,
+        code: &Code,
+        method: MethodRef,
+        arguments: &[Value],
+        result: Option<Var>,
+        effects: &mut Effects,
+    ) {
+        let (program, signature) = (code.program, code.program.signature(method.descriptor));
+        let class = program.internal_name(method.class);
+        if !CONTAINER_PACKAGES.iter().any(|package| class.starts_with(package)) {
+            return;
+        }
+        let given = arguments.iter().rev().take(signature.parameters.len());
+        given.filter_map(|it| code.var(*it)).for_each(|it| hand_over(it, effects));
+        if let Some((result, ty)) = result.zip(signature.result) {
+            let value = value(ty, effects);
+            effects.copy(result, value);
         }
     }
 

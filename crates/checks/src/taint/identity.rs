@@ -16,7 +16,7 @@ use super::procedure::{Origin, Procedure, What};
 
 /// An abstract object, or with the top bit set, one that stands for objects that are not known.
 pub(super) type Identity = u64;
-const UNKNOWN: Identity = 1 << 63;
+pub(super) const UNKNOWN: Identity = 1 << 63;
 /// Set beside the number of a place that makes builders or collections.
 const MADE: Identity = 1 << 32;
 

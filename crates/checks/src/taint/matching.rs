@@ -45,6 +45,10 @@ pub(super) struct Traits {
 }
 
 impl Traits {
+    pub fn rules(&self, said: Trait) -> Mask {
+        self.list.iter().find(|(known, _)| *known == said).map_or(0, |(_, mask)| *mask)
+    }
+
     pub fn add(&mut self, said: Trait, mask: Mask) {
         match self.list.iter_mut().find(|(known, _)| *known == said) {
             Some((_, known)) => *known |= mask,

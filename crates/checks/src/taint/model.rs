@@ -10,7 +10,7 @@ use wala_callgraph::{EdgeKind, MethodIndex};
 use wala_ir::{FieldId, Program, TypeId};
 
 use super::lower::{Setting, lower};
-use super::matching::Matcher;
+use super::matching::{Matcher, Trait};
 use super::path::Slot;
 use super::procedure::{At, Mask, Procedure};
 use super::{Rules, setters};
@@ -41,7 +41,9 @@ impl<'a> Model<'a> {
             is_entered.set(at, enters && !method.is_native() && !method.is_abstract());
         }
         let entered = is_entered.ones().map(|at| (ids[at], MethodIndex::at(at))).collect();
-        let setting = Setting { subject, matcher, entered, is_entered };
+        let parse = program.method_ref("java/lang/Integer", "parseInt", "(Ljava/lang/String;)I");
+        let about_text = matcher.traits(parse).rules(Trait::Sanitizer);
+        let setting = Setting { subject, matcher, entered, is_entered, about_text };
         let lowered = (0..ids.len()).into_par_iter().map(|at| {
             let is_wanted = setting.is_entered.contains(at) && !is_to_stop.load(Ordering::Relaxed);
             is_wanted.then(|| lower(&setting, MethodIndex::at(at))).flatten().unzip()

@@ -190,6 +190,7 @@ impl Step<'_> {
         match reach {
             Reach::Published if !is_left_out => return,
             Reach::Aliased if flow.is_shielded => return,
+            Reach::Aliased if is_in_field && !flow.from.slots.starts_with_field() => return,
             _ => {}
         }
         let rest = match taint.path.below(&flow.from.slots) {

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use wala_callgraph::MethodIndex;
 use wala_ir::ssa::Value;
 
-use super::identity::{Identities, Identity, MOST_OBJECTS_IF_UNTYPED};
+use super::identity::{Identities, Identity, MOST_OBJECTS_IF_UNTYPED, UNKNOWN};
 use super::model::Model;
 use super::ownership::Ownership;
 use super::path::{Path, Slot};
@@ -120,10 +120,12 @@ impl<'a> Readers<'a> {
             _ if slot.is_field() => vec![slot, Slot::ANY_FIELD, WHOLE_OBJECTS],
             _ => vec![Slot::ELEMENTS],
         };
-        let objects = match above {
+        let mut objects = match above {
             [] => Some(self.objects(method, value, family_of(slot))),
             _ => self.identities.below(method, value, above),
         };
+        // A read of an object that is not known may be of any.
+        objects.iter_mut().filter(|_| slot.is_field()).for_each(|objects| objects.push(UNKNOWN));
         let mut found = Vec::new();
         for (family, groups) in families.into_iter().filter_map(|it| Some((it, self.grouped(it)?)))
         {

@@ -49,9 +49,16 @@ public class Orders extends HttpServlet {
       request.getInputStream().read(body);
       Runtime.getRuntime().exec(new String(body)); // command-injection
       page.print(name + request.getQueryString()); // xss
+      page.print(new java.math.BigDecimal(name));
+      request.getParameterMap().forEach((key, values) -> page.print(key)); // xss
+      request.getSession().setAttribute("user", new User(name));
+      response.sendRedirect(((User) request.getSession().getAttribute("user")).name()); // open-redirect
+      response.sendRedirect(request.getContextPath());
     } catch (Exception ignored) {
     }
   }
+
+  record User(String name) {}
 
   static String query(String name) {
     return "select * from orders where name = '" + name + "'";
@@ -62,7 +69,7 @@ import org.springframework.web.bind.annotation.*;
 
 @RestController class Search {
   org.springframework.jdbc.core.JdbcTemplate db;
-  static class Form { String text; }
+  static class Form { String text; Long id; }
 
   @GetMapping void find(@RequestParam String text, @RequestParam int page) {
     db.update("delete " + text); // sql-injection
@@ -72,6 +79,7 @@ import org.springframework.web.bind.annotation.*;
 
   @GetMapping void bound(Form form) {
     db.update(form.text); // sql-injection
+    db.update("delete " + form.id);
   }
 
   @GetMapping String greet(String name) {

@@ -115,7 +115,12 @@ impl<'g> Icfg<'g> {
     }
 
     #[inline(always)]
-    fn neighbours(self, node: Node<'g>, kind: EdgeKind, is_forward: bool) -> Neighbours<'g> {
+    pub(super) fn neighbours(
+        self,
+        node: Node<'g>,
+        kind: EdgeKind,
+        is_forward: bool,
+    ) -> Neighbours<'g> {
         let layout = || self.layout(node.method);
         let own = |nodes| Neighbours::Own(node, <[u32]>::iter(nodes));
         // Whether such an edge leads from the caller's side to the callee's.
@@ -144,7 +149,7 @@ impl<'g> Icfg<'g> {
 }
 
 /// Each is made from a pattern, and a list of what differs from it.
-enum Neighbours<'g> {
+pub(super) enum Neighbours<'g> {
     Own(Node<'g>, std::slice::Iter<'g, u32>),
     Callees(Node<'g>, std::slice::Iter<'g, MethodIndex>),
     Callers(Node<'g>, std::slice::Iter<'g, (u32, u32)>),

@@ -66,7 +66,7 @@ pub(super) struct Adjacency {
 }
 
 impl Adjacency {
-    fn new(mut pairs: Vec<(u32, u32)>, count: usize) -> Self {
+    pub fn new(mut pairs: Vec<(u32, u32)>, count: usize) -> Self {
         pairs.sort_unstable();
         pairs.dedup();
         let mut starts = vec![0; count + 1];

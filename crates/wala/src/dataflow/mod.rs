@@ -53,10 +53,12 @@ mod icfg;
 mod layout;
 mod node;
 mod solution;
+mod thinned;
 
 pub use constants::{Constants, Reaching};
 pub use icfg::Icfg;
 pub(crate) use icfg::IcfgParts;
 pub use node::{Node, NodeKind};
 pub use solution::{Solution, Step};
+pub use thinned::Thinned;
 pub use wala_ifds::{Backward, EdgeFunction, EdgeKind, Flow, Problem, Supergraph};

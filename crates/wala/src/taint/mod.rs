@@ -65,8 +65,8 @@ impl Rules {
         Self::of(&[Text::new(Path::new("rules"), text)])
     }
 
-    /// Sets how many fields deep data is told apart, from 2 to 8 and by default 5. Below that
-    /// depth an object is tainted as a whole.
+    /// Sets how many fields deep data is told apart, by default 5. A number outside 2 to 8
+    /// counts as the nearest one. Deeper data is followed without regard to order or caller.
     pub fn depth(self, depth: u8) -> Self {
         Self { depth, ..self }
     }

@@ -237,3 +237,60 @@ fn a_cancelled_solver_gives_what_it_has_and_a_gap() {
     assert_eq!(solution.gaps().next().unwrap().kind(), GapKind::Budget);
     assert!(solution.holds(main[0], &()) && !solution.holds(main[1], &()));
 }
+
+#[test]
+fn a_thinned_graph_has_the_same_facts_where_they_matter_and_fewer_path_edges() {
+    let config = Config::new([repository_root().join("examples/shop.jar")]).jdk(Jdk::None);
+    let analysis = Program::open_with(&config).unwrap().analyse(Algorithm::ZeroOneCfa).unwrap();
+    let (whole, all) = (analysis.icfg(), nodes(&analysis, "*"));
+    let is_store =
+        |node: Node| matches!(node.instruction().map(|it| it.op()), Some(Op::PutField { .. }));
+    let matters = |node| is_store(node) || whole.successors(node, EdgeKind::Call).next().is_some();
+    let thinned = whole.thinned(matters);
+    for &node in &all {
+        for kind in [EdgeKind::Call, EdgeKind::Return, EdgeKind::CallToReturn, EdgeKind::Other] {
+            for next in thinned.successors(node, kind) {
+                assert!(thinned.predecessors(next, kind).any(|it| it == node), "{node} to {next}");
+                assert!(thinned.has_edge(node, next, kind), "{node} to {next}");
+            }
+        }
+    }
+
+    let (problem, seeds) = (Stores(whole), || whole.starts().map(|start| (start, None)));
+    let dense = analysis.solve(&whole, &problem, seeds());
+    let sparse = analysis.solve(&thinned, &problem, seeds());
+    for &node in all.iter().filter(|it| matters(**it) || whole.is_exit(**it)) {
+        assert!(dense.facts(node).eq(sparse.facts(node)), "{node}");
+    }
+    assert!(all.iter().any(|node| dense.facts(*node).len() > 1));
+    assert!(sparse.path_edges() < dense.path_edges());
+}
+
+/// The last store of a field that has run.
+struct Stores<'g>(Icfg<'g>);
+
+impl<'g> Problem for Stores<'g> {
+    type Node = Node<'g>;
+    type Fact = Option<Node<'g>>;
+
+    fn normal(&self, from: Node<'g>, to: Node<'g>, flow: &mut Flow<Self>) {
+        match from.instruction().map(|it| it.op()) {
+            Some(Op::PutField { .. }) if !to.is_exceptional() => flow.add(Some(from)),
+            _ => flow.keep(),
+        }
+    }
+
+    fn call(&self, _: Node, _: Node, flow: &mut Flow<Self>) {
+        flow.keep();
+    }
+
+    fn exit(&self, _: Node, _: Node, _: Node, flow: &mut Flow<Self>) {
+        flow.keep();
+    }
+
+    fn call_to_return(&self, call: Node<'g>, _: Node, flow: &mut Flow<Self>) {
+        if self.0.successors(call, EdgeKind::Call).next().is_none() {
+            flow.keep();
+        }
+    }
+}

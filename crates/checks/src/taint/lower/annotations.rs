@@ -1,7 +1,7 @@
 //! The sources among a method's parameters, and the sinks among its results.
 
 use wala_ir::ssa::Value;
-use wala_ir::{Access, Annotation, Declared, MethodId, Role, Symbol, TypeId};
+use wala_ir::{Access, Annotation, Declared, MethodId, Primitive, Role, Symbol, TypeId};
 
 use super::Lowering;
 use super::calls::Operands;
@@ -35,15 +35,16 @@ impl Lowering<'_> {
                 (ty == TypeId::STRING || is_bean) && own.iter().all(|it| self.is_validation(it))
             };
             let rules = self.rules_among(annotated, &own) | if is_bound() { bound } else { 0 };
-            if rules != 0 && self.can_be_any_text(self.body.parameters()[value.index()]) {
+            if rules != 0 && self.can_be_any_text(ty) {
                 self.source(value, rules);
             }
         }
     }
 
-    pub(super) fn rules_of_result(&self) -> Mask {
+    pub(super) fn rules_of_result(&self, value: Value) -> Mask {
         let names = &self.setting.matcher.patterns.returned_by;
-        if names.is_empty() || self.body.result() != Some(TypeId::STRING) {
+        let types = [self.body.result(), self.types.of(value).known()];
+        if names.is_empty() || !types.contains(&Some(TypeId::STRING)) {
             return 0;
         }
         let mut annotations = self.annotations_of(&self.declarations());
@@ -82,7 +83,7 @@ impl Lowering<'_> {
         self.program.internal_name(annotation.ty).contains("/validation/")
     }
 
-    fn can_be_any_text(&self, ty: TypeId) -> bool {
+    pub(super) fn can_be_any_text(&self, ty: TypeId) -> bool {
         let program = self.program;
         let is_closed = |class: &wala_ir::Class| {
             let name = |class: &wala_ir::Class| program.internal_name(class.id);
@@ -93,6 +94,9 @@ impl Lowering<'_> {
                         .contains(&name)
                 })
         };
-        ty.is_reference() && !program.class(ty).is_some_and(is_closed)
+        match ty.as_primitive() {
+            Some(primitive) => matches!(primitive, Primitive::Byte | Primitive::Char),
+            None => !program.class(ty).is_some_and(is_closed),
+        }
     }
 }

@@ -4,7 +4,7 @@
 use smallvec::SmallVec;
 use wala_callgraph::EdgeKind;
 use wala_ir::ssa::Value;
-use wala_ir::{Class, MethodId, Subtype, Symbol, TypeId};
+use wala_ir::{Class, MethodId, Role, Subtype, Symbol, TypeId};
 
 use super::Lowering;
 use super::calls::Site;
@@ -19,6 +19,11 @@ const NOT_FUNCTIONS: [&str; 5] = [
     "java/io/Closeable",
     "java/lang/Readable",
 ];
+
+/// A reflective call with more targets than these would join all that they take and give, so it
+/// counts as unknown code.
+const MOST_TARGETS: usize = 64;
+const MOST_TARGETS_IN_A_LIBRARY: usize = 8;
 
 impl Lowering<'_> {
     /// The classes of a value's objects, each once.
@@ -110,6 +115,10 @@ impl Lowering<'_> {
         let mut targets = self.entered(&targets).into_vec();
         targets.sort_unstable();
         targets.retain(|it| program.method(ids[it.index()]).name != Symbol::INITIALISER);
+        let is_own = self.setting.subject.graph.role(self.index) == Role::Application;
+        if targets.len() > if is_own { MOST_TARGETS } else { MOST_TARGETS_IN_A_LIBRARY } {
+            return false;
+        }
         for is_static in [false, true] {
             let method = |it: &wala_callgraph::MethodIndex| program.method(ids[it.index()]);
             let alike: Box<_> =

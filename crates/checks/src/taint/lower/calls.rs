@@ -62,7 +62,14 @@ impl Lowering<'_> {
         let operands = Operands::new(all, kind != InvokeKind::Static);
         let site = Site { method, operands, result: self.carrier(method.descriptor, result) };
         let targets = self.named_targets(method);
-        let traits = self.traits_of(method, &targets);
+        let mut traits = self.traits_of(method, &targets);
+        // A static method may share its name with an instance method of a supertype.
+        let transfers = &self.setting.matcher.patterns.transfers;
+        let has_receiver = |it: &Transfer| [it.from.root, it.to.root].contains(&Root::Receiver);
+        traits.summary.take_if(|it| {
+            let flows = transfers[it.position];
+            kind == InvokeKind::Static && !flows.is_empty() && flows.iter().all(has_receiver)
+        });
         let is_replaced = traits.summary.is_some_and(|it| it.is_users)
             || (traits.summary.is_some() && kind == InvokeKind::Static && !self.is_own(&targets));
         let entered = if is_replaced { Box::default() } else { self.entered(&targets) };
@@ -81,9 +88,7 @@ impl Lowering<'_> {
         }
         if is_opaque && !self.reflective_call(site) {
             match traits.summary {
-                Some(summary) => {
-                    self.summary(site, self.setting.matcher.patterns.transfers[summary.position])
-                }
+                Some(summary) => self.summary(site, transfers[summary.position]),
                 None => self.unknown_code(site),
             }
         }

@@ -17,7 +17,7 @@ use super::folding::Folding;
 use super::matching::Matcher;
 use super::path::{Slot, hash};
 use super::procedure::{
-    At, Block, Effect, Flow, Handler, Node, Origin, Place, Procedure, Sight, Variable, What,
+    At, Block, Effect, Flow, Handler, Mask, Node, Origin, Place, Procedure, Sight, Variable, What,
 };
 use crate::Subject;
 
@@ -28,6 +28,8 @@ pub(super) struct Setting<'a> {
     /// The methods that are entered.
     pub entered: FxHashMap<MethodId, MethodIndex>,
     pub is_entered: FixedBitSet,
+    /// The rules for which a parsed number is safe, and so is a number in a field.
+    pub about_text: Mask,
 }
 
 /// What the hashes in a procedure stand for.
@@ -202,6 +204,9 @@ impl Lowering<'_> {
                 let (field, slot) = self.field(field);
                 let base = object.unwrap_or(self.made.statics());
                 self.node().what = What::Load(field);
+                if self.setting.about_text != 0 && !self.can_be_any_text(field.ty) {
+                    self.node().sanitizes = self.setting.about_text;
+                }
                 self.set_origin(result, Origin::Loaded { base, field: slot });
                 self.flow(Flow::moving(Place::slot(base, slot), Place::whole(result)));
                 self.source(result, patterns.read_fields.rules_of_field(self.program, field));
@@ -221,7 +226,7 @@ impl Lowering<'_> {
             (&Op::Return(Some(value)), _) => {
                 self.node().what = What::Return;
                 self.add(Effect::Return(value));
-                self.sink(value, self.rules_of_result());
+                self.sink(value, self.rules_of_result(value));
             }
             (&Op::Throw(value), _) => {
                 let class = self.types.of(value).known().unwrap_or(TypeId::THROWABLE);

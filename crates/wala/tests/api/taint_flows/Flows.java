@@ -192,6 +192,7 @@ public class Flows {
         sink(QUIET.toString());
         sink(String.format("%s", source().trim())); // leaks
         sink(source().length());
+        sink(Character.toString(source().charAt(0))); // leaks
     }
 
     static void fail(String text) throws IOException { throw new IOException(text); }
@@ -255,6 +256,7 @@ public class Flows {
         List<Pair> pairs = List.of(new Pair(source(), "plain"));
         sink(pairs.stream().filter(Objects::nonNull).map(Pair::left).collect(Collectors.joining())); // leaks
         sink(pairs.stream().map(Pair::right).collect(Collectors.joining()));
+        sink(pairs.stream().collect(Collectors.groupingBy(Pair::right)).get("plain").get(0).left()); // leaks
         Stream.of("a").flatMap(each -> Stream.of(source())).forEach(each -> sink(each)); // leaks
     }
 
