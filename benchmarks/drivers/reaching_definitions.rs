@@ -60,18 +60,39 @@ impl<'g> Definitions<'g> {
 
     fn made_at(&self, node: Node<'g>) -> Option<u32> {
         let (method, index) = self.graph.position(node);
-        *self.made[method as usize].get(index as usize)?
+        *self.made.get(method as usize)?.get(index as usize)?
     }
 
-    /// Accesses matter, and so do calls, unless each callee goes from its entry straight to both exits.
-    fn matters(&self, node: Node<'g>) -> bool {
-        let is_empty = |entry| {
-            let next = self.graph.successors(entry, EdgeKind::Other);
-            next.filter(|it| self.graph.is_exit(*it)).count() == 2
+    /// The graph in which accesses matter, and the calls that can lead to one or fail to come back.
+    fn thinned(&self, analysis: &Analysis) -> impl Supergraph<Node = Node<'g>> {
+        let (graph, calls) = (self.graph, analysis.call_graph());
+        let method_of = move |node| graph.position(node).0 as usize;
+        let is_access = |node| {
+            self.made_at(node).is_some()
+                || self.reads.binary_search_by_key(&node, |it| it.0).is_ok()
         };
-        self.made_at(node).is_some()
-            || self.reads.binary_search_by_key(&node, |read| read.0).is_ok()
-            || !self.graph.successors(node, EdgeKind::Call).all(is_empty)
+        let mut is_busy =
+            Vec::from_iter(self.made.iter().map(|row| row.iter().any(Option::is_some)));
+        self.reads.iter().for_each(|read| is_busy[method_of(read.0)] = true);
+        let mut pending =
+            Vec::from_iter(calls.methods().zip(&is_busy).filter(|it| *it.1).map(|it| it.0));
+        while let Some(method) = pending.pop() {
+            for caller in method.callers() {
+                let index = graph.entry(caller).map(method_of).expect("it is reachable");
+                pending.extend((!std::mem::replace(&mut is_busy[index], true)).then_some(caller));
+            }
+        }
+        // With no definitions, the solver tells which exits of each method can be reached.
+        let bare = Self { graph, fields: vec![None], made: Vec::new(), reads: Vec::new() };
+        let reached = analysis.solve(&graph, &bare, graph.starts().map(|start| (start, ZERO)));
+        for (method, is_busy) in calls.methods().zip(&mut is_busy) {
+            *is_busy =
+                *is_busy || !graph.nodes(method).skip(1).take(2).all(|it| reached.holds(it, &ZERO));
+        }
+        graph.thinned(move |node| {
+            is_access(node)
+                || graph.successors(node, EdgeKind::Call).any(|it| is_busy[method_of(it)])
+        })
     }
 
     /// The answers, and the number of path edges.
@@ -167,7 +188,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (graph, calls) = (analysis.icfg(), analysis.call_graph());
     let problem = Definitions::new(graph, calls);
     let (answers, path_edges) = match &**form {
-        "sparse" => problem.solve(&analysis, &graph.thinned(|node| problem.matters(node)))?,
+        "sparse" => problem.solve(&analysis, &problem.thinned(&analysis))?,
         _ => problem.solve(&analysis, &graph)?,
     };
     let seconds = started.elapsed().as_secs_f64();

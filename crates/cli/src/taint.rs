@@ -25,7 +25,7 @@ pub struct Taint {
     #[arg(long, value_name = "FILE")]
     rules: Vec<PathBuf>,
     /// How many fields deep data is told apart [default: 5]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(2..=8))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=8))]
     depth: Option<u8>,
     #[command(flatten)]
     check: CheckFlags,

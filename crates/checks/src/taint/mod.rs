@@ -4,6 +4,7 @@
 //! those, `ownership.rs` tells which writes have no aliases, and `readers.rs` finds the aliases of
 //! the rest.
 
+mod allowance;
 mod folding;
 mod holders;
 mod hops;
@@ -25,6 +26,7 @@ mod transfer;
 use std::collections::BTreeSet;
 use std::sync::atomic::Ordering;
 
+use allowance::Allowance;
 use model::Model;
 use ownership::Ownership;
 pub use path::MAX_DEPTH;
@@ -68,21 +70,40 @@ pub struct Outcome {
     pub sources: u64,
     pub sinks: u64,
     pub path_edges: u64,
+    /// Access paths were too many, so every field was taken to be shared.
+    pub is_coarse: bool,
 }
 
-/// Follows access paths of up to `depth` slots, which is kept between 2 and [`MAX_DEPTH`].
+/// A search with more path edges has smeared taint over much of the program, in thousands of paths.
+const MOST_PRECISE_STEPS: u64 = 1_500_000;
+
+/// Follows access paths of up to `depth` slots, and at most [`MAX_DEPTH`]. With a
+/// `depth` of 1, or if the paths are too many, every field is taken to be shared.
 pub fn analyse(subject: Subject<'_>, rules: &Rules, depth: u8) -> Outcome {
     let model = &tracing::debug_span!("lowering").in_scope(|| Model::new(subject, rules));
-    let ownership = &tracing::debug_span!("ownership").in_scope(|| Ownership::new(model));
-    let readers = &Readers::new(model, ownership);
-    let depth = depth.clamp(2, MAX_DEPTH);
+    let mut ownership = tracing::debug_span!("ownership").in_scope(|| Ownership::new(model));
+    let precise = || search(model, &ownership, depth.min(MAX_DEPTH), MOST_PRECISE_STEPS);
+    (depth > 1).then(precise).flatten().unwrap_or_else(|| {
+        ownership.share_fields();
+        let outcome = search(model, &ownership, 2, u64::MAX).expect("it has no limit to exceed");
+        Outcome { is_coarse: depth > 1, ..outcome }
+    })
+}
+
+fn search(model: &Model, ownership: &Ownership, depth: u8, most_steps: u64) -> Option<Outcome> {
+    let (subject, readers) = (model.subject, &Readers::new(model, ownership));
+    let allowance = &Allowance::new(most_steps, subject.is_to_stop);
     let is_sink = |point: &Point| matches!(point.kind, Kind::Sink { .. });
 
-    let mut problem = Problem { model, ownership, readers, depth, goal: Goal::Receivers };
-    let receivers = tabulate(&problem, &problem.seeds(), subject.is_to_stop);
+    let mut problem =
+        Problem { model, ownership, readers, depth, goal: Goal::Receivers, allowance };
+    let receivers = tabulate(&problem, &problem.seeds(), &allowance.is_to_stop);
     problem.goal = Goal::Sinks(receivers.visits().filter(is_sink).collect());
     let seeds = problem.seeds();
-    let found = tabulate(&problem, &seeds, subject.is_to_stop);
+    let found = tabulate(&problem, &seeds, &allowance.is_to_stop);
+    if allowance.is_exceeded() {
+        return None;
+    }
     let paths = found.paths(&problem, |point| is_sink(&point));
     // Once a budget has run out, there is time for one search only.
     let mut witnesses = if subject.is_to_stop.load(Ordering::Relaxed) {
@@ -110,10 +131,11 @@ pub fn analyse(subject: Subject<'_>, rules: &Rules, depth: u8) -> Outcome {
         let nodes = (0..).zip(&procedure.nodes);
         nodes.filter(|(at, node)| node.effects.iter().any(|it| is_armed(*at, it))).count() as u64
     });
-    Outcome {
+    Some(Outcome {
         flows: witnesses.par_iter().map(flow).collect(),
         sources: seeds.len() as u64,
         sinks: sinks.sum(),
         path_edges: receivers.path_edges() + found.path_edges(),
-    }
+        is_coarse: false,
+    })
 }

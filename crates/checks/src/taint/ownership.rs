@@ -35,13 +35,14 @@ pub(super) struct Ownership<'a> {
     model: &'a Model<'a>,
     habits: Vec<Habits>,
     owning: FxHashSet<Slot>,
+    follows_fields: bool,
 }
 
 impl<'a> Ownership<'a> {
     /// It starts from the hope that nothing escapes, and goes in rounds until that is true.
     pub fn new(model: &'a Model<'a>) -> Self {
         let habits = vec![Habits::default(); model.method_count()];
-        let mut this = Self { model, habits, owning: FxHashSet::default() };
+        let mut this = Self { model, habits, owning: FxHashSet::default(), follows_fields: true };
         let all: Vec<_> = model.procedures().map(|(method, _)| method).collect();
         let mut pending = all.clone();
         while !pending.is_empty() {
@@ -63,6 +64,16 @@ impl<'a> Ownership<'a> {
         }
         this.owning = fields.into_iter().filter(|it| it.1).map(|it| it.0).collect();
         this
+    }
+
+    /// From here on every write of a field counts as one to a shared object.
+    pub fn share_fields(&mut self) {
+        self.follows_fields = false;
+        self.owning.clear();
+    }
+
+    pub fn follows_fields(&self) -> bool {
+        self.follows_fields
     }
 
     pub fn is_owning(&self, field: Slot) -> bool {

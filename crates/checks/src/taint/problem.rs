@@ -6,6 +6,7 @@ use wala_ifds::{Exploded, Next};
 use wala_ir::Subtype;
 use wala_ir::ssa::Value;
 
+use super::allowance::Allowance;
 use super::model::Model;
 use super::ownership::Ownership;
 use super::path::{Path, Slot};
@@ -28,6 +29,7 @@ pub(super) struct Problem<'a> {
     pub readers: &'a Readers<'a>,
     pub depth: u8,
     pub goal: Goal,
+    pub allowance: &'a Allowance<'a>,
 }
 
 impl Problem<'_> {
@@ -71,6 +73,7 @@ impl Exploded for Problem<'_> {
     }
 
     fn step(&self, point: Point, next: &mut Next<Point>) {
+        self.allowance.spend();
         let Point { method, kind, taint } = point;
         match kind {
             Kind::Source { at, effect } => {
@@ -271,7 +274,8 @@ impl Step<'_> {
     fn write(&mut self, mut value: Value, mut taint: Taint) {
         let (procedure, ownership) = (self.procedure, self.problem.ownership);
         let is_exclusive = loop {
-            let is_exclusive = ownership.is_exclusive(procedure, value, self.at);
+            let is_exclusive = (ownership.follows_fields() || !taint.path.has_field())
+                && ownership.is_exclusive(procedure, value, self.at);
             let (Origin::Loaded { base, field }, true) =
                 (procedure.variable(value).origin, is_exclusive)
             else {

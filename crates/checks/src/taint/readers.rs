@@ -91,7 +91,8 @@ impl<'a> Readers<'a> {
                         !procedure.variable(value).is_plain()
                             && !ownership.is_private(procedure, value)
                     };
-                    if *is_shared[value.index()].get_or_insert_with(find) {
+                    let is_of_any_object = family != Slot::ELEMENTS && !ownership.follows_fields();
+                    if is_of_any_object || *is_shared[value.index()].get_or_insert_with(find) {
                         let readers = &mut families.entry(family).or_default().readers;
                         let reader = Reader { method, at, value };
                         readers.extend((readers.last() != Some(&reader)).then_some(reader));

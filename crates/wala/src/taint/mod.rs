@@ -34,6 +34,8 @@ use crate::graph::Origin;
 use crate::{Analysis, Error, Method};
 
 const DEFAULT_DEPTH: u8 = 5;
+const COARSE: &str = "tainted data is in too many fields to tell apart, so it was followed as with \
+    a depth of 1; more of the findings may be false";
 
 /// Where data comes from, where it must not go, and what makes it safe.
 #[derive(Debug, Clone)]
@@ -65,7 +67,7 @@ impl Rules {
         Self::of(&[Text::new(Path::new("rules"), text)])
     }
 
-    /// Sets how many fields deep data is told apart, by default 5. A number outside 2 to 8
+    /// Sets how many fields deep data is told apart, by default 5. A number outside 1 to 8
     /// counts as the nearest one. Deeper data is followed without regard to order or caller.
     pub fn depth(self, depth: u8) -> Self {
         Self { depth, ..self }
@@ -110,6 +112,7 @@ impl Analysis {
         let mut warnings = rules.warnings.clone();
         let (catalogue, graph) = (program.catalogue(), &self.call_graph);
         warnings.extend(program.in_pool(|| idle_names::find(&rules.mentions, catalogue, graph)));
+        warnings.extend(outcome.is_coarse.then(|| COARSE.to_owned()));
         let counts = [("sources", outcome.sources), ("sinks", outcome.sinks)];
         let lacking =
             counts.iter().find(|it| it.1 == 0 && overrun.is_none() && graph.is_complete());

@@ -194,7 +194,7 @@ fn every_flow_that_the_jvm_shows_is_found() {
 
     let lines: Vec<_> = source.lines().collect();
     let mut reports = Vec::new();
-    for (threads, depths) in [(1, &[5][..]), (4, &[5, 2])] {
+    for (threads, depths) in [(1, &[5][..]), (4, &[5, 2, 1])] {
         let analysis = analyse(classes.path(), threads);
         for &depth in depths {
             let findings = analysis.taint(&Rules::parse(RULES).unwrap().depth(depth)).unwrap();
