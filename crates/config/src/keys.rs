@@ -106,7 +106,7 @@ pub static KEYS: &[Key] = {
         key("by-context", Task(&["pts"]), Switch, "Show each variable apart in each of its contexts"),
         key("mod-ref", Task(&["pts"]), Switch, "Also show what each method may read and write"),
         key("rules", Task(&["taint"]), Paths, "Rule files, in TOML or FlowDroid's format, in place of the built-in rules"),
-        key("depth", Task(&["taint"]), Count(2, 8), "How many fields deep data is told apart"),
+        key("depth", Task(&["taint"]), Count(1, 8), "How many fields deep data is told apart"),
         key("sources", Task(&["taint"]), Paths, "Folders with source files, to show their lines"),
         key("at", Task(&["slice"]), Texts, "Where to start, as CLASS:LINE or METHOD@OFFSET"),
         key("forward", Task(&["slice"]), Switch, "Show what the place may affect, and not what may affect it"),

@@ -126,7 +126,10 @@ impl<'a> Readers<'a> {
             _ => self.identities.below(method, value, above),
         };
         // A read of an object that is not known may be of any.
-        objects.iter_mut().filter(|_| slot.is_field()).for_each(|objects| objects.push(UNKNOWN));
+        objects
+            .iter_mut()
+            .filter(|_| slot.is_field() && slot.is_single())
+            .for_each(|objects| objects.push(UNKNOWN));
         let mut found = Vec::new();
         for (family, groups) in families.into_iter().filter_map(|it| Some((it, self.grouped(it)?)))
         {

@@ -300,6 +300,8 @@ public class Flows {
         new Thread(() -> sink(secret)).start(); // leaks
     }
 
+    public static class Named { public String name; }
+
     public static void called(String first, String second) {
         sink(first);
         sink(second); // leaks
@@ -307,6 +309,10 @@ public class Flows {
 
     static void reflection() throws Exception {
         Flows.class.getMethod("called", String.class, String.class).invoke(null, "plain", source());
+        Named named = new Named();
+        Named.class.getField("name").set(named, source());
+        sink(named.name); // leaks
+        sink(never);
     }
 
     static void io() throws IOException {
