@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 use wala_callgraph::MethodIndex;
 use wala_ifds::{Exploded, Next};
-use wala_ir::Subtype;
 use wala_ir::ssa::Value;
+use wala_ir::{Subtype, TypeId};
 
 use super::allowance::Allowance;
 use super::model::Model;
@@ -207,6 +207,13 @@ impl Step<'_> {
                 Path::of([Slot::ELEMENTS])
             }
             Some(_) if flow.derives => Path::EMPTY,
+            // A string that goes into a container does not come out as an object with fields.
+            Some(_)
+                if self.procedure.variable(flow.from.value).ty == TypeId::STRING
+                    && flow.to.slots.slots().last().is_some_and(|it| !it.is_field()) =>
+            {
+                Path::of([Slot::ELEMENTS])
+            }
             Some(rest) => rest,
             // The library reads the elements of one of the program's own collections.
             None if flow.is_deep && is_in_field && !flow.from.slots.starts_with_field() => {

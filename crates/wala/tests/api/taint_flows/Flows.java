@@ -169,6 +169,9 @@ public class Flows {
         }
         map.forEach((key, value) -> sink(key));
         map.forEach((key, value) -> sink(value)); // leaks
+        Map<String, Object> attributes = new HashMap<>(Map.of("box", new Box()));
+        attributes.put(unknown ? "a" : "b", source());
+        sink(((Box) attributes.get("box")).text);
         Map<String, List<String>> groups = new TreeMap<>();
         groups.computeIfAbsent("k", key -> new LinkedList<>()).add(source());
         sink(groups.get("k").get(0)); // leaks
