@@ -34,6 +34,7 @@ pub struct Archive {
     pub(crate) name: String,
     pub(crate) role: Role,
     pub(crate) content: Content,
+    pub(crate) is_android_platform: bool,
 }
 
 pub(crate) enum Content {
@@ -122,6 +123,11 @@ impl Archive {
         self.role
     }
 
+    /// Whether it is part of Android's own library, of which only the signatures count.
+    pub fn is_android_platform(&self) -> bool {
+        self.is_android_platform
+    }
+
     /// `group:artifact:version`, if the archive says so itself.
     pub fn maven_coordinates(&self) -> Option<String> {
         let files = self.files().filter(|files| files.owns_metadata)?;
@@ -129,7 +135,8 @@ impl Archive {
     }
 
     pub(crate) fn of_files(name: &str, role: Role, files: Files) -> Archive {
-        Archive { name: name.to_owned(), role, content: Content::Files(files) }
+        let content = Content::Files(files);
+        Archive { name: name.to_owned(), role, content, is_android_platform: false }
     }
 
     pub(crate) fn files(&self) -> Option<&Files> {

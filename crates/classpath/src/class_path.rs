@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use bytes::Bytes;
 use rayon::prelude::*;
 
+use crate::android_package::AndroidPackage;
 use crate::archive::{Archive, ArchiveId, Content, Role};
 use crate::error::{OpenError, Problem, ProblemKind, ReadError};
 use crate::index::{Index, module_named, package_of};
@@ -30,6 +31,7 @@ pub struct ClassPath {
     /// The JDK's image and the number of its modules, which are the first archives.
     image: Option<(Arc<Image>, usize)>,
     image_classes: OnceLock<Vec<String>>,
+    packages: Vec<AndroidPackage>,
     main_classes: Vec<String>,
     launchers: Vec<String>,
     jdk: JdkInfo,
@@ -62,6 +64,7 @@ impl ClassPath {
                 _ => None,
             },
             image_classes: OnceLock::new(),
+            packages: search_path.packages,
             main_classes: search_path.main_classes,
             launchers: search_path.launchers,
             jdk: info,
@@ -198,6 +201,16 @@ impl ClassPath {
     /// Each service and provider that an archive's `module-info` pairs, as internal names.
     pub fn module_providers(&self, archive: ArchiveId) -> Vec<(String, String)> {
         modules::providers(self.archive(archive))
+    }
+
+    /// Whether the program runs on Android, whose platform is then on the class path.
+    pub fn is_android(&self) -> bool {
+        self.archives.iter().any(Archive::is_android_platform)
+    }
+
+    /// Each APK, split, module of an AAB and AAR. A base comes before what adds to it.
+    pub fn android_packages(&self) -> &[AndroidPackage] {
+        &self.packages
     }
 
     pub fn jdk(&self) -> &JdkInfo {

@@ -91,6 +91,7 @@ fn open_image(path: &Path) -> Result<(Form, Vec<Archive>), Fault> {
         name: module.to_owned(),
         role: Role::Jdk,
         content: Content::Module(image.clone()),
+        is_android_platform: false,
     });
     let archives = archives.collect();
     Ok((Form::Image(image), archives))

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use crate::android_package::AndroidPackage;
 use crate::archive::{Archive, Files, Role};
 use crate::container::{Container, last_part};
 use crate::error::{Problem, ProblemKind};
@@ -23,6 +24,7 @@ const EAR_DESCRIPTOR: &str = "META-INF/application.xml";
 #[derive(Default)]
 pub(crate) struct Contribution {
     pub archives: Vec<Archive>,
+    pub packages: Vec<AndroidPackage>,
     pub main_class: Option<String>,
     /// The class that the JVM starts, if that only goes on to start the main class.
     pub launcher: Option<String>,
@@ -38,6 +40,7 @@ impl Contribution {
 
     fn nest(&mut self, inner: Contribution) {
         self.archives.extend(inner.archives);
+        self.packages.extend(inner.packages);
         self.problems.extend(inner.problems);
         self.main_class = self.main_class.take().or(inner.main_class);
     }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::android_package::AndroidPackage;
 use crate::archive::{Archive, Files, Role};
 use crate::container::{Container, Store, last_part};
 use crate::error::{Fault, OpenError, Problem, ProblemKind};
@@ -25,6 +26,7 @@ const REFERENCED_FOLDER_LIMIT: usize = 50_000;
 #[derive(Default)]
 pub(crate) struct SearchPath {
     pub archives: Vec<Archive>,
+    pub packages: Vec<AndroidPackage>,
     pub main_classes: Vec<String>,
     pub launchers: Vec<String>,
     pub problems: Vec<Problem>,
@@ -114,6 +116,7 @@ impl SearchPath {
         while let Some(real) = stack.pop() {
             let Some(Element { contribution, references }) = rest.remove(&real) else { continue };
             self.archives.extend(contribution.archives);
+            self.packages.extend(contribution.packages);
             self.problems.extend(contribution.problems);
             let main_class = contribution.main_class.filter(|it| !self.main_classes.contains(it));
             self.main_classes.extend(main_class);
