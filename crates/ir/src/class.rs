@@ -22,6 +22,7 @@ pub struct Class {
     pub interfaces: Box<[TypeId]>,
     pub archive: ArchiveId,
     pub role: Role,
+    is_android_platform: bool,
     methods: Range<u32>,
     fields: Range<u32>,
     /// Sorted, for look-up by name and descriptor.
@@ -109,6 +110,8 @@ impl Program {
             interfaces,
             archive,
             role: self.class_path().archive(archive).role(),
+            is_android_platform: tag == 0
+                && self.class_path().archive(archive).is_android_platform(),
             methods: first_method..first_method + methods.len() as u32,
             fields: first_field..first_field + fields.len() as u32,
             selectors: sorted_index(&methods, (first_method..).map(MethodId)),
@@ -182,6 +185,12 @@ impl Class {
     /// Whether it can have instances of its own.
     pub fn is_concrete(&self) -> bool {
         !self.access.intersects(Access::INTERFACE | Access::ABSTRACT)
+    }
+
+    /// Whether it is part of Android's own library. Its methods then have no bodies.
+    #[inline]
+    pub fn is_android_platform(&self) -> bool {
+        self.is_android_platform
     }
 
     /// For a synthetic class, the class whose code it serves.

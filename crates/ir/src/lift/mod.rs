@@ -30,7 +30,8 @@ enum Detail {
 }
 
 impl Program {
-    /// The body of a method, or `None` if it is abstract or native. Bodies are not cached.
+    /// The body of a method, or `None` if it is abstract, native or the Android platform's. Bodies
+    /// are not cached.
     pub fn body(&self, method: MethodId) -> Result<Option<Arc<Body>>, LiftError> {
         self.lift(method, Detail::Plain)
     }
@@ -69,6 +70,10 @@ impl Program {
             return Ok(body.clone());
         }
         let class = self.class_of(method);
+        if class.is_android_platform() {
+            // What code `android.jar` has only throws.
+            return Ok(None);
+        }
         let position = class.method_position(method);
         let loaded = match &class.source {
             Source::Synthetic { bodies, .. } => return Ok(Some(bodies[position].clone())),
