@@ -5,5 +5,6 @@
 //! and is internal to wala-rs: depend on `wala` instead.
 
 mod app;
+mod read;
 
 pub use app::{App, Component, ComponentKind, Fault, IntentFilter, Layout, NamedClass, View};
