@@ -2,8 +2,10 @@
 //!
 //! This crate is internal to wala-rs and promises nothing. Depend on `wala` instead.
 
+mod app;
 pub mod slice;
 mod subject;
 pub mod taint;
 
+pub use app::{AppFacts, Life, Stage};
 pub use subject::Subject;

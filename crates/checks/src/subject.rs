@@ -6,6 +6,8 @@ use wala_callgraph::CallGraph;
 use wala_ir::{MethodId, Program};
 use wala_pointsto::Solution;
 
+use crate::AppFacts;
+
 /// A finished analysis. A check runs on the current rayon pool.
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
@@ -16,6 +18,8 @@ pub struct Subject<'a> {
     pub ids: &'a [MethodId],
     /// `None` if the algorithm went by types alone.
     pub solution: Option<&'a Solution>,
+    /// `None` unless the program is for Android.
+    pub app: Option<&'a AppFacts>,
     /// Set once a budget has run out. The check then ends soon, with what it has.
     pub is_to_stop: &'a AtomicBool,
 }

@@ -37,6 +37,7 @@ impl Analysis {
                 graph: &self.call_graph.data,
                 ids,
                 solution: self.solved.as_ref().map(|solved| &solved.solution),
+                app: None,
                 is_to_stop,
             };
             let result = program.in_pool(|| work(subject));
