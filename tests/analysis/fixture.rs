@@ -94,6 +94,7 @@ pub fn open_all(inputs: &[&Path], jdk_version: Option<u32>) -> Program {
         inputs: inputs.iter().map(Into::into).collect(),
         libraries: Vec::new(),
         scoped: Vec::new(),
+        android_jar: None,
         jdk: jdk_version.map_or(JdkChoice::None, |version| JdkChoice::Home(jdk(version))),
     };
     Program::new(ClassPath::open(&sources).expect("a class path that opens"))

@@ -17,6 +17,7 @@ fn main() -> ExitCode {
         inputs: paths.collect(),
         libraries: vec![],
         scoped: vec![],
+        android_jar: None,
         jdk,
     }) {
         Ok(path) => path,

@@ -1,11 +1,12 @@
-//! One element of the class path: a jar, a folder, a JDK module, or the part of a fat jar that its
-//! launcher treats as one.
+//! One element of the class path: a jar, a folder, an APK, a JDK module, or the part of a fat jar
+//! that its launcher treats as one.
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 
+use crate::android::DexClasses;
 use crate::container::Container;
 use crate::error::ReadError;
 use crate::jimage::Image;
@@ -48,6 +49,7 @@ pub(crate) struct Files {
     pub container: Arc<Container>,
     /// Of two with one name, the first wins.
     pub classes: Classes,
+    pub dex: DexClasses,
     /// Each resource's file, and where in the file's name the resource's starts. The first wins.
     pub resources: Vec<(u32, usize)>,
     /// Whether the container's Maven metadata is about these files, and not about their neighbours.
@@ -94,6 +96,7 @@ impl Files {
         Files {
             container,
             classes: Classes::default(),
+            dex: DexClasses::default(),
             resources: Vec::new(),
             owns_metadata: true,
             sorted_resources: OnceLock::new(),
@@ -144,6 +147,10 @@ impl Archive {
             Content::Files(files) => Some(files),
             Content::Module(_) => None,
         }
+    }
+
+    pub(crate) fn dex_count(&self) -> usize {
+        self.files().map_or(0, |files| files.dex.count())
     }
 
     /// How many classes the archive lists. A module of an image lists none: the image finds them.

@@ -6,17 +6,17 @@ use std::sync::{Arc, OnceLock};
 use bytes::Bytes;
 use rayon::prelude::*;
 
-use crate::android_package::AndroidPackage;
+use crate::android::{AndroidPackage, DexClass, open_platform};
 use crate::archive::{Archive, ArchiveId, Content, Role};
-use crate::error::{OpenError, Problem, ProblemKind, ReadError};
-use crate::index::{Index, module_named, package_of};
+use crate::error::{Fault, OpenError, Problem, ProblemKind, ReadError};
+use crate::index::{Index, find_in_image, module_named};
 use crate::jdk::{Form, Jdk, JdkInfo};
 use crate::jimage::Image;
 use crate::modules;
 use crate::search_path::SearchPath;
 use crate::sources::Sources;
 
-/// A class file that [`ClassPath::find`] found. It means nothing to another class path.
+/// A class that [`ClassPath::find`] found. It means nothing to another class path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Entry {
     pub(crate) archive: ArchiveId,
@@ -49,15 +49,27 @@ impl ClassPath {
         let mut problems = Vec::new();
         let Jdk { info, mut archives, form } = Jdk::open(&sources.jdk, &mut problems)?;
         let search_path = SearchPath::open(&requests, info.version)?;
+        let (jdk_archives, android_jar) = (archives.len(), sources.android_jar.as_deref());
+        let is_android = android_jar.is_some() || search_path.is_android();
+        if is_android {
+            archives.push(open_platform(android_jar)?);
+        }
         problems.extend(search_path.problems);
-        let jdk_archives = archives.len();
         archives.extend(search_path.archives);
         if matches!(form, Form::Minimum) {
             // It is a stand-in, so a real class of the same name is better.
             archives.rotate_left(jdk_archives);
         }
+        let mut dex_count = 0;
+        for archive in &mut archives {
+            if let Content::Files(files) = &mut archive.content {
+                files.dex.first_number = dex_count;
+                dex_count += files.dex.count();
+            }
+        }
+        let build = if is_android { Index::for_android } else { Index::build };
         Ok(ClassPath {
-            index: Index::build(&archives, &form, &mut problems),
+            index: build(&archives, &form, &mut problems),
             archives,
             image: match form {
                 Form::Image(image) => Some((image, jdk_archives)),
@@ -101,27 +113,39 @@ impl ClassPath {
     fn search(&self, internal_name: &str) -> Option<Entry> {
         self.index.find(&self.archives, internal_name).or_else(|| {
             let (image, modules) = self.image.as_ref()?;
-            image.modules_of(package_of(internal_name)).find_map(|module| {
-                let slot = image.find(module, internal_name, ".class")?;
-                let module = module_named(&self.archives[..*modules], module)?;
-                Some(Entry { archive: ArchiveId(module as u32), slot })
-            })
+            let (module, slot) = find_in_image(image, internal_name)?;
+            let module = module_named(&self.archives[..*modules], module)?;
+            Some(Entry { archive: ArchiveId(module as u32), slot })
         })
     }
 
-    /// The class file: a slice of the mapping if it is stored uncompressed.
+    /// The class file: a slice of the mapping if it is stored uncompressed. A class of a dex
+    /// file has none.
     pub fn read(&self, entry: Entry) -> Result<Bytes, ReadError> {
         match &self.archive(entry.archive).content {
+            Content::Files(files) if files.dex.count() > 0 => {
+                Err(ReadError { location: self.location(entry), cause: Fault::NotAClassFile })
+            }
             Content::Files(files) => files.container.read(files.classes.file(entry.slot)),
             Content::Module(image) => image.read(entry.slot),
         }
+    }
+
+    /// The definition of a class, unless it is a class file.
+    pub fn dex_class(&self, entry: Entry) -> Option<DexClass<'_>> {
+        self.archive(entry.archive).files()?.dex.class(entry.slot)
+    }
+
+    /// How many dex files there are in all archives.
+    pub fn dex_count(&self) -> usize {
+        self.archives.iter().map(Archive::dex_count).sum()
     }
 
     pub fn archive_of(&self, entry: Entry) -> ArchiveId {
         entry.archive
     }
 
-    /// Where a class is, for messages: `app.jar!/com/x/Y.class`.
+    /// Where a class is, for messages: `app.jar!/com/x/Y.class`, or `app.apk!/classes2.dex`.
     pub fn location(&self, entry: Entry) -> String {
         match &self.archive(entry.archive).content {
             Content::Files(files) => {

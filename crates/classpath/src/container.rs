@@ -4,6 +4,7 @@ use std::path::Path;
 
 use bytes::Bytes;
 
+use crate::android::Signatures;
 use crate::error::{Fault, ReadError};
 use crate::folder::Folder;
 use crate::inflate::FILE_LIMIT;
@@ -22,7 +23,9 @@ pub(crate) struct Container {
 pub(crate) enum Store {
     Zip(ZipFile),
     Folder(Folder),
-    ClassFile(Bytes),
+    /// A class file or a dex file.
+    Single(Bytes),
+    Signatures(Signatures),
 }
 
 impl Container {
@@ -39,7 +42,8 @@ impl Container {
         let count = match &self.store {
             Store::Zip(zip) => zip.file_count(),
             Store::Folder(folder) => folder.files.len(),
-            Store::ClassFile(_) => 0,
+            Store::Single(_) => 0,
+            Store::Signatures(signatures) => signatures.count(),
         };
         let count = u32::try_from(count).unwrap_or(u32::MAX);
         (0..count).map(|file| (file, self.name(file)))
@@ -49,7 +53,28 @@ impl Container {
         match &self.store {
             Store::Zip(zip) => zip.name(file as usize).unwrap_or_default(),
             Store::Folder(folder) => &folder.files[file as usize],
-            Store::ClassFile(_) => &self.location,
+            Store::Single(_) => &self.location,
+            Store::Signatures(signatures) => signatures.name(file as usize),
+        }
+    }
+
+    /// The first file of this name, by a search through all of them.
+    pub fn find(&self, wanted: &str) -> Option<u32> {
+        self.files().find(|&(_, name)| name == wanted).map(|(file, _)| file)
+    }
+
+    /// From now on overlooks what Android overlooks in a zip.
+    pub fn read_as_android_does(&mut self) {
+        if let Store::Zip(zip) = &mut self.store {
+            zip.is_lenient = true;
+        }
+    }
+
+    /// Enough of a file to tell its format by.
+    pub fn first_bytes(&self, file: u32) -> Option<[u8; 8]> {
+        match &self.store {
+            Store::Zip(zip) => zip.first_bytes(file as usize),
+            _ => self.read(file).ok()?.first_chunk().copied(),
         }
     }
 
@@ -57,7 +82,8 @@ impl Container {
         match &self.store {
             Store::Zip(zip) => zip.read(file as usize, FILE_LIMIT),
             Store::Folder(folder) => map(&folder.root.join(self.name(file))),
-            Store::ClassFile(bytes) => Ok(bytes.clone()),
+            Store::Single(bytes) => Ok(bytes.clone()),
+            Store::Signatures(signatures) => signatures.read(file as usize),
         }
         .map_err(|cause| ReadError { location: self.locate(self.name(file)), cause })
     }
@@ -83,9 +109,9 @@ impl Container {
     /// Where the file of this name is, for messages.
     pub fn locate(&self, name: &str) -> String {
         match &self.store {
-            Store::Zip(_) => format!("{}!/{name}", self.location),
+            Store::Zip(_) | Store::Signatures(_) => format!("{}!/{name}", self.location),
             Store::Folder(_) => Path::new(&self.location).join(name).display().to_string(),
-            Store::ClassFile(_) => self.location.clone(),
+            Store::Single(_) => self.location.clone(),
         }
     }
 }

@@ -15,7 +15,7 @@ pub enum Fault {
     NotRegular,
     #[error("the file is empty")]
     Empty,
-    #[error("it is not a jar, war, ear, jmod or class file")]
+    #[error("it is not a jar, war, ear, jmod, class file, Android package or dex file")]
     UnknownFormat,
     #[error("the archive is cut short: its directory is missing")]
     Truncated,
@@ -23,6 +23,10 @@ pub enum Fault {
     Corrupt(&'static str),
     #[error("it is not a valid class file: {0}")]
     BadClass(String),
+    #[error("{0}")]
+    BadDex(wala_dex::Error),
+    #[error("it is a dex file, where a class file was expected")]
+    NotAClassFile,
     #[error("its checksum is wrong")]
     Checksum,
     #[error("it is encrypted")]
@@ -51,6 +55,9 @@ impl Fault {
             Fault::UnknownFormat => {
                 "give compiled code: an archive, a class file or a folder of them"
             }
+            Fault::BadDex(wala_dex::Error::DeviceFormat(_)) => {
+                "`adb shell pm path PACKAGE` tells where a device keeps it"
+            }
             _ => "build or download it again",
         }
     }
@@ -70,11 +77,11 @@ pub enum OpenError {
     #[error("{} holds no jars\n  for a folder of classes, leave out the `*`", folder.display())]
     NoJars { folder: PathBuf },
     #[error(
-        "{} is Android code (dex), which is not supported yet\n  \
-         give the jar or the class files that it was built from",
+        "{} is not Android's platform\n  \
+         give `--android-jar` an android.jar or an SDK's platforms folder, or leave it out",
         path.display()
     )]
-    Android { path: PathBuf },
+    NotAndroidJar { path: PathBuf },
     #[error(
         "{} is not a JDK: it has no lib/modules, jmods or rt.jar\n  \
          give `--jdk` the folder that holds bin/java, or `none` for a built-in minimum",
@@ -121,12 +128,14 @@ pub enum ProblemKind {
     MissingLibrary,
     /// A nested or referenced archive, a manifest or a folder cannot be read.
     UnreadableArchive,
-    /// A class file in a folder cannot be read.
+    /// A class file in a folder, or a part of a dex file, cannot be read.
     UnreadableClass,
     /// The JVM would load the JDK's classes in place of the application's.
     HiddenByJdk,
     /// Or a library's, as under a scope file or after another input's `Class-Path`.
     HiddenByLibrary,
+    /// An Android package holds native code, or dex files that are not on its class path.
+    StrayCode,
     /// `JAVA_HOME`, or the `java` on the path, leads to no Java library.
     UnusableJdk,
     /// A file that describes the run names something that cannot be used.

@@ -7,10 +7,12 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use crate::android::{JavaPackages, is_optional};
 use crate::archive::{Archive, ArchiveId, Files, Role};
 use crate::class_path::Entry;
 use crate::error::{Problem, ProblemKind};
 use crate::jdk::Form;
+use crate::jimage::Image;
 use crate::modules::ModuleGraph;
 
 pub(crate) struct Index {
@@ -47,11 +49,59 @@ impl Index {
                     Some(_) => {}
                 }
             }
-            problems.extend(which_of(files, &by_library).map(|which| {
-                let cause = format!("a library comes first on the class path, and hides {which}");
-                Problem::new(ProblemKind::HiddenByLibrary, &files.container.location, cause)
-            }));
+            problems.extend(report_hidden_by_library(files, &by_library));
             problems.extend(report_hidden(files, &hidden));
+        }
+        index
+    }
+
+    /// Indexes `archives` as a device would. It hides class by class, not by package, and of the
+    /// JDK it has only some packages: an app may well bring its own `javax.xml.stream`.
+    pub fn for_android(archives: &[Archive], form: &Form, problems: &mut Vec<Problem>) -> Index {
+        let capacity = archives.iter().map(Archive::listed_classes).sum();
+        let mut index = Index { winners: HashTable::with_capacity(capacity) };
+        let java = JavaPackages::new();
+        let is_in_image = |name: &str| {
+            java.hold(name) && matches!(form, Form::Image(it) if find_in_image(it, name).is_some())
+        };
+        let listed = || archives.iter().zip(0..).filter_map(|(it, id)| Some((it, it.files()?, id)));
+        let mut late = Vec::new();
+        for (archive, files, id) in listed().filter(|it| it.0.role == Role::Jdk) {
+            for (slot, name) in files.classes.iter() {
+                let is_early = match archive.is_android_platform {
+                    // The JDK has bodies for what `android.jar` has of the Java library.
+                    true => !is_optional(name) && !java.hold(name),
+                    false => java.hold(name) && !matches!(form, Form::Minimum),
+                };
+                let entry = Entry { archive: ArchiveId(id), slot };
+                if is_early {
+                    index.insert(archives, name, entry);
+                } else if !is_in_image(name) {
+                    late.push((archive.is_android_platform, name, entry));
+                }
+            }
+        }
+        for (archive, files, id) in listed().filter(|it| it.0.role != Role::Jdk) {
+            let (mut hidden, mut by_library) = (Vec::new(), Vec::new());
+            for (slot, name) in files.classes.iter() {
+                let entry = Entry { archive: ArchiveId(id), slot };
+                let winner = (!is_in_image(name)).then(|| index.insert(archives, name, entry));
+                match winner.map_or(Role::Jdk, |it| archives[it.archive.index()].role) {
+                    _ if archive.role != Role::Application => {}
+                    Role::Jdk => hidden.push(name),
+                    Role::Library => by_library.push(name),
+                    Role::Application => {}
+                }
+            }
+            problems.extend(report_hidden_by_library(files, &by_library));
+            problems.extend(which_of(files, &hidden).map(|which| {
+                let cause = format!("Android's platform hides {which}, as it would on a device");
+                Problem::new(ProblemKind::HiddenByJdk, &files.container.location, cause)
+            }));
+        }
+        late.sort_by_key(|&(is_platform, ..)| is_platform);
+        for (_, name, entry) in late {
+            index.insert(archives, name, entry);
         }
         index
     }
@@ -80,6 +130,12 @@ fn name_of(archives: &[Archive], entry: Entry) -> &str {
 
 pub(crate) fn package_of(name: &str) -> &str {
     name.rsplit_once('/').map_or("", |(package, _)| package)
+}
+
+/// A class's module and its file.
+pub(crate) fn find_in_image<'a>(image: &'a Image, name: &str) -> Option<(&'a str, u32)> {
+    let mut modules = image.modules_of(package_of(name));
+    modules.find_map(|module| Some((module, image.find(module, name, ".class")?)))
 }
 
 /// The position of a module among the JDK's.
@@ -125,6 +181,12 @@ fn which_of(files: &Files, hidden: &[&str]) -> Option<String> {
         count if count == files.classes.len() => format!("all of its {count} classes"),
         count => format!("{count} of its classes, such as {example}"),
     })
+}
+
+fn report_hidden_by_library(files: &Files, hidden: &[&str]) -> Option<Problem> {
+    let which = which_of(files, hidden)?;
+    let cause = format!("a library comes first on the class path, and hides {which}");
+    Some(Problem::new(ProblemKind::HiddenByLibrary, &files.container.location, cause))
 }
 
 /// Libraries often repeat the JDK's classes, but the user means to analyse an application's.

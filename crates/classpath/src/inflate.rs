@@ -13,6 +13,13 @@ pub(crate) enum Framing {
     Zlib,
 }
 
+/// The start of a raw stream, at the cost of that much alone.
+pub(crate) fn inflate_start<const N: usize>(packed: &[u8]) -> Option<[u8; N]> {
+    let (mut stream, mut start) = (Decompress::new(false), [0; N]);
+    stream.decompress(packed, &mut start, FlushDecompress::None).ok()?;
+    (stream.total_out() == N as u64).then_some(start)
+}
+
 pub(crate) fn inflate(
     packed: &[u8],
     framing: Framing,

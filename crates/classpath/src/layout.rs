@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::android_package::AndroidPackage;
+use crate::android::AndroidPackage;
 use crate::archive::{Archive, Files, Role};
 use crate::container::{Container, last_part};
 use crate::error::{Problem, ProblemKind};
@@ -38,14 +38,14 @@ impl Contribution {
         self.archives.iter().any(|archive| archive.listed_classes() > 0)
     }
 
-    fn nest(&mut self, inner: Contribution) {
+    pub fn nest(&mut self, inner: Contribution) {
         self.archives.extend(inner.archives);
         self.packages.extend(inner.packages);
         self.problems.extend(inner.problems);
         self.main_class = self.main_class.take().or(inner.main_class);
     }
 
-    fn unreadable(&mut self, location: impl ToString, cause: impl ToString) {
+    pub fn unreadable(&mut self, location: impl ToString, cause: impl ToString) {
         let kind = ProblemKind::UnreadableArchive;
         self.problems.push(Problem::new(kind, location.to_string(), cause.to_string()));
     }
@@ -307,7 +307,7 @@ impl Tree {
             && self.files().any(|(_, name)| name.ends_with(".war") && !name.contains('/'))
     }
 
-    pub fn files(&self) -> impl Iterator<Item = (u32, &str)> {
+    fn files(&self) -> impl Iterator<Item = (u32, &str)> {
         let files = self.container.files();
         files.filter_map(|(file, name)| Some((file, name.strip_prefix(&self.prefix)?)))
     }

@@ -4,7 +4,7 @@
 //! the JVM would. No class is read until it is asked for. This crate knows nothing of what is in a
 //! class, and is internal to wala-rs: depend on `wala` instead.
 
-mod android_package;
+mod android;
 mod archive;
 mod class_path;
 mod container;
@@ -25,7 +25,7 @@ mod search_path;
 mod sources;
 mod zip_file;
 
-pub use android_package::{AndroidPackage, PackageKind};
+pub use android::{AndroidPackage, DexClass, PackageKind};
 pub use archive::{Archive, ArchiveId, Role};
 pub use class_path::{ClassPath, Entry};
 pub use error::{Fault, OpenError, Problem, ProblemKind, ReadError};

@@ -7,8 +7,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+use wala_dex::Dex;
 
-use crate::android_package::AndroidPackage;
+use crate::android::{self, AndroidPackage, PackageKind};
 use crate::archive::{Archive, Files, Role};
 use crate::container::{Container, Store, last_part};
 use crate::error::{Fault, OpenError, Problem, ProblemKind};
@@ -86,13 +87,36 @@ impl SearchPath {
             references = opened.iter().flat_map(|(_, it)| it.references.iter().cloned()).collect();
             elements.extend(opened);
         }
+        let has_application = distinct.iter().any(|(request, real)| {
+            request.role == Role::Application && leads_to_classes(real, &elements)
+        });
         for (request, real) in &distinct {
             if request.mention == Mention::Alone && !leads_to_classes(real, &elements) {
-                return Err(no_classes(&request.path, &elements[real].contribution));
+                let contribution = &elements[real].contribution;
+                if !(has_application && adds_resources(contribution)) {
+                    return Err(no_classes(&request.path, contribution));
+                }
             }
         }
+        // Android loads a base before its splits, in whatever order they were installed.
+        let is_split = |it: &Element| it.contribution.packages.first().is_some_and(is_split);
+        distinct.sort_by_key(|(_, real)| elements.get(real).is_some_and(is_split));
         result.arrange(distinct.into_iter().map(|(_, real)| real), elements);
+        result.note_missing_base();
         Ok(result)
+    }
+
+    /// Whether any of it is made for Android.
+    pub fn is_android(&self) -> bool {
+        !self.packages.is_empty() || self.archives.iter().any(|archive| archive.dex_count() > 0)
+    }
+
+    fn note_missing_base(&mut self) {
+        let has_base = self.packages.iter().any(|it| it.kind() == PackageKind::Apk);
+        if let Some(split) = self.packages.iter().find(|it| is_split(it) && !has_base) {
+            let cause = "it is a split APK, and its base is not among the inputs";
+            self.problems.push(Problem::new(ProblemKind::MissingLibrary, split.name(), cause));
+        }
     }
 
     /// Notes the failure of a request that `java -cp` would pass over, and returns any other.
@@ -159,41 +183,43 @@ impl Element {
 fn open_request(request: &Request, release: u32) -> Result<Contribution, OpenError> {
     let Request { path, role, .. } = request;
     let fail = |fault| OpenError::of(path, fault);
+    let lay_out = |container: Container| match android::Form::of(&container) {
+        Some(form) => form.lay_out(container, *role, release),
+        None => Tree::new(container, *role, release).any(),
+    };
     if path.is_dir() {
-        return open_folder(path, *role, release, usize::MAX, Tree::any).map_err(fail);
+        return open_folder(path, usize::MAX, lay_out).map_err(fail);
     }
     let location = path.display().to_string();
     let bytes = map(path).map_err(fail)?;
-    if bytes.starts_with(b"dex\n") {
-        return Err(OpenError::Android { path: path.clone() });
+    if Dex::is_recognised(&bytes) {
+        let mut problems = Vec::new();
+        let files = android::bare_dex(location.clone(), bytes, &mut problems).map_err(fail)?;
+        let archives = vec![Archive::of_files(last_part(&location), *role, files)];
+        return Ok(Contribution { archives, problems, ..Contribution::default() });
     }
     if bytes.starts_with(b"\xCA\xFE\xBA\xBE") {
         let name = class_name(bytes.clone()).map_err(fail)?;
-        let container = Arc::new(Container { location, store: Store::ClassFile(bytes) });
+        let container = Arc::new(Container { location, store: Store::Single(bytes) });
         let mut files = Files::new(container.clone());
         files.classes.push(&name, 0);
         let archives = vec![Archive::of_files(last_part(&container.location), *role, files)];
         return Ok(Contribution { archives, ..Contribution::default() });
     }
     let is_jmod = bytes.starts_with(b"JM\x01\x00");
-    let tree = Tree::new(Container::zip(location, bytes).map_err(fail)?, *role, release);
-    let mut contribution = if is_jmod { tree.jmod() } else { tree.any() };
+    let container = Container::zip(location, bytes).map_err(fail)?;
+    let mut contribution =
+        if is_jmod { Tree::new(container, *role, release).jmod() } else { lay_out(container) };
     contribution.references.retain(|_| request.mention != Mention::Scoped);
-    let is_android = |(_, name): (u32, &str)| name.ends_with(".dex") || name.ends_with(".apk");
-    if !contribution.has_classes() && tree.files().any(is_android) {
-        return Err(OpenError::Android { path: path.clone() });
-    }
     Ok(contribution)
 }
 
 fn open_reference(path: &Path, release: u32) -> Contribution {
-    let lay_out = |tree: &Tree| tree.plain(Misplaced::Drop);
+    let lay_out = |container| Tree::new(container, Role::Library, release).plain(Misplaced::Drop);
     let opened = if path.is_dir() {
-        open_folder(path, Role::Library, release, REFERENCED_FOLDER_LIMIT, lay_out)
+        open_folder(path, REFERENCED_FOLDER_LIMIT, lay_out)
     } else {
-        map(path)
-            .and_then(|bytes| Container::zip(path.display().to_string(), bytes))
-            .map(|container| lay_out(&Tree::new(container, Role::Library, release)))
+        map(path).and_then(|bytes| Container::zip(path.display().to_string(), bytes)).map(lay_out)
     };
     opened.unwrap_or_else(|fault| Contribution {
         problems: vec![Problem::new(ProblemKind::UnreadableArchive, path.display(), fault)],
@@ -203,15 +229,13 @@ fn open_reference(path: &Path, release: u32) -> Contribution {
 
 fn open_folder(
     path: &Path,
-    role: Role,
-    release: u32,
     limit: usize,
-    lay_out: impl Fn(&Tree) -> Contribution,
+    lay_out: impl Fn(Container) -> Contribution,
 ) -> Result<Contribution, Fault> {
     let mut problems = Vec::new();
     let store = Store::Folder(Folder::walk(path, limit, &mut problems)?);
     let container = Container { location: path.display().to_string(), store };
-    let mut contribution = lay_out(&Tree::new(container, role, release));
+    let mut contribution = lay_out(container);
     contribution.problems.extend(problems);
     Ok(contribution)
 }
@@ -230,13 +254,33 @@ fn leads_to_classes(start: &Path, elements: &Elements) -> bool {
     false
 }
 
+fn is_split(package: &AndroidPackage) -> bool {
+    package.kind() == PackageKind::Split
+}
+
+/// A split or an AAR may hold no code, and still belong to the program.
+fn adds_resources(contribution: &Contribution) -> bool {
+    let adds = |it: &AndroidPackage| is_split(it) || it.kind() == PackageKind::Aar;
+    !contribution.packages.is_empty() && contribution.packages.iter().all(adds)
+}
+
 fn no_classes(path: &Path, contribution: &Contribution) -> OpenError {
     let holds = |ending: &str| {
         let mut containers = contribution.archives.iter().filter_map(Archive::files);
         containers.any(|it| it.container.files().any(|(_, name)| name.ends_with(ending)))
     };
-    let advice = if let Some(problem) = contribution.problems.first() {
+    let problem = contribution.problems.iter().min_by_key(|it| it.kind == ProblemKind::StrayCode);
+    let advice = if contribution.packages.first().is_some_and(is_split)
+        && problem.is_none_or(|it| it.kind == ProblemKind::StrayCode)
+    {
+        "it is a split APK without code: give its base too".to_owned()
+    } else if let Some(problem) = problem {
         problem.to_string()
+    } else if !contribution.packages.is_empty() {
+        "it is an Android package without code".to_owned()
+    } else if holds(".apk") || holds(".dex") || holds(".aab") || holds(".aar") {
+        let first = if path.is_dir() { "" } else { "unpack it and " };
+        format!("it holds Android packages or dex files: {first}name those of one app")
     } else if holds(".jar") && path.is_dir() {
         format!("it holds jars: name them, or write '{}'", path.join("*").display())
     } else if holds(".jar") {

@@ -21,11 +21,14 @@ pub enum JdkChoice {
 /// Everything that makes up a class path.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Sources {
-    /// The application: jars, wars, ears, jmods, folders and class files.
+    /// The application: jars, wars, ears, jmods, folders, class files, and Android's packages.
     pub inputs: Vec<PathBuf>,
     /// Its dependencies. An item may be a whole class path, as `java -cp` takes it.
     pub libraries: Vec<PathBuf>,
     pub jdk: JdkChoice,
+    /// An `android.jar` or a folder of platforms, in place of the built-in one. With it, any
+    /// program is for Android.
+    pub android_jar: Option<PathBuf>,
     /// What a scope file lists. It comes first, and its manifests' `Class-Path` is not followed.
     pub scoped: Vec<(PathBuf, Role)>,
 }
@@ -90,7 +93,8 @@ fn expand(
     if !is_wildcard {
         // In a class path a folder stands for its classes alone, as it does for `java`.
         let takes_jars = role == Role::Library && mention == Mention::Alone;
-        let jars = takes_jars.then(|| files_ending(path, "jar").ok()).flatten().unwrap_or_default();
+        let endings = ["jar", "aar"].into_iter().filter(|_| takes_jars);
+        let jars = Vec::from_iter(endings.flat_map(|it| files_ending(path, it)).flatten());
         let mention = if jars.is_empty() { mention } else { Mention::Listed };
         requests.push(Request { path: path.to_owned(), role, mention });
         requests.extend(jars.into_iter().map(|path| Request {

@@ -10,7 +10,7 @@ use std::str;
 use bytes::Bytes;
 
 use crate::error::Fault;
-use crate::inflate::{Framing, inflate};
+use crate::inflate::{Framing, inflate, inflate_start};
 use crate::mapping::{slice, u16_at, u32_at, u64_at};
 
 const LOCAL_HEADER: &[u8] = b"PK\x03\x04";
@@ -33,6 +33,9 @@ pub(crate) struct ZipFile {
     base: u64,
     /// Where each file's directory record starts. Folders are left out.
     records: Vec<usize>,
+    /// Whether to read as Android does, which installs what the JVM would refuse: it looks at
+    /// neither the flag for encryption nor checksums, and takes any method for one that it knows.
+    pub is_lenient: bool,
 }
 
 /// What the directory says about one file.
@@ -50,12 +53,12 @@ impl ZipFile {
         if bytes.is_empty() {
             return Err(Fault::Empty);
         }
-        let (base, start) = match plain_directory(&bytes) {
-            Some(found) => found,
-            None => unusual_directory(&bytes)?,
+        let (base, start, end) = match plain_directory(&bytes) {
+            Some((base, start, end)) => (base, start, Some(end)),
+            None => unusual_directory(&bytes).map(|(base, start)| (base, start, None))?,
         };
-        let records = walk_directory(&bytes, start).ok_or(BAD_DIRECTORY)?;
-        Ok(ZipFile { bytes, base, records })
+        let records = walk_directory(&bytes, start, end).ok_or(BAD_DIRECTORY)?;
+        Ok(ZipFile { bytes, base, records, is_lenient: false })
     }
 
     pub fn file_count(&self) -> usize {
@@ -78,7 +81,15 @@ impl ZipFile {
 
     pub fn read(&self, file: usize, limit: u64) -> Result<Bytes, Fault> {
         let (content, checksum) = self.unpack(file, limit)?;
-        if crc32fast::hash(&content) == checksum { Ok(content) } else { Err(Fault::Checksum) }
+        let is_intact = self.is_lenient || crc32fast::hash(&content) == checksum;
+        if is_intact { Ok(content) } else { Err(Fault::Checksum) }
+    }
+
+    pub fn first_bytes<const N: usize>(&self, file: usize) -> Option<[u8; N]> {
+        let record = self.record(file)?;
+        let packed = self.packed(&record, record.packed_size)?;
+        let inflated = (record.method != STORED).then(|| inflate_start(&packed)).flatten();
+        inflated.or(packed.first_chunk().copied())
     }
 
     /// Reads a nested archive. Its files have their own checksums, and checking the whole would
@@ -89,23 +100,30 @@ impl ZipFile {
 
     fn unpack(&self, file: usize, limit: u64) -> Result<(Bytes, u32), Fault> {
         let record = self.record(file).ok_or(BAD_DIRECTORY)?;
-        if record.encrypted {
+        if record.encrypted && !self.is_lenient {
             return Err(Fault::Encrypted);
         }
-        let packed = self.packed(&record).ok_or(Fault::Corrupt("its zip header is corrupt"))?;
+        let packed =
+            |size| self.packed(&record, size).ok_or(Fault::Corrupt("its zip header is corrupt"));
+        let deflated = || {
+            inflate(&packed(record.packed_size)?, Framing::Raw, record.size, limit).map(Bytes::from)
+        };
         let content = match record.method {
-            STORED => packed,
-            DEFLATED => inflate(&packed, Framing::Raw, record.size, limit)?.into(),
+            STORED if self.is_lenient => packed(record.size)?,
+            STORED => packed(record.packed_size)?,
+            DEFLATED => deflated()?,
+            // Which of the two it is taken for differs between Android's readers.
+            _ if self.is_lenient => deflated().or_else(|_| packed(record.size))?,
             method => return Err(Fault::Compression(format!("zip method {method}"))),
         };
         Ok((content, record.checksum))
     }
 
-    fn packed(&self, record: &Record) -> Option<Bytes> {
+    fn packed(&self, record: &Record, size: u64) -> Option<Bytes> {
         let at = usize::try_from(self.base.checked_add(record.header)?).ok()?;
         let header = self.bytes.get(at..).filter(|header| header.starts_with(LOCAL_HEADER))?;
         let variable = usize::from(u16_at(header, 26)?) + usize::from(u16_at(header, 28)?);
-        slice(&self.bytes, (at + LOCAL_HEADER_SIZE + variable) as u64, record.packed_size)
+        slice(&self.bytes, (at + LOCAL_HEADER_SIZE + variable) as u64, size)
     }
 
     fn record(&self, file: usize) -> Option<Record> {
@@ -147,8 +165,8 @@ fn raw_name(bytes: &[u8], record: usize) -> Option<&[u8]> {
     bytes.get(record + RECORD_SIZE..)?.get(..u16_at(bytes, record + 28)?.into())
 }
 
-/// The base offset and the directory's start, for an archive that ends with a plain end record.
-fn plain_directory(bytes: &[u8]) -> Option<(u64, usize)> {
+/// The base offset and the directory's bounds, for an archive that ends with a plain end record.
+fn plain_directory(bytes: &[u8]) -> Option<(u64, usize, usize)> {
     let last = bytes.len().checked_sub(END_SIZE)?;
     let end = (last.saturating_sub(u16::MAX.into())..=last).rev().find(|&at| {
         bytes[at..].starts_with(END) && u16_at(bytes, at + 20) == Some((last - at) as u16)
@@ -156,10 +174,14 @@ fn plain_directory(bytes: &[u8]) -> Option<(u64, usize)> {
     if bytes[end.saturating_sub(ZIP64_LOCATOR_SIZE)..].starts_with(ZIP64_LOCATOR) {
         return None;
     }
-    let start = end.checked_sub(u32_at(bytes, end + 12)? as usize)?;
-    let base = start.checked_sub(u32_at(bytes, end + 16)? as usize)?;
-    let is_directory = start == end || bytes[start..].starts_with(RECORD);
-    (is_directory && !is_nested(bytes, base)).then_some((base as u64, start))
+    let (size, recorded) = (u32_at(bytes, end + 12)? as usize, u32_at(bytes, end + 16)? as usize);
+    let start = end.checked_sub(size)?;
+    let base = start.checked_sub(recorded)?;
+    if start == end || bytes[start..].starts_with(RECORD) {
+        return (!is_nested(bytes, base)).then_some((base as u64, start, end));
+    }
+    // Android goes by the recorded offset alone, so padding may follow the directory.
+    bytes[recorded..].starts_with(RECORD).then_some((0, recorded, recorded + size))
 }
 
 fn unusual_directory(bytes: &[u8]) -> Result<(u64, usize), Fault> {
@@ -218,7 +240,7 @@ fn diagnose(bytes: &[u8]) -> Fault {
 }
 
 /// The recorded count of entries is ignored, as the JVM does: old tools let it wrap at 65,536.
-fn walk_directory(bytes: &[u8], mut at: usize) -> Option<Vec<usize>> {
+fn walk_directory(bytes: &[u8], mut at: usize, end: Option<usize>) -> Option<Vec<usize>> {
     let mut records = Vec::new();
     while bytes.get(at..)?.starts_with(RECORD) {
         let name = raw_name(bytes, at)?;
@@ -229,5 +251,6 @@ fn walk_directory(bytes: &[u8], mut at: usize) -> Option<Vec<usize>> {
         at += RECORD_SIZE + name.len() + rest;
     }
     // An end record, its zip64 form, or the directory's signature.
-    matches!(bytes[at..], [b'P', b'K', 5, 5 | 6, ..] | [b'P', b'K', 6, 6, ..]).then_some(records)
+    let is_marked = matches!(bytes[at..], [b'P', b'K', 5, 5 | 6, ..] | [b'P', b'K', 6, 6, ..]);
+    (is_marked || end == Some(at)).then_some(records)
 }

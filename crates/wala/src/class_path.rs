@@ -50,7 +50,7 @@ pub(crate) fn open(config: &Config) -> Result<ClassPath, Cause> {
     if modules.is_some() || !exclusions.is_empty() {
         class_path.exclude(move |name, archive: &Archive| {
             let lacks = |modules: &Vec<String>| modules.iter().all(|it| it != archive.name());
-            archive.role() == Role::Jdk && modules.as_ref().is_some_and(lacks)
+            archive.role() == Role::Jdk && !archive.is_android_platform() && modules.as_ref().is_some_and(lacks)
                 || exclusions.matches(name)
         });
     }
@@ -74,6 +74,7 @@ fn sources(config: &Config, scope: &Scope, libraries: Vec<PathBuf>) -> Result<So
         inputs: config.inputs.clone(),
         libraries,
         scoped,
+        android_jar: None,
         jdk: match (&config.jdk, jdks.first()) {
             (Some(Jdk::None), _) => JdkChoice::None,
             (Some(Jdk::Home(path)), _) | (None, Some((_, path))) => JdkChoice::Home(path.clone()),

@@ -70,8 +70,8 @@ pub fn sources(inputs: &[&Path], libraries: &[&Path]) -> Sources {
     Sources {
         inputs: owned(inputs),
         libraries: owned(libraries),
-        scoped: Vec::new(),
         jdk: JdkChoice::None,
+        ..Sources::default()
     }
 }
 

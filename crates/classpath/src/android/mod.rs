@@ -1,0 +1,16 @@
+//! Android's packages and its platform: what a device would put on an app's class path.
+
+mod dex_classes;
+mod identity;
+mod layout;
+mod package;
+mod platform;
+mod signatures;
+mod stray_code;
+
+pub use dex_classes::DexClass;
+pub(crate) use dex_classes::{DexClasses, bare_dex};
+pub(crate) use layout::Form;
+pub use package::{AndroidPackage, PackageKind};
+pub(crate) use platform::{JavaPackages, is_optional, open_platform};
+pub(crate) use signatures::Signatures;
