@@ -21,7 +21,8 @@ pub trait Plugin: Send + Sync {
         None
     }
 
-    /// Says what a native method with no such body does. The first to answer `true` wins.
+    /// Says what a method with no such body does, if it is native or Android's own. The first to
+    /// answer `true` wins.
     fn native(&self, method: MethodId, effects: &mut Effects) -> bool {
         false
     }

@@ -115,6 +115,7 @@ pub enum Token {
     /// What the instruction at this offset of a method gives.
     Site(MethodId, u16),
     Method(MethodId),
+    Type(TypeId),
 }
 
 impl Literal {

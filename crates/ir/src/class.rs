@@ -12,6 +12,10 @@ use crate::program::SYNTHETIC;
 use crate::ssa::Body;
 use crate::{Descriptor, FieldId, MethodId, Program, Symbol, TypeId};
 
+/// Android's classes come without their private fields. These stand for them, in each class of the
+/// platform that extends one of Java's: what the object holds, and another that it refers to.
+pub const PLATFORM_FIELDS: [&str; 2] = ["$contents", "$link"];
+
 /// A loaded class or interface.
 pub struct Class {
     pub id: TypeId,
@@ -91,9 +95,26 @@ pub(crate) struct Declaration {
 impl Program {
     /// Gives a class's members their ids.
     pub(crate) fn declare(&self, declaration: Declaration) -> Box<Class> {
-        let Declaration { id, access, superclass, interfaces, archive, methods, fields, source } =
-            declaration;
+        let Declaration {
+            id,
+            access,
+            superclass,
+            interfaces,
+            archive,
+            methods,
+            mut fields,
+            source,
+        } = declaration;
         let (layer, tag) = (self.layer(id.0), id.0 & SYNTHETIC);
+        let is_android_platform =
+            tag == 0 && self.class_path().archive(archive).is_android_platform();
+        if is_android_platform
+            && !access.contains(Access::INTERFACE)
+            && superclass.is_some_and(|it| self.internal_name(it).starts_with("java/"))
+        {
+            let access = Access::PRIVATE | Access::TRANSIENT | Access::SYNTHETIC;
+            fields.extend(PLATFORM_FIELDS.map(|name| (self.symbol(name), TypeId::OBJECT, access)));
+        }
         let method = |&(name, descriptor, access)| Method { class: id, name, descriptor, access };
         let first_method = tag | layer.methods.extend(methods.iter().map(method).collect());
         let mut reference_fields = 0;
@@ -110,8 +131,7 @@ impl Program {
             interfaces,
             archive,
             role: self.class_path().archive(archive).role(),
-            is_android_platform: tag == 0
-                && self.class_path().archive(archive).is_android_platform(),
+            is_android_platform,
             methods: first_method..first_method + methods.len() as u32,
             fields: first_field..first_field + fields.len() as u32,
             selectors: sorted_index(&methods, (first_method..).map(MethodId)),

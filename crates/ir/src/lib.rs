@@ -22,7 +22,7 @@ mod synthetic;
 mod table;
 mod types;
 
-pub use class::{Class, Field, FieldRef, Method, MethodRef};
+pub use class::{Class, Field, FieldRef, Method, MethodRef, PLATFORM_FIELDS};
 pub use hierarchy::Subtype;
 pub use ids::{Descriptor, FieldId, MethodId, Symbol, TypeId};
 pub use lift::{LiftError, LineTable};

@@ -122,7 +122,7 @@ impl Program {
             Declared::Method(id) => Some(loaded.methods[class.method_position(id)]),
             Declared::Field(id) => {
                 let fields = loaded.fields.get_or_init(|| loaded.file.fields().collect());
-                Some(fields[class.field_position(id)])
+                Some(*fields.get(class.field_position(id))?)
             }
         };
         Some((&loaded.file, member))

@@ -84,10 +84,15 @@ impl Program {
         let class = self.class_with_methods(receiver)?;
         let mut declared =
             self.superclasses(class).filter_map(|class| class.declared_method(name, descriptor));
-        match declared.find(|id| self.can_override(*id)) {
+        let selected = match declared.find(|id| self.can_override(*id)) {
             Some(found) => (!self.method(found).is_abstract()).then_some(found),
             None => self.only_default(&self.maximally_specific(class, name, descriptor)),
-        }
+        };
+        // Android hides the classes that implement its abstract types, so each stands for its own.
+        selected.or_else(|| {
+            let declared = MethodRef { class: receiver, name, descriptor };
+            class.is_android_platform().then(|| self.resolve_method(declared))?
+        })
     }
 
     /// A package-private method is overridden from its own run-time package, and from anywhere

@@ -10,7 +10,7 @@ use crate::ssa::Body;
 use crate::types::TypeEntry;
 use crate::{Class, Descriptor, Program, Shape, Symbol, TypeId};
 
-/// The content of a final class. Its members are public, and not static.
+/// The content of a final class. Its members are public.
 #[derive(Default)]
 pub struct SyntheticClass {
     /// `None` for `Object`.
@@ -18,6 +18,8 @@ pub struct SyntheticClass {
     pub interfaces: Vec<TypeId>,
     pub fields: Vec<(Symbol, TypeId)>,
     pub methods: Vec<(Symbol, Descriptor, Body)>,
+    /// Whether its members are all static. If not, none is.
+    pub is_static: bool,
 }
 
 impl Program {
@@ -37,8 +39,10 @@ impl Program {
         if declaration.get().is_some() {
             return Ok(id);
         }
-        let SyntheticClass { superclass, interfaces, fields, methods } = content(id)?;
+        let SyntheticClass { superclass, interfaces, fields, methods, is_static } = content(id)?;
         let access = Access::PUBLIC | Access::FINAL | Access::SYNTHETIC;
+        let member =
+            if is_static { Access::PUBLIC | Access::STATIC | Access::SYNTHETIC } else { access };
         declaration.get_or_init(|| {
             Ok(self.declare(Declaration {
                 id,
@@ -46,8 +50,8 @@ impl Program {
                 superclass: superclass.or(Some(TypeId::OBJECT)),
                 interfaces: interfaces.into(),
                 archive: host.archive,
-                methods: methods.iter().map(|method| (method.0, method.1, access)).collect(),
-                fields: fields.iter().map(|field| (field.0, field.1, access)).collect(),
+                methods: methods.iter().map(|method| (method.0, method.1, member)).collect(),
+                fields: fields.iter().map(|field| (field.0, field.1, member)).collect(),
                 source: Source::Synthetic {
                     bodies: methods.into_iter().map(|method| Arc::new(method.2)).collect(),
                     host: host.id,

@@ -151,6 +151,7 @@ impl Lambdas {
         };
         let methods = recipe.descriptors.iter().map(method).collect::<Result<_, _>>()?;
         Ok(SyntheticClass {
+            is_static: false,
             superclass: None,
             interfaces: recipe.interfaces.clone(),
             fields,

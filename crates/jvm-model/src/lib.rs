@@ -38,6 +38,7 @@ pub use containers::Containers;
 pub use hints::Hints;
 pub use merging::{BuilderChains, Merging, StringLiterals};
 pub use models::Models;
+pub use natives::fill_fields;
 pub use outside::held_outside;
 use wala_callgraph::Plugin;
 use wala_ir::{MethodId, Program};

@@ -194,7 +194,7 @@ fn some_object(ty: TypeId, effects: &mut Effects) -> Option<Var> {
 }
 
 /// Gives an object what native code sets without a constructor: its names and its classes.
-pub(crate) fn fill_fields(object: Var, ty: TypeId, effects: &mut Effects) {
+pub fn fill_fields(object: Var, ty: TypeId, effects: &mut Effects) {
     let program = effects.program();
     let is_plain = |ty| matches!(program.innermost_type(ty), TypeId::STRING | TypeId::CLASS);
     let Some(class) = program.class(ty).filter(|_| !is_plain(ty)) else { return };

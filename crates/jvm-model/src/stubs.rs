@@ -79,6 +79,7 @@ fn content(
         body.map(|body| (method.name, method.descriptor, body))
     });
     Ok(SyntheticClass {
+        is_static: false,
         superclass: (stub == Stub::Proxy).then(|| program.type_named("java/lang/reflect/Proxy")),
         interfaces: interfaces.iter().map(|it| it.id).collect(),
         fields: Vec::from_iter(

@@ -50,7 +50,9 @@ pub(crate) fn open(config: &Config) -> Result<ClassPath, Cause> {
     if modules.is_some() || !exclusions.is_empty() {
         class_path.exclude(move |name, archive: &Archive| {
             let lacks = |modules: &Vec<String>| modules.iter().all(|it| it != archive.name());
-            archive.role() == Role::Jdk && !archive.is_android_platform() && modules.as_ref().is_some_and(lacks)
+            archive.role() == Role::Jdk
+                && !archive.is_android_platform()
+                && modules.as_ref().is_some_and(lacks)
                 || exclusions.matches(name)
         });
     }

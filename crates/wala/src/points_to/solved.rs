@@ -98,7 +98,9 @@ impl<'a> PointsTo<'a> {
     pub(super) fn literal(self, object: Object) -> Option<String> {
         match object.origin {
             Origin::Literal(Literal::String(text)) => Some(self.program().text(text).to_owned()),
-            Origin::Literal(Literal::Class(class)) => Some(self.program().type_name(class)),
+            Origin::Literal(Literal::Class(class) | Literal::Token(_, Token::Type(class))) => {
+                Some(self.program().type_name(class))
+            }
             Origin::Literal(Literal::Token(_, Token::Method(id))) => {
                 Some(self.program().method_name(id))
             }
