@@ -7,14 +7,28 @@
 //!
 //! This crate is internal to wala-rs and promises nothing. Depend on `wala` instead.
 
+mod annotation;
+mod class;
+mod code;
+mod debug_info;
+mod decode;
 mod error;
 mod file;
+mod opcode;
 mod reader;
 mod tables;
+mod value;
 
+pub use annotation::{Annotated, Annotation, Annotations};
+pub use class::{ClassDef, Member, Members};
+pub use code::{Code, Handler, Try};
+pub use debug_info::{DebugInfo, Name, Naming};
+pub use decode::{ArrayData, Instruction, Instructions, Operand, Registers};
+pub use opcode::{Action, Category, Dispatch, Element, Opcode};
+pub use value::{CallSite, MethodHandle, Value};
 pub use error::Error;
 pub use file::Dex;
 pub use tables::{
-    CallSiteIndex, FieldId, FieldIndex, HandleIndex, MethodId, MethodIndex, ProtoIndex,
+    CallSiteIndex, FieldId, FieldIndex, HandleIndex, MethodId, MethodIndex, ProtoIndex, Sizes,
     StringIndex, TypeIndex,
 };

@@ -35,6 +35,11 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
+    pub fn chunks<const N: usize>(&mut self, count: u32) -> Result<&'a [[u8; N]]> {
+        Ok(self.rows(count, N)?.as_chunks().0)
+    }
+
+    #[inline]
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
         let mut array = [0; N];
         array.copy_from_slice(self.take(N)?);
@@ -74,5 +79,11 @@ impl<'a> Reader<'a> {
     #[inline]
     pub fn uleb128(&mut self) -> Result<u32> {
         Ok(self.leb128()?.0)
+    }
+
+    pub fn sleb128(&mut self) -> Result<i32> {
+        let (number, bits) = self.leb128()?;
+        let missing = 32u32.saturating_sub(bits);
+        Ok((number << missing) as i32 >> missing)
     }
 }

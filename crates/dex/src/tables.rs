@@ -29,7 +29,27 @@ pub struct MethodId {
     pub proto: ProtoIndex,
 }
 
+/// How many rows the shared tables have.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Sizes {
+    pub strings: u32,
+    pub types: u32,
+    pub protos: u32,
+    pub fields: u32,
+    pub methods: u32,
+}
+
 impl Dex {
+    pub fn sizes(&self) -> Sizes {
+        Sizes {
+            strings: self.strings.count,
+            types: self.types.count,
+            protos: self.protos.count,
+            fields: self.fields.count,
+            methods: self.methods.count,
+        }
+    }
+
     /// A string as it is stored, in modified UTF-8.
     pub fn raw_string(&self, index: StringIndex) -> Result<&[u8]> {
         let mut data = self.reader(self.row(&self.strings, index.0)?.u32()?);
@@ -84,12 +104,14 @@ impl Dex {
         Ok(descriptor)
     }
 
+    #[inline]
     pub fn field(&self, index: FieldIndex) -> Result<FieldId> {
         let mut row = self.row(&self.fields, index.0)?;
         let (class, ty) = (TypeIndex(row.u16()?.into()), TypeIndex(row.u16()?.into()));
         Ok(FieldId { class, ty, name: StringIndex(row.u32()?) })
     }
 
+    #[inline]
     pub fn method(&self, index: MethodIndex) -> Result<MethodId> {
         let mut row = self.row(&self.methods, index.0)?;
         let (class, proto) = (TypeIndex(row.u16()?.into()), ProtoIndex(row.u16()?.into()));
