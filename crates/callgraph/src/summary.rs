@@ -113,7 +113,7 @@ pub enum Literal {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Token {
     /// What the instruction at this offset of a method gives.
-    Site(MethodId, u16),
+    Site(MethodId, u32),
     Method(MethodId),
     Type(TypeId),
 }

@@ -73,7 +73,7 @@ impl<'p> Class<'p> {
 
     /// The fields that it declares, in the file's order.
     pub fn fields(self) -> impl Iterator<Item = Field<'p>> + ExactSizeIterator {
-        self.declared().fields().map(move |id| Field::of(self.program(), id))
+        self.declared().real_fields().map(move |id| Field::of(self.program(), id))
     }
 
     /// As the JVM has it: a nested class is public, or else visible in its package.

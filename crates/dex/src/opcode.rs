@@ -112,10 +112,24 @@ pub enum Action {
 }
 
 impl Action {
-    /// Whether the next instruction can follow it directly.
+    /// What it writes to its first register.
     #[inline]
-    pub fn falls_through(self) -> bool {
-        !matches!(self, Action::Goto | Action::Return(_) | Action::Throw)
+    pub fn writes(self) -> Option<Category> {
+        use Action::*;
+        Some(match self {
+            Move(it) | MoveResult(it) | GetField(it) | ArrayLoad(Element::Any(it)) => it,
+            Const | InstanceOf | ArrayLength | Compare(..) | ArrayLoad(_) | ReverseSubtract => {
+                Category::Narrow
+            }
+            ConstWide => Category::Wide,
+            MoveException | ConstString | ConstClass | ConstMethodHandle | ConstMethodType
+            | CheckCast | New | NewArray => Category::Object,
+            Negate(kind) | Not(kind) | Binary(_, kind) => Category::of(kind),
+            Convert(_, to) => Category::of(to.kind()),
+            Nop | Return(_) | MonitorEnter | MonitorExit | FilledNewArray | FillArray | Throw
+            | Goto | PackedSwitch | SparseSwitch | If(_) | ArrayStore(_) | PutField(_)
+            | Invoke(_) | InvokePolymorphic | InvokeCustom => return None,
+        })
     }
 }
 

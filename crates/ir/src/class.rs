@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use wala_bytecode::Access;
 use wala_classpath::{ArchiveId, Role};
 
+use crate::dex::LoadedDex;
 use crate::linking::{Ancestry, Unlinkable};
 use crate::loading::LoadedFile;
 use crate::program::SYNTHETIC;
@@ -27,6 +28,8 @@ pub struct Class {
     pub archive: ArchiveId,
     pub role: Role,
     is_android_platform: bool,
+    /// How many of its last fields are [`PLATFORM_FIELDS`].
+    stand_in_fields: u8,
     methods: Range<u32>,
     fields: Range<u32>,
     /// Sorted, for look-up by name and descriptor.
@@ -39,6 +42,7 @@ pub struct Class {
 
 pub(crate) enum Source {
     File(LoadedFile),
+    Dex(LoadedDex),
     /// A body for each method, and the class whose code made this one necessary.
     Synthetic {
         bodies: Box<[Arc<Body>]>,
@@ -108,6 +112,7 @@ impl Program {
         let (layer, tag) = (self.layer(id.0), id.0 & SYNTHETIC);
         let is_android_platform =
             tag == 0 && self.class_path().archive(archive).is_android_platform();
+        let real_fields = fields.len();
         if is_android_platform
             && !access.contains(Access::INTERFACE)
             && superclass.is_some_and(|it| self.internal_name(it).starts_with("java/"))
@@ -132,6 +137,7 @@ impl Program {
             archive,
             role: self.class_path().archive(archive).role(),
             is_android_platform,
+            stand_in_fields: (fields.len() - real_fields) as u8,
             methods: first_method..first_method + methods.len() as u32,
             fields: first_field..first_field + fields.len() as u32,
             selectors: sorted_index(&methods, (first_method..).map(MethodId)),
@@ -184,6 +190,11 @@ impl Class {
         self.fields.clone().map(FieldId)
     }
 
+    /// The same, without [`PLATFORM_FIELDS`].
+    pub fn real_fields(&self) -> impl ExactSizeIterator<Item = FieldId> + use<> {
+        (self.fields.start..self.fields.end - u32::from(self.stand_in_fields)).map(FieldId)
+    }
+
     #[inline]
     pub fn declared_method(&self, name: Symbol, descriptor: Descriptor) -> Option<MethodId> {
         look_up(&self.selectors, name, descriptor)
@@ -213,11 +224,16 @@ impl Class {
         self.is_android_platform
     }
 
+    /// Whether a dex file defines it. Its offsets then count 16-bit units.
+    pub fn is_dex(&self) -> bool {
+        matches!(self.source, Source::Dex(_))
+    }
+
     /// For a synthetic class, the class whose code it serves.
     pub fn host(&self) -> Option<TypeId> {
         match self.source {
             Source::Synthetic { host, .. } => Some(host),
-            Source::File(_) => None,
+            Source::File(_) | Source::Dex(_) => None,
         }
     }
 

@@ -6,6 +6,7 @@
 //! This crate is internal to wala-rs and promises nothing. Depend on `wala` instead.
 
 mod class;
+mod dex;
 mod hierarchy;
 mod ids;
 mod interface_set;

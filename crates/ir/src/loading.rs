@@ -21,6 +21,8 @@ pub enum LoadError {
     Unreadable { location: String, cause: String },
     #[error("{location} is damaged: {cause}")]
     Malformed { location: String, cause: FormatError },
+    #[error("{location} is damaged: {cause}")]
+    MalformedDex { location: String, cause: wala_dex::Error },
     #[error("{location} holds the class {found}")]
     WrongName { location: String, found: String },
     #[error("{location} has a cycle among its supertypes")]
@@ -72,6 +74,7 @@ impl Program {
     pub fn location(&self, class: &Class) -> String {
         match &class.source {
             Source::File(loaded) => self.class_path().location(loaded.entry),
+            Source::Dex(loaded) => self.class_path().location(loaded.entry),
             Source::Synthetic { .. } => format!("the synthetic class {}", self.type_name(class.id)),
         }
     }
@@ -83,6 +86,10 @@ impl Program {
             false => LoadError::Missing,
         })?;
         let location = || class_path.location(entry);
+        if let Some(class) = class_path.dex_class(entry) {
+            let malformed = |cause| LoadError::MalformedDex { location: location(), cause };
+            return Ok(self.declare(self.outline_dex(ty, entry, class).map_err(malformed)?));
+        }
         let malformed = |cause| LoadError::Malformed { location: location(), cause };
         let bytes = class_path.read(entry).map_err(|cause| LoadError::Unreadable {
             location: location(),

@@ -1,10 +1,11 @@
-//! What a class file says for reflection alone: annotations and generic signatures.
+//! What a class says for reflection alone: annotations and generic signatures.
 //!
 //! The JVM reads neither until it is asked to, so a damaged one counts as absent.
 
 use wala_bytecode::{ClassFile, ConstantPool, ElementValue, Member};
 
 use crate::class::Source;
+use crate::dex::LoadedDex;
 use crate::{Class, FieldId, MethodId, Program, Symbol, TypeId};
 
 /// Something that can carry annotations.
@@ -47,6 +48,9 @@ impl Annotation {
 impl Program {
     /// Those that are kept at run time.
     pub fn annotations(&self, declared: Declared) -> Vec<Annotation> {
+        if let Some(loaded) = self.dex_declaring(declared) {
+            return loaded.annotations(self, declared);
+        }
         let Some((file, member)) = self.declaration_in_file(declared) else { return Vec::new() };
         let found = file.annotations(member).into_iter().flatten();
         found.filter_map(|it| self.annotation(file.pool(), &it)).collect()
@@ -54,6 +58,10 @@ impl Program {
 
     /// A list for each parameter but the receiver, or no list if none has any.
     pub fn parameter_annotations(&self, method: MethodId) -> Vec<Vec<Annotation>> {
+        if let Some(loaded) = self.dex_declaring(Declared::Method(method)) {
+            let position = self.class_of(method).method_position(method);
+            return loaded.parameter_annotations(self, position);
+        }
         let Some((file, Some(member))) = self.declaration_in_file(Declared::Method(method)) else {
             return Vec::new();
         };
@@ -64,6 +72,9 @@ impl Program {
 
     /// The values that a method of an annotation interface has by default.
     pub fn default_elements(&self, method: MethodId) -> Vec<Element> {
+        if let Some(loaded) = self.dex_declaring(Declared::Method(method)) {
+            return loaded.default_elements(self, method);
+        }
         let Some((file, Some(member))) = self.declaration_in_file(Declared::Method(method)) else {
             return Vec::new();
         };
@@ -75,7 +86,8 @@ impl Program {
     pub fn generic_types(&self, declared: Declared) -> Vec<TypeId> {
         let text = self
             .declaration_in_file(declared)
-            .and_then(|(file, member)| file.pool().text(file.signature(member).ok()??).ok());
+            .and_then(|(file, member)| file.pool().text(file.signature(member).ok()??).ok())
+            .or_else(|| self.dex_declaring(declared)?.signature(self, declared).map(Into::into));
         let parts = text.as_deref().unwrap_or_default().split(['<', '>', ';', ':', '(', ')']);
         // Primitives, array marks and wildcards stand before a class's `L` with nothing between.
         let names = parts.map(|part| part.trim_start_matches(|it| "BCDFIJSZV[+-*^".contains(it)));
@@ -90,6 +102,8 @@ impl Program {
         let recorded = self.declaration_in_file(Declared::Class(class));
         let recorded =
             recorded.and_then(|(file, _)| file.pool().text(file.source_file().ok()??).ok());
+        let in_dex = || self.dex_declaring(Declared::Class(class))?.source_file(self);
+        let recorded = recorded.or_else(|| in_dex().map(Into::into));
         let name = self.internal_name(class);
         let (folder, simple) = name.split_at(name.rfind('/').map_or(0, |slash| slash + 1));
         // Some compilers record a whole path.
@@ -105,17 +119,32 @@ impl Program {
     /// The direct supertypes of a class, from a reading of its file that keeps nothing else.
     pub fn peek_supertypes(&self, name: &str) -> Option<Vec<TypeId>> {
         let class_path = self.class_path();
-        let file = ClassFile::parse(class_path.read(class_path.find(name)?).ok()?).ok()?;
+        let entry = class_path.find(name)?;
+        if let Some(class) = class_path.dex_class(entry) {
+            return self.peek_dex_supertypes(class);
+        }
+        let file = ClassFile::parse(class_path.read(entry).ok()?).ok()?;
         let indices = file.super_class().into_iter().chain(file.interfaces());
         indices.map(|index| Some(self.type_named(&file.pool().class_name(index).ok()?))).collect()
     }
 
-    fn declaration_in_file(&self, declared: Declared) -> Option<(&ClassFile, Option<Member>)> {
-        let class: &Class = self.class(match declared {
+    pub(crate) fn class_declaring(&self, declared: Declared) -> Option<&Class> {
+        self.class(match declared {
             Declared::Class(ty) => ty,
             Declared::Method(id) => self.method(id).class,
             Declared::Field(id) => self.field(id).class,
-        })?;
+        })
+    }
+
+    fn dex_declaring(&self, declared: Declared) -> Option<&LoadedDex> {
+        match &self.class_declaring(declared)?.source {
+            Source::Dex(loaded) => Some(loaded),
+            _ => None,
+        }
+    }
+
+    fn declaration_in_file(&self, declared: Declared) -> Option<(&ClassFile, Option<Member>)> {
+        let class = self.class_declaring(declared)?;
         let Source::File(loaded) = &class.source else { return None };
         let member = match declared {
             Declared::Class(_) => None,

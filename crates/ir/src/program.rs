@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use wala_bytecode::Primitive;
 use wala_classpath::{ClassPath, Role};
 
+use crate::dex;
 use crate::interner::Interner;
 use crate::ssa::Body;
 use crate::ssa::indexed::Kept;
@@ -36,6 +37,8 @@ pub(crate) struct Shared {
     pub symbols: Interner<()>,
     pub descriptors: Interner<OnceLock<Signature>>,
     pub loaded: Layer,
+    /// By the number of a dex file.
+    pub dex_files: Box<[OnceLock<dex::Interned>]>,
 }
 
 /// Types with their members: those of the class path, or the synthetic ones.
@@ -79,6 +82,7 @@ impl<T> Members<T> {
 impl Program {
     pub fn new(class_path: ClassPath) -> Self {
         let shared = Shared {
+            dex_files: (0..class_path.dex_count()).map(|_| OnceLock::new()).collect(),
             class_path,
             symbols: Interner::default(),
             descriptors: Interner::default(),

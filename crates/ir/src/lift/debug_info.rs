@@ -1,10 +1,11 @@
-//! Source lines and variable names, from the debug tables of a class file.
+//! Source lines and variable names, from the debug tables of a class.
 
 use rustc_hash::FxHashMap;
 use wala_bytecode::{Code, LineNumber, LocalVariable};
 
 use super::pool::Pool;
 use crate::class::Source;
+use crate::dex::LoadedDex;
 use crate::{MethodId, Program, Symbol};
 
 /// The source line of each bytecode offset of one method.
@@ -20,6 +21,9 @@ impl LineTable {
 impl Program {
     /// Empty for a method that was compiled without lines, or is synthetic.
     pub fn line_table(&self, method: MethodId) -> LineTable {
+        if let Some((loaded, position)) = self.dex_code(method) {
+            return LineTable(loaded.lines(self, position));
+        }
         let mut rows: Vec<_> = self.code(method).iter().flat_map(Code::line_numbers).collect();
         rows.sort_by_key(|row| row.start);
         LineTable(rows)
@@ -27,7 +31,18 @@ impl Program {
 
     /// Whether a method's debug data names any of its variables.
     pub fn has_variable_names(&self, method: MethodId) -> bool {
+        if let Some((loaded, position)) = self.dex_code(method) {
+            return loaded.has_variable_names(self, position);
+        }
         self.code(method).is_some_and(|code| code.local_variables().next().is_some())
+    }
+
+    fn dex_code(&self, method: MethodId) -> Option<(&LoadedDex, usize)> {
+        let class = self.class_of(method);
+        let (Source::Dex(loaded), None) = (&class.source, self.stand_in(method)) else {
+            return None;
+        };
+        Some((loaded, class.method_position(method)))
     }
 
     fn code(&self, method: MethodId) -> Option<Code<'_>> {

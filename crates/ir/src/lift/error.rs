@@ -4,11 +4,13 @@ use wala_bytecode::{FormatError, Kind};
 
 use crate::ssa::construction::{BadRead, Unfinished};
 
-/// A reason for which the JVM would refuse the method too, or a limit that it goes past.
+/// A reason for which the JVM or Android would refuse the method too, or a limit that it goes past.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum LiftError {
     #[error(transparent)]
     Format(#[from] FormatError),
+    #[error(transparent)]
+    Dex(#[from] wala_dex::Error),
     #[error("it has no code, and is neither abstract nor native")]
     NoCode,
     #[error("a jump or a handler leads to offset {0}, which is not the start of an instruction")]
@@ -31,6 +33,16 @@ pub enum LiftError {
     UnsetLocal { offset: u32, local: u32 },
     #[error("offset {offset} needs local {local}, which is beyond `max_locals`")]
     NoSuchLocal { offset: u32, local: u32 },
+    #[error("the instruction at offset {offset} reads register {register}, which may be unset")]
+    UnsetRegister { offset: u32, register: u32 },
+    #[error("offset {offset} needs register {register}, which the method does not have")]
+    NoSuchRegister { offset: u32, register: u32 },
+    #[error("the instruction at offset {0} has no such result or exception to move")]
+    NothingToMove(u32),
+    #[error("the registers of the call at offset {0} do not fit its descriptor")]
+    WrongArguments(u32),
+    #[error("the instruction at offset {0} takes an array's element for another kind than it is")]
+    WrongElement(u32),
     #[error("the return at offset {0} does not fit the method's descriptor")]
     WrongReturn(u32),
     #[error("the instruction at offset {0} cannot make an object of the type that it names")]

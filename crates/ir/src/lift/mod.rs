@@ -21,6 +21,10 @@ use crate::class::Source;
 use crate::ssa::{Body, Constant};
 use crate::{FieldId, MethodId, Program, TypeId};
 
+/// How many instructions, edges and stack entries that cross them one method may add up to. Real
+/// code stays far below, so only the copies of subroutines or a made-up method get there.
+pub(crate) const MAX_STEPS: usize = 1 << 22;
+
 /// What a body has beyond the code's meaning.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Detail {
@@ -43,6 +47,7 @@ impl Program {
 
     /// The same blocks and instructions, and one more for each store to a local: a cast to `Object`
     /// or a conversion that changes nothing. So `a = b` has a place. Values are numbered otherwise.
+    /// Dex code has no such stores, and gets none.
     pub fn body_with_copies(&self, method: MethodId) -> Result<Option<Arc<Body>>, LiftError> {
         self.lift(method, Detail::Copies)
     }
@@ -50,7 +55,11 @@ impl Program {
     /// The classes in a method's `throws` clause.
     pub fn declared_exceptions(&self, method: MethodId) -> Vec<TypeId> {
         let class = self.class_of(method);
-        let Source::File(loaded) = &class.source else { return Vec::new() };
+        let loaded = match &class.source {
+            Source::File(loaded) => loaded,
+            Source::Dex(loaded) => return loaded.declared_exceptions(self, method),
+            Source::Synthetic { .. } => return Vec::new(),
+        };
         let indices =
             loaded.file.declared_exceptions(loaded.methods[class.method_position(method)]);
         let pool = Pool::new(self, loaded);
@@ -60,8 +69,13 @@ impl Program {
     /// What a static field holds before any code runs.
     pub fn constant_value(&self, field: FieldId) -> Option<Constant> {
         let class = self.class(self.field(field).class)?;
-        let Source::File(loaded) = &class.source else { return None };
-        let member = loaded.file.fields().nth(class.field_position(field))?;
+        let position = class.field_position(field);
+        let loaded = match &class.source {
+            Source::File(loaded) => loaded,
+            Source::Dex(loaded) => return loaded.constant_value(self, position),
+            Source::Synthetic { .. } => return None,
+        };
+        let member = loaded.file.fields().nth(position)?;
         Pool::new(self, loaded).constant(loaded.file.constant_value(member).ok()??, &mut 0).ok()
     }
 
@@ -77,11 +91,14 @@ impl Program {
         let position = class.method_position(method);
         let loaded = match &class.source {
             Source::Synthetic { bodies, .. } => return Ok(Some(bodies[position].clone())),
+            _ if self.method(method).is_abstract() || self.method(method).is_native() => {
+                return Ok(None);
+            }
+            Source::Dex(loaded) => {
+                return Ok(Some(Arc::new(loaded.lift(self, method, detail == Detail::Names)?)));
+            }
             Source::File(loaded) => loaded,
         };
-        if self.method(method).is_abstract() || self.method(method).is_native() {
-            return Ok(None);
-        }
         let code = loaded.file.code(loaded.methods[position])?.ok_or(LiftError::NoCode)?;
         let body = translate::translate(Pool::new(self, loaded), method, &code, detail)?;
         Ok(Some(Arc::new(body)))

@@ -8,8 +8,7 @@ use bumpalo::collections::Vec as Scratch;
 use rustc_hash::FxHashMap;
 use wala_bytecode::{Action, BinaryOp, Code, Instruction, InvokeKind, Kind, Operand, Primitive};
 
-use super::Detail;
-use super::LiftError;
+use super::{Detail, LiftError, MAX_STEPS};
 use super::control_flow::{ControlFlow, targets};
 use super::debug_info::VariableNames;
 use super::operand_stack::OperandStack;
@@ -18,10 +17,6 @@ use super::subroutines::{Nesting, Subroutines};
 use crate::ssa::construction::Construction;
 use crate::ssa::{BlockId, Body, Constant, Handler, HandlerList, Op, Value, Variable};
 use crate::{MethodId, TypeId};
-
-/// How many instructions, edges and stack entries that cross them one method may add up to. Real
-/// code stays far below, so only the copies of subroutines or a made-up method get there.
-const MAX_STEPS: usize = 1 << 22;
 
 /// The most classes that one block's handlers test for. Longer lists go through relays.
 const MAX_HANDLERS: usize = 32;

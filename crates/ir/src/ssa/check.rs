@@ -200,6 +200,26 @@ impl Need {
 }
 
 fn needs(program: &Program, body: &Body, op: &Op) -> SmallVec<[Need; 4]> {
+    let compared = if let Op::If { left, .. } = op { body.kind(*left) } else { Kind::Int };
+    needs_given(program, body.result(), compared, op)
+}
+
+/// The kind of each operand, in a method that returns `result`, if an `If` compares `compared`.
+pub(crate) fn operand_kinds(
+    program: &Program,
+    result: Option<TypeId>,
+    compared: Kind,
+    op: &Op,
+) -> impl Iterator<Item = Kind> + use<> {
+    needs_given(program, result, compared, op).into_iter().map(|need| need.kind())
+}
+
+fn needs_given(
+    program: &Program,
+    result: Option<TypeId>,
+    compared: Kind,
+    op: &Op,
+) -> SmallVec<[Need; 4]> {
     const INT: Need = Need::Kind(Kind::Int);
     const REFERENCE: Need = Need::Kind(Kind::Reference);
     let types = |first: Option<TypeId>, rest: &[TypeId]| {
@@ -232,12 +252,12 @@ fn needs(program: &Program, body: &Body, op: &Op) -> SmallVec<[Need; 4]> {
         | Op::MonitorExit { .. } => {
             smallvec![REFERENCE]
         }
-        Op::If { left, right, .. } => {
-            let need = if body.kind(*left) == Kind::Reference { REFERENCE } else { INT };
+        Op::If { right, .. } => {
+            let need = if compared == Kind::Reference { REFERENCE } else { INT };
             smallvec![need; 1 + usize::from(right.is_some())]
         }
         Op::Switch { .. } => smallvec![INT],
-        Op::Return(_) => types(body.result(), &[]),
+        Op::Return(_) => types(result, &[]),
         Op::Throw(_) => smallvec![Need::Type(TypeId::THROWABLE)],
     }
 }

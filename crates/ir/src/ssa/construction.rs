@@ -172,8 +172,9 @@ impl<'s> Construction<'s> {
         Ok(self.renumber(&order, &phis))
     }
 
+    /// A value that nothing defines yet. One that nothing ever defines must not be an operand.
     #[inline]
-    fn new_value(&mut self, kind: Kind) -> Value {
+    pub fn new_value(&mut self, kind: Kind) -> Value {
         let value = Value::at(self.kinds.len());
         self.kinds.push(kind);
         self.stands_for.push(value);

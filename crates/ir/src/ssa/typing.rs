@@ -128,7 +128,7 @@ impl ValueType {
 }
 
 /// The type of a result, where the instruction alone says more than its kind.
-fn declared_type(program: &Program, op: &Op) -> Option<TypeId> {
+pub(crate) fn declared_type(program: &Program, op: &Op) -> Option<TypeId> {
     match op {
         Op::Constant(constant) => constant.ty(),
         Op::Convert { to, .. } => Some(TypeId::primitive(*to)),

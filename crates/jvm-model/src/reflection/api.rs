@@ -173,7 +173,7 @@ impl Site<'_, '_> {
     pub fn tool(self, value: Value, ty: TypeId, asker: &mut Asker) -> Operand {
         match self.apis.computing(self.call.code, value) {
             Some((Api::Find(_), _, offset)) => {
-                let token = Token::Site(self.call.code.method, offset as u16);
+                let token = Token::Site(self.call.code.method, offset);
                 Operand::Fixed(Literal::Token(ty, token))
             }
             _ => Operand::Input(asker.input(value.into())),

@@ -74,7 +74,7 @@ impl Asker {
     pub(super) fn define(self, ty: TypeId, question: Question, effects: &mut Effects) -> Literal {
         let method = effects.owner().expect("tokens are made by code");
         self.ask(question, effects);
-        Literal::Token(ty, Token::Site(method, effects.offset() as u16))
+        Literal::Token(ty, Token::Site(method, effects.offset()))
     }
 }
 

@@ -133,7 +133,7 @@ impl Answers {
             return self.known.wishes.extend(types.iter());
         }
         if let Some(method) = inquiry.method {
-            self.makers.entry(Token::Site(method, inquiry.offset as u16)).or_default().push(number);
+            self.makers.entry(Token::Site(method, inquiry.offset)).or_default().push(number);
         }
         let standing = Standing::of(program, inquiry.method);
         self.sites.push(Asked { inquiry: inquiry.clone(), question, standing, number });

@@ -89,7 +89,7 @@ impl<'a> PointsTo<'a> {
         match object.origin {
             Origin::Site { method, offset, .. } => Some(self.place(method?, Some(offset))),
             Origin::Literal(Literal::Token(_, Token::Site(method, offset))) => {
-                Some(self.place(method, Some(offset.into())))
+                Some(self.place(method, Some(offset)))
             }
             _ => None,
         }
@@ -130,7 +130,7 @@ impl<'a> PointsTo<'a> {
                         Some((method.map(|id| self.method(id).index), offset, is_empty))
                     }
                     Origin::Literal(Literal::Token(_, Token::Site(method, offset))) => {
-                        Some((Some(self.method(method).index), offset.into(), true))
+                        Some((Some(self.method(method).index), offset, true))
                     }
                     _ => None,
                 };
