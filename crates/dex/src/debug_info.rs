@@ -60,7 +60,7 @@ fn run(mut program: Reader, length: u32) -> Result<DebugInfo> {
             opcode @ (3 | 4) => {
                 let (register, name) = (program.uleb128()?, read_string(&mut program)?);
                 // Its type, and in the longer form its signature.
-(3..=opcode).try_for_each(|_| program.uleb128().map(drop))?;
+                (3..=opcode).try_for_each(|_| program.uleb128().map(drop))?;
                 let name = name.map_or(Name::None, Name::Text);
                 last_names.insert(register, name);
                 info.namings.push(Naming { start: offset, register, name });

@@ -24,11 +24,11 @@ pub use class::{ClassDef, Member, Members};
 pub use code::{Code, Handler, Try};
 pub use debug_info::{DebugInfo, Name, Naming};
 pub use decode::{ArrayData, Instruction, Instructions, Operand, Registers};
-pub use opcode::{Action, Category, Dispatch, Element, Opcode};
-pub use value::{CallSite, MethodHandle, Value};
 pub use error::Error;
 pub use file::Dex;
+pub use opcode::{Action, Category, Dispatch, Element, Opcode};
 pub use tables::{
     CallSiteIndex, FieldId, FieldIndex, HandleIndex, MethodId, MethodIndex, ProtoIndex, Sizes,
     StringIndex, TypeIndex,
 };
+pub use value::{CallSite, MethodHandle, Value};

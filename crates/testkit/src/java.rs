@@ -28,7 +28,7 @@ pub fn compile_folder(jdk_version: u32, folder: impl AsRef<Path>) -> TempDir {
     javac(jdk_version, folder.as_ref(), &[])
 }
 
-fn javac(jdk_version: u32, folder: &Path, options: &[&str]) -> TempDir {
+pub(crate) fn javac(jdk_version: u32, folder: &Path, options: &[&str]) -> TempDir {
     let classes = TempDir::new().expect("a temporary folder");
     // The first two only make javac start faster.
     let fixed = ["-J-XX:TieredStopAtLevel=1", "-J-XX:+UseSerialGC", "-g", "-encoding", "UTF-8"];
@@ -62,7 +62,11 @@ pub fn run_tool(
 ) -> String {
     let home = fs::canonicalize(jdk(jdk_version)).expect("the JDK's real path");
     let mut command = Command::new(home.join("bin").join(tool));
-    command.args(arguments).env_remove("CLASSPATH");
+    run(command.args(arguments).env_remove("CLASSPATH"))
+}
+
+/// Runs a command that must succeed, and returns its standard output.
+pub(crate) fn run(command: &mut Command) -> String {
     let output =
         command.output().unwrap_or_else(|error| panic!("cannot start {command:?}: {error}"));
     let (out, err) =

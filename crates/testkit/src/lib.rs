@@ -1,7 +1,8 @@
-//! What the tests of every crate need: JDKs, real jars, and Java compiled on the spot.
+//! What the tests of every crate need: JDKs, real jars, and Java and apps built on the spot.
 //!
 //! Everything here panics when it fails. A test whose tool is missing fails, and is never skipped.
 
+pub mod android;
 mod archives;
 pub mod assembler;
 mod java;
@@ -10,4 +11,4 @@ mod tools;
 pub use archives::{Packing, files_under, write_files, write_jar, zip_bytes};
 pub use java::{compile, compile_folder, compile_with, run_java, run_tool};
 pub use tempfile::TempDir;
-pub use tools::{jar, jdk, program, repository_root};
+pub use tools::{jar, jdk, program, real_apps, repository_root};

@@ -235,9 +235,8 @@ fn split(
     facts: &[Fact],
     needed: &[Kinds],
 ) -> Result<(), LiftError> {
-    let take = |next: &mut u32, kinds: &Kinds| {
-        Some(std::mem::replace(next, *next + kinds.0.count_ones()))
-    };
+    let take =
+        |next: &mut u32, kinds: &Kinds| Some(std::mem::replace(next, *next + kinds.0.count_ones()));
     let first = Vec::from_iter(needed.iter().scan(0, take));
     let typed = |value: Value, kind: Kind| {
         let earlier = needed[value.index()].0 & (Kinds::of(kind).0 - 1);

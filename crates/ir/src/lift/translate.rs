@@ -8,12 +8,12 @@ use bumpalo::collections::Vec as Scratch;
 use rustc_hash::FxHashMap;
 use wala_bytecode::{Action, BinaryOp, Code, Instruction, InvokeKind, Kind, Operand, Primitive};
 
-use super::{Detail, LiftError, MAX_STEPS};
 use super::control_flow::{ControlFlow, targets};
 use super::debug_info::VariableNames;
 use super::operand_stack::OperandStack;
 use super::pool::Pool;
 use super::subroutines::{Nesting, Subroutines};
+use super::{Detail, LiftError, MAX_STEPS};
 use crate::ssa::construction::Construction;
 use crate::ssa::{BlockId, Body, Constant, Handler, HandlerList, Op, Value, Variable};
 use crate::{MethodId, TypeId};

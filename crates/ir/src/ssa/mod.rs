@@ -15,8 +15,8 @@ mod typing;
 
 pub use body::{Block, BlockId, Body, Handler, HandlerList, Phi, Value};
 pub use builder::{BuildError, Builder};
-pub use check::{CheckError, check};
 pub(crate) use check::operand_kinds;
+pub use check::{CheckError, check};
 pub use constant::{Bootstrap, Constant, DynamicConstant, Handle};
 pub use construction::Variable;
 pub use def_use::{Chains, DefUse, Place};

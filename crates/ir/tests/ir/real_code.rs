@@ -1,9 +1,10 @@
-//! Every method of three JDKs, and of what other compilers emit, lifts and passes the checker.
+//! Every method of three JDKs, of what other compilers emit, and of real Android apps lifts and
+//! passes the checker.
 
 use rayon::prelude::*;
 use wala_bytecode::{Action, ClassFile};
 use wala_ir::{Program, Role, TypeId, ssa};
-use wala_testkit::jar;
+use wala_testkit::{jar, real_apps};
 
 use crate::fixture::open;
 
@@ -95,6 +96,14 @@ fn groovy() {
 #[test]
 fn clojure() {
     assert_jar_passes("clojure", 10_000);
+}
+
+#[test]
+fn android_apps() {
+    for apk in real_apps() {
+        let program = open(&[&apk], Some(17));
+        assert_all_pass(&apk.display().to_string(), &program, Role::Application, 1_000);
+    }
 }
 
 #[test]
