@@ -14,10 +14,12 @@ use crate::session::Session;
 /// Find data that flows from a source to a sink, such as from a request into SQL
 #[derive(Args)]
 #[command(after_help = "\
-The built-in rules are for servlets, JAX-RS and Spring. The exit code is 1 if there is a finding.
+The built-in rules are for servlets, JAX-RS and Spring, and for private data in Android apps.
+The exit code is 1 if there is a finding.
 
 Examples:
   wala-rs taint shop.war
+  wala-rs taint app.apk
   wala-rs taint shop.war --sources shop/src -o findings.sarif
   wala-rs taint shop.jar --rules SourcesAndSinks.txt -o report.html")]
 pub struct Taint {

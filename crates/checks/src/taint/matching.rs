@@ -7,6 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use wala_code::pattern::{Pattern, glob};
 use wala_ir::{Class, FieldRef, MethodRef, Program, Role, Symbol, TypeId};
 
+use super::path::{Slot, hash};
 use super::procedure::Mask;
 use super::{Operand, Rules, Sink, Source, Transfer, summaries};
 
@@ -14,10 +15,14 @@ use super::{Operand, Rules, Sink, Source, Transfer, summaries};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Trait {
     Result,
+    /// A source if an argument is this key.
+    ResultFor(Slot),
+    Password,
     Output(Operand),
     Parameter(Operand),
     /// With the position of the list that its receiver must come from.
     Sink(Operand, Option<u8>),
+    Sent,
     /// Its mask has a bit for each list that it is in.
     Provider,
     Sanitizer,
@@ -28,6 +33,8 @@ pub(super) enum Trait {
 enum Meaning {
     Trait(Trait, Mask),
     Summary(Flows),
+    /// A position in [`Patterns::transfers`].
+    Callback(usize),
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -42,6 +49,8 @@ pub(super) struct Flows {
 pub(super) struct Traits {
     pub list: Vec<(Trait, Mask)>,
     pub summary: Option<Flows>,
+    /// The flows that the library makes when it calls the method, in [`Patterns::transfers`].
+    pub callback: Option<usize>,
 }
 
 impl Traits {
@@ -92,6 +101,8 @@ pub(super) struct Patterns<'a> {
     pub returned_by: Names,
     /// The rules that have a decoder.
     pub decodable: Mask,
+    /// The position of the list of password views, if a source needs it.
+    pub passwords: Option<u8>,
 }
 
 fn as_javax(name: &str) -> String {
@@ -99,7 +110,7 @@ fn as_javax(name: &str) -> String {
 }
 
 impl<'a> Patterns<'a> {
-    fn new(rules: &'a Rules) -> Self {
+    fn new(rules: &'a Rules, is_android: bool) -> Self {
         let mut all = Self::default();
         let mut lists: Vec<&[String]> = Vec::new();
         for (rule, bit) in rules.rules.iter().zip((0..Mask::BITS).map(|at| 1 << at)) {
@@ -107,6 +118,13 @@ impl<'a> Patterns<'a> {
             for source in &rule.sources {
                 match source {
                     Source::Result(it) => all.add(it, said(Trait::Result)),
+                    Source::ResultFor { method, key } => {
+                        all.add(method, said(Trait::ResultFor(Slot::key(hash(key)))))
+                    }
+                    Source::Password(it) => {
+                        all.passwords = Some(all.list_position(&mut lists, &[]));
+                        all.add(it, said(Trait::Password));
+                    }
                     Source::Output(it, operand) => all.add(it, said(Trait::Output(*operand))),
                     Source::Parameter(it, operand) => all.add(it, said(Trait::Parameter(*operand))),
                     Source::Field(it) => all.read_fields.add(it, bit),
@@ -121,6 +139,7 @@ impl<'a> Patterns<'a> {
                         let list = all.list_position(&mut lists, on);
                         all.add(method, said(Trait::Sink(*operand, Some(list))));
                     }
+                    Sink::Sent(it) => all.add(it, said(Trait::Sent)),
                     Sink::Field(it) => all.written_fields.add(it, bit),
                     Sink::Returned(it) => all.returned_by.add(it, bit),
                 }
@@ -129,7 +148,15 @@ impl<'a> Patterns<'a> {
             rule.decoders.iter().for_each(|it| all.add(it, said(Trait::Decoder)));
             all.decodable |= if rule.decoders.is_empty() { 0 } else { bit };
         }
-        for (list, is_users) in [(&*rules.summaries, true), (summaries::built_in(), false)] {
+        let android = is_android.then(|| &*summaries::ANDROID);
+        for summary in android.iter().flat_map(|it| &it.callbacks) {
+            let meaning = Meaning::Callback(all.transfers.len());
+            all.transfers.push(&summary.flows);
+            summary.methods.iter().for_each(|it| all.add(it, meaning));
+        }
+        let built_in =
+            android.into_iter().chain([&*summaries::JAVA]).map(|it| (&it.methods, false));
+        for (list, is_users) in [(&rules.summaries, true)].into_iter().chain(built_in) {
             for summary in list {
                 let flows = Flows { position: all.transfers.len(), is_users };
                 all.transfers.push(&summary.flows);
@@ -171,13 +198,14 @@ pub(super) struct Matcher<'a> {
     program: &'a Program,
     pub patterns: Patterns<'a>,
     skip: &'a [String],
+    is_android: bool,
     known: DashMap<MethodRef, Arc<Traits>, FxBuildHasher>,
 }
 
 impl<'a> Matcher<'a> {
-    pub fn new(program: &'a Program, rules: &'a Rules) -> Self {
-        let patterns = Patterns::new(rules);
-        Self { program, patterns, skip: &rules.skip, known: DashMap::default() }
+    pub fn new(program: &'a Program, rules: &'a Rules, is_android: bool) -> Self {
+        let patterns = Patterns::new(rules, is_android);
+        Self { program, patterns, skip: &rules.skip, is_android, known: DashMap::default() }
     }
 
     /// Whether data is followed through the code of a class. The stubs that stand for proxies and
@@ -187,8 +215,10 @@ impl<'a> Matcher<'a> {
         let is_stub = class.host().is_some() && !name.contains("$$Lambda$");
         match class.role {
             _ if is_stub => false,
-            Role::Application => true,
-            Role::Library => {
+            _ if class.is_android_platform() => false,
+            // An app has its libraries among its own classes.
+            Role::Application if !self.is_android => true,
+            Role::Application | Role::Library => {
                 let twin = as_javax(&name);
                 !self.skip.iter().any(|it| glob(it, &name) || glob(it, &twin))
             }
@@ -225,6 +255,9 @@ impl<'a> Matcher<'a> {
                 }
                 match *meaning {
                     Meaning::Trait(said, mask) => traits.add(said, mask),
+                    Meaning::Callback(position) => {
+                        traits.callback.get_or_insert(position);
+                    }
                     Meaning::Summary(flows) => {
                         let rank = (!flows.is_users, is_wide, distance);
                         if best.is_none_or(|best| rank < best) {

@@ -2,7 +2,7 @@
 //!
 //! Each method that is entered is lowered to a `Procedure`. `problem.rs` has the flow functions on
 //! those, `ownership.rs` tells which writes have no aliases, and `readers.rs` finds the aliases of
-//! the rest.
+//! the rest, but for those that `order.rs` rules out.
 
 mod allowance;
 mod folding;
@@ -12,6 +12,7 @@ mod identity;
 mod lower;
 mod matching;
 mod model;
+mod order;
 mod ownership;
 mod path;
 mod point;

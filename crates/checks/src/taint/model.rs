@@ -6,10 +6,10 @@ use std::sync::atomic::Ordering;
 use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use wala_callgraph::{EdgeKind, MethodIndex};
+use wala_callgraph::{CallSite, EdgeKind, MethodIndex};
 use wala_ir::{FieldId, Program, TypeId};
 
-use super::lower::{Setting, lower};
+use super::lower::{App, Setting, lower};
 use super::matching::{Matcher, Trait};
 use super::path::Slot;
 use super::procedure::{At, Mask, Procedure};
@@ -25,6 +25,7 @@ pub(super) struct Model<'a> {
     callers: Vec<Vec<(MethodIndex, At)>>,
     /// The methods that have a caller which is not entered, such as a servlet's container.
     called_from_outside: FixedBitSet,
+    is_entered: FixedBitSet,
     fields: FxHashMap<Slot, Option<FieldId>>,
     thrown_classes: FxHashMap<u32, Option<TypeId>>,
 }
@@ -32,7 +33,7 @@ pub(super) struct Model<'a> {
 impl<'a> Model<'a> {
     pub fn new(subject: Subject<'a>, rules: &Rules) -> Self {
         let Subject { program, graph, ids, is_to_stop, .. } = subject;
-        let matcher = Matcher::new(program, rules);
+        let matcher = Matcher::new(program, rules, subject.app.is_some());
         let mut classes = FxHashMap::default();
         let mut is_entered = FixedBitSet::with_capacity(ids.len());
         for (at, &id) in ids.iter().enumerate() {
@@ -43,7 +44,8 @@ impl<'a> Model<'a> {
         let entered = is_entered.ones().map(|at| (ids[at], MethodIndex::at(at))).collect();
         let parse = program.method_ref("java/lang/Integer", "parseInt", "(Ljava/lang/String;)I");
         let about_text = matcher.traits(parse).rules(Trait::Sanitizer);
-        let setting = Setting { subject, matcher, entered, is_entered, about_text };
+        let app = subject.app.map(App::new);
+        let setting = Setting { subject, matcher, entered, is_entered, about_text, app };
         let lowered = (0..ids.len()).into_par_iter().map(|at| {
             let is_wanted = setting.is_entered.contains(at) && !is_to_stop.load(Ordering::Relaxed);
             is_wanted.then(|| lower(&setting, MethodIndex::at(at))).flatten().unzip()
@@ -56,7 +58,8 @@ impl<'a> Model<'a> {
             decodable: setting.matcher.patterns.decodable,
             procedures,
             callers: Vec::new(),
-            called_from_outside: FixedBitSet::with_capacity(ids.len()),
+            called_from_outside: FixedBitSet::new(),
+            is_entered: setting.is_entered,
             fields: by_hash(hashed.iter().flatten().flat_map(|it| &it.fields)),
             thrown_classes: by_hash(hashed.iter().flatten().flat_map(|it| &it.thrown)),
         };
@@ -70,16 +73,21 @@ impl<'a> Model<'a> {
         }
         model.callers = callers;
         let mut seen = FxHashSet::default();
-        let outside = graph.sites.iter().filter(|site| {
-            let is_spelled_out =
-                site.kind == EdgeKind::Direct || graph.method(site.caller).synthetic;
-            !(is_spelled_out && setting.is_entered.contains(site.caller.index()))
-                && seen.insert(site.targets.clone())
-        });
+        let outside = model.outside_sites().filter(|site| seen.insert(site.targets.clone()));
         let called = outside.flat_map(|site| graph.targets(site));
         let called = called.chain(&graph.entry_points).chain(&graph.jvm_entry_points);
-        model.called_from_outside.extend(called.map(|method| method.index()));
+        model.called_from_outside = called.map(|method| method.index()).collect();
         model
+    }
+
+    /// The calls that no entered code spells out.
+    pub fn outside_sites(&self) -> impl Iterator<Item = &'a CallSite> {
+        let graph = self.subject.graph;
+        graph.sites.iter().filter(|site| {
+            let is_spelled_out =
+                site.kind == EdgeKind::Direct || graph.method(site.caller).synthetic;
+            !(is_spelled_out && self.is_entered.contains(site.caller.index()))
+        })
     }
 
     pub fn program(&self) -> &'a Program {

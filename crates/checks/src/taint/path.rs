@@ -1,6 +1,6 @@
 //! Access paths: the parts of an object that lead to tainted data.
 
-use wala_ir::{FieldRef, Program};
+use wala_ir::{FieldRef, Program, TypeId};
 
 /// The longest that a path can be.
 pub const MAX_DEPTH: u8 = 8;
@@ -41,8 +41,12 @@ impl Slot {
 
     /// `field` names the class that declares it.
     pub fn field(program: &Program, field: FieldRef) -> Self {
-        let class = hash(program.internal_name(field.class));
-        Self::hashed(FIELD, class.rotate_left(17) ^ hash(program.text(field.name)))
+        Self::field_of(program, field.class, hash(program.text(field.name)))
+    }
+
+    /// Likewise by the hash of the field's name.
+    pub fn field_of(program: &Program, class: TypeId, name: u64) -> Self {
+        Self::hashed(FIELD, hash(program.internal_name(class)).rotate_left(17) ^ name)
     }
 
     /// A summary's `$store`, which is as a static field.

@@ -38,19 +38,22 @@ impl Problem<'_> {
         for (method, procedure) in self.model.procedures() {
             for (at, node) in (0..).zip(&procedure.nodes) {
                 for (effect, it) in (0..).zip(&node.effects) {
-                    if let (Effect::Source { rules: live, .. }, Goal::Sinks(_))
-                    | (Effect::Provider { lists: live, .. }, Goal::Receivers) = (it, &self.goal)
-                    {
-                        let taint = Taint { live: *live, ..Taint::default() };
-                        seeds.push(Point { method, kind: Kind::Source { at, effect }, taint });
-                    }
+                    let live = match (it, &self.goal) {
+                        (&Effect::Source { rules, on, .. }, _) if self.is_armed(method, at, on) => {
+                            rules
+                        }
+                        (&Effect::Provider { lists, .. }, Goal::Receivers) => lists,
+                        _ => continue,
+                    };
+                    let taint = Taint { live, ..Taint::default() };
+                    seeds.push(Point { method, kind: Kind::Source { at, effect }, taint });
                 }
             }
         }
         seeds
     }
 
-    /// Whether a sink's receiver is what it must be.
+    /// Whether a source's or a sink's receiver is what it must be.
     pub fn is_armed(&self, method: MethodIndex, at: At, on: Option<(Value, u8)>) -> bool {
         let Goal::Sinks(receivers) = &self.goal else { return false };
         on.is_none_or(|(_, list)| receivers.contains(&sink(method, at, list)))
@@ -159,13 +162,29 @@ impl Step<'_> {
                     self.enter(call, value, taint, reach)
                 }
                 Effect::Return(it) if it == value && is_followed => {
-                    self.emit(Kind::Returned, taint)
+                    self.emit(Kind::Returned, taint);
+                    // Android passes on what callbacks return, such as a service's binder.
+                    let model = self.problem.model;
+                    if model.subject.app.is_some()
+                        && taint.path.starts_with_field()
+                        && model.is_called_from_outside(self.method)
+                    {
+                        self.publish(value, taint);
+                    }
                 }
                 Effect::Throw(it, class) if it == value && is_followed => self.throw(class, taint),
                 Effect::HandOver(it)
                     if it == value && is_followed && taint.path.starts_with_field() =>
                 {
                     self.publish(value, taint)
+                }
+                Effect::Send(it) if it == value && is_followed => self.publish(value, taint),
+                Effect::Source { on: Some((receiver, list)), .. }
+                    if receiver == value
+                        && matches!(self.problem.goal, Goal::Receivers)
+                        && taint.live >> list & 1 != 0 =>
+                {
+                    self.next.within(sink(self.method, self.at, list))
                 }
                 Effect::View(it) if it == value && reach == Reach::Aliased => {
                     self.emit(Kind::Holds { after: self.at, value, reach: Reach::Followed }, taint)

@@ -97,11 +97,15 @@ pub(super) enum Effect {
     Throw(Value, u32),
     /// Unknown code gets the value. It may keep it, and call its methods.
     HandOver(Value),
+    /// Android gets one of its own objects, such as an intent, and may give it to other code.
+    Send(Value),
     /// Another object is made that shows this one's contents.
     View(Value),
+    /// `on` is as for a sink.
     Source {
         to: Place,
         rules: Mask,
+        on: Option<(Value, u8)>,
     },
     /// With `on`, it counts only if that value comes from one of the given list of methods.
     Sink {
@@ -126,11 +130,13 @@ impl Effect {
             | Self::Return(value)
             | Self::Throw(value, _)
             | Self::HandOver(value)
+            | Self::Send(value)
             | Self::View(value) => visit(*value),
             Self::Sink { value, on, .. } => {
                 [*value].into_iter().chain(on.map(|(receiver, _)| receiver)).for_each(visit)
             }
-            Self::Source { .. } | Self::Provider { .. } => {}
+            Self::Source { on, .. } => on.iter().for_each(|(receiver, _)| visit(*receiver)),
+            Self::Provider { .. } => {}
         }
     }
 
@@ -145,13 +151,13 @@ impl Effect {
                 places.for_each(|place| visit(&mut place.value));
             }
             Self::Overwrite(Place { value, .. })
-            | Self::Source { to: Place { value, .. }, .. }
             | Self::Provider { value, .. }
             | Self::Return(value)
             | Self::Throw(value, _)
             | Self::HandOver(value)
+            | Self::Send(value)
             | Self::View(value) => visit(value),
-            Self::Sink { value, on, .. } => {
+            Self::Sink { value, on, .. } | Self::Source { to: Place { value, .. }, on, .. } => {
                 [value].into_iter().chain(on.as_mut().map(|(receiver, _)| receiver)).for_each(visit)
             }
         }
@@ -326,6 +332,19 @@ impl Procedure {
             !is_found
         });
         is_found
+    }
+
+    /// Whether a part of a parameter is replaced on every way out of the method.
+    pub fn always_overwrites(&self, place: Place) -> bool {
+        let replaces = |effect: &Effect| matches!(effect, Effect::Overwrite(it) if *it == place);
+        let mut is_kept = false;
+        self.walk(place.value, &[0], |mut nodes| {
+            let is_exit = self.block_of(nodes.end - 1).successors.is_empty();
+            let holds = !nodes.any(|at| self.node(at).effects.iter().any(replaces));
+            is_kept |= holds && is_exit;
+            holds
+        });
+        !is_kept
     }
 
     /// Shows `scan` each run of nodes that can follow `starts` before `value` is defined again.

@@ -1,7 +1,8 @@
 //! Finds the reads that may see a write to a shared object.
 //!
 //! Reads of one slot with the same objects form a *group*, so that many writes and many reads meet
-//! in one point. The objects are fetched only for the slots that tainted data is written to.
+//! in one point. Those of a component's own fields also have their place in its life in common.
+//! The objects are fetched only for the slots that tainted data is written to.
 
 use std::sync::{Arc, OnceLock};
 
@@ -13,6 +14,7 @@ use wala_ir::ssa::Value;
 
 use super::identity::{Identities, Identity, MOST_OBJECTS_IF_UNTYPED, UNKNOWN};
 use super::model::Model;
+use super::order::Order;
 use super::ownership::Ownership;
 use super::path::{Path, Slot};
 use super::procedure::{At, Effect, Node, Place, Sight};
@@ -44,6 +46,7 @@ struct Family {
 
 pub(super) struct Readers<'a> {
     identities: Identities<'a>,
+    order: Order<'a>,
     /// By field, and under [`Slot::ELEMENTS`] for all that containers hold.
     families: FxHashMap<Slot, Family>,
     known: DashMap<(MethodIndex, Place), Arc<[Group]>, FxBuildHasher>,
@@ -68,7 +71,9 @@ fn reads(node: &Node, mut visit: impl FnMut(Value, Slot)) {
                 let parts = call.inputs.iter().filter(|(place, _)| !place.slots.is_empty());
                 parts.for_each(|(place, _)| visit(place.value, family(*place)));
             }
-            Effect::View(value) => visit(value, Slot::ELEMENTS),
+            Effect::View(value) | Effect::Source { on: Some((value, _)), .. } => {
+                visit(value, Slot::ELEMENTS)
+            }
             Effect::Sink { value, sight, .. } => {
                 effect.for_each_used(|value| visit(value, Slot::ELEMENTS));
                 if sight == Sight::Fields {
@@ -100,7 +105,8 @@ impl<'a> Readers<'a> {
                 });
             }
         }
-        Self { identities: Identities::new(model, ownership), families, known: DashMap::default() }
+        let (identities, order) = (Identities::new(model, ownership), Order::new(model));
+        Self { identities, order, families, known: DashMap::default() }
     }
 
     /// The groups that may read the last slot of a place.
@@ -146,6 +152,14 @@ impl<'a> Readers<'a> {
         }
         found.sort_unstable();
         found.dedup();
+        if let Some(written) = self.order.stages(method, value).filter(|_| above.is_empty()) {
+            let later = self.order.seeing(written, slot);
+            found.retain(|group| {
+                let Reader { method, value, .. } = self.members(*group)[0];
+                let read = self.order.stages(method, value);
+                read.is_none_or(|stages| stages.iter().any(|it| later.contains(*it)))
+            });
+        }
         found
     }
 
@@ -162,7 +176,8 @@ impl<'a> Readers<'a> {
             for &reader in &family.readers {
                 let group = *of_value.entry((reader.method, reader.value)).or_insert_with(|| {
                     let objects = self.objects(reader.method, reader.value, slot);
-                    *of_set.entry(objects).or_insert_with_key(|objects: &Vec<Identity>| {
+                    let stages = self.order.stages(reader.method, reader.value);
+                    *of_set.entry((objects, stages)).or_insert_with_key(|(objects, _)| {
                         let group = groups.members.len() as u32;
                         groups.members.push(Vec::new());
                         for object in objects {

@@ -45,6 +45,10 @@ pub enum Operand {
 pub enum Source {
     /// What a call returns, or its receiver if it returns nothing.
     Result(String),
+    /// Likewise, if one of its arguments is this constant text.
+    ResultFor { method: String, key: String },
+    /// Likewise, if its receiver is an Android view in which a password is typed.
+    Password(String),
     /// What a call fills in.
     Output(String, Operand),
     /// What a method is given.
@@ -68,6 +72,8 @@ pub enum Sink {
         operand: Operand,
         on: Vec<String>,
     },
+    /// The Android intents that a call is given, unless they stay inside the app.
+    Sent(String),
     /// Each write of a field.
     Field(String),
     /// The string that a method returns, if it has this annotation, or if its class has it and the

@@ -2,6 +2,8 @@
 
 use std::str::FromStr;
 
+use super::path::hash;
+
 /// A value of a call.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Root {
@@ -20,6 +22,10 @@ pub enum Part {
     Elements,
     /// `[0]`: the one under the key that this argument gives.
     At(u8),
+    /// `[action]`: the one that summaries keep under this name, by its hash.
+    Named(u64),
+    /// `.obj`: a field, by the hash of its name.
+    Field(u64),
     /// `.keys`
     Keys,
     /// `.*`: any field.
@@ -59,7 +65,7 @@ pub enum TransferError {
     NoArrow,
     #[error("`{0}` is not `this`, `result`, `args`, an argument's number or a `$store`")]
     Root(String),
-    #[error("`{0}` is not `[]`, `[N]`, `.keys`, `.*` or `()`")]
+    #[error("`{0}` is not `[]`, `[N]`, `[name]`, `.name`, `.keys`, `.*` or `()`")]
     Part(String),
     #[error("a flow cannot start from `result`")]
     FromResult,
@@ -73,15 +79,23 @@ impl FromStr for Transfer {
     type Err = TransferError;
 
     fn from_str(text: &str) -> Result<Self, TransferError> {
+        let transfer = Self::built_in(text)?;
+        if transfer.from.root == Root::Result {
+            return Err(TransferError::FromResult);
+        }
+        Ok(transfer)
+    }
+}
+
+impl Transfer {
+    /// It may start from the result: that of a callback, or a shared one that is filled later.
+    pub(super) fn built_in(text: &str) -> Result<Self, TransferError> {
         let arrows =
             [("->", Mode::Move), ("~>", Mode::Derive), ("=>", Mode::Replace), ("==", Mode::Same)];
         let split = |(arrow, mode)| Some((text.split_once::<&str>(arrow)?, mode));
         let ((from, to), mode) =
             arrows.into_iter().find_map(split).ok_or(TransferError::NoArrow)?;
         let (from, to): (End, End) = (from.trim().parse()?, to.trim().parse()?);
-        if from.root == Root::Result {
-            return Err(TransferError::FromResult);
-        }
         let is_function = matches!(from.root, Root::Argument(_) | Root::Arguments);
         let mut later = from.parts.iter().skip(is_function.into()).chain(&to.parts);
         if later.any(|part| *part == Part::Returned) {
@@ -100,27 +114,42 @@ impl FromStr for Transfer {
     }
 }
 
+const STARTS_OF_PARTS: [char; 3] = ['[', '.', '('];
+
+fn is_name(text: &str) -> bool {
+    text.starts_with(|it: char| !it.is_numeric())
+        && text.chars().all(|it| it.is_alphanumeric() || "_$".contains(it))
+}
+
 impl FromStr for End {
     type Err = TransferError;
 
     fn from_str(text: &str) -> Result<Self, TransferError> {
-        let (root, mut rest) = text.split_at(text.find(['[', '.', '(']).unwrap_or(text.len()));
+        let (root, mut rest) = text.split_at(text.find(STARTS_OF_PARTS).unwrap_or(text.len()));
         let root = match root {
             "this" => Root::Receiver,
             "result" => Root::Result,
             "args" => Root::Arguments,
-            _ if root.len() > 1 && root.starts_with('$') => Root::Store(super::path::hash(root)),
+            _ if root.len() > 1 && root.starts_with('$') => Root::Store(hash(root)),
             _ => Root::Argument(root.parse().map_err(|_| TransferError::Root(root.into()))?),
         };
         let mut parts = Vec::new();
         while !rest.is_empty() {
             let indexed = || match rest.strip_prefix('[')?.split_once(']')? {
                 ("", after) => Some((Part::Elements, after)),
+                (name, after) if is_name(name) => Some((Part::Named(hash(name)), after)),
                 (number, after) => Some((Part::At(number.parse().ok()?), after)),
             };
-            let named_parts = [(".keys", Part::Keys), (".*", Part::Fields), ("()", Part::Returned)];
-            let named = |(name, part)| Some((part, rest.strip_prefix::<&str>(name)?));
-            let next = named_parts.into_iter().find_map(named).or_else(indexed);
+            let dotted = || {
+                let rest = rest.strip_prefix('.')?;
+                match rest.split_at(rest.find(STARTS_OF_PARTS).unwrap_or(rest.len())) {
+                    ("keys", after) => Some((Part::Keys, after)),
+                    ("*", after) => Some((Part::Fields, after)),
+                    (name, after) => is_name(name).then(|| (Part::Field(hash(name)), after)),
+                }
+            };
+            let returned = rest.strip_prefix("()").map(|after| (Part::Returned, after));
+            let next = returned.or_else(dotted).or_else(indexed);
             let (part, after) = next.ok_or_else(|| TransferError::Part(rest.into()))?;
             parts.push(part);
             rest = after;

@@ -33,6 +33,14 @@ pub(super) struct Draft<'t> {
     pub decoders: Vec<Entry<'t>>,
     /// Whether a user's file has a table for it.
     is_mentioned: bool,
+    /// What it is for, if it is built in.
+    platform: Option<Platform>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Platform {
+    Jvm,
+    Android,
 }
 
 /// A name in a user's file, of which at least one spelling should fit something.
@@ -46,10 +54,10 @@ pub(super) struct Mention {
 #[derive(Default)]
 pub(super) struct Book<'t> {
     drafts: Vec<Draft<'t>>,
-    /// How many of the first drafts are built in.
-    built_in: usize,
-    /// The ids of those that a file has asked for.
+    /// The ids of the built-in rules that a file has asked for.
     pub chosen: BTreeSet<String>,
+    /// Whether a file has asked for all those of the program's platform.
+    pub has_all_that_suit: bool,
     pub lists: BTreeMap<String, Vec<Entry<'t>>>,
     pub summaries: Vec<Summary>,
     pub skip: Vec<String>,
@@ -59,14 +67,18 @@ pub(super) struct Book<'t> {
 }
 
 impl<'t> Book<'t> {
-    pub fn end_built_in(&mut self) {
-        self.built_in = self.drafts.len();
-        self.drafts.iter_mut().for_each(|draft| draft.is_mentioned = false);
+    /// Marks the rules of the file that has just been read as built in.
+    pub fn end_built_in(&mut self, platform: Platform) {
+        for draft in &mut self.drafts {
+            draft.is_mentioned = false;
+            draft.platform.get_or_insert(platform);
+        }
         self.mentions.clear();
     }
 
     pub fn built_in_ids(&self) -> Vec<String> {
-        self.drafts[..self.built_in].iter().map(|draft| draft.id.text.clone()).collect()
+        let built_in = self.drafts.iter().filter(|draft| draft.platform.is_some());
+        built_in.map(|draft| draft.id.text.clone()).collect()
     }
 
     /// The rule with this id, which is new if there was none.
@@ -75,7 +87,7 @@ impl<'t> Book<'t> {
         let at = known.unwrap_or(self.drafts.len());
         if known.is_none() {
             let [sources, sinks, sanitizers, decoders] = Default::default();
-            let (title, cwe, is_mentioned) = Default::default();
+            let (title, cwe, is_mentioned, platform) = Default::default();
             self.drafts.push(Draft {
                 id,
                 title,
@@ -85,6 +97,7 @@ impl<'t> Book<'t> {
                 sanitizers,
                 decoders,
                 is_mentioned,
+                platform,
             });
         }
         self.drafts[at].is_mentioned = true;
@@ -92,9 +105,12 @@ impl<'t> Book<'t> {
     }
 
     /// `files` are the user's.
-    pub fn terms(&self, files: &[Text]) -> Result<Rules, Error> {
-        let drafts =
-            self.drafts.iter().filter(|it| it.is_mentioned || self.chosen.contains(&it.id.text));
+    pub fn terms(&self, files: &[Text], platform: Platform) -> Result<Rules, Error> {
+        let drafts = self.drafts.iter().filter(|it| {
+            it.is_mentioned
+                || self.chosen.contains(&it.id.text)
+                || (self.has_all_that_suit && it.platform == Some(platform))
+        });
         if let Some(surplus) = drafts.clone().nth(MAX_RULES) {
             let message = format!("there are more than {MAX_RULES} rules");
             Err(Cause::File(surplus.id.fault(message, "join some, or check them in two runs")))?;

@@ -22,7 +22,7 @@ mod toml_file;
 
 use std::path::Path;
 
-use book::{Book, Mention};
+use book::{Book, Mention, Platform};
 use wala_checks::taint::{Flow, Hop};
 use wala_code::Handle;
 use wala_config::Text;
@@ -33,6 +33,10 @@ use crate::findings::{Finding, Findings, Rule, Step};
 use crate::graph::Origin;
 use crate::{Analysis, Error, Method};
 
+const BUILT_IN: [(Platform, &str); 2] = [
+    (Platform::Jvm, include_str!("built_in.toml")),
+    (Platform::Android, include_str!("android.toml")),
+];
 const DEFAULT_DEPTH: u8 = 5;
 const COARSE: &str = "tainted data is in too many fields to tell apart, so it was followed as with \
     a depth of 1; more of the findings may be false";
@@ -41,7 +45,8 @@ const COARSE: &str = "tainted data is in too many fields to tell apart, so it wa
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Rules {
-    terms: wala_checks::taint::Rules,
+    for_jvm: wala_checks::taint::Rules,
+    for_android: wala_checks::taint::Rules,
     depth: u8,
     /// What the user's files name.
     mentions: Vec<Mention>,
@@ -50,7 +55,8 @@ pub struct Rules {
 
 impl Rules {
     /// For web applications: what a request brings, reaching SQL, commands, paths, HTML, LDAP,
-    /// XPath, redirects, requests and deserialization.
+    /// XPath, redirects, requests and deserialization. For Android apps: private data, reaching
+    /// logs, text messages, files, the network, other apps and command lines.
     pub fn built_in() -> Self {
         Self::parse("built-in = true").expect("the built-in rules are valid")
     }
@@ -74,18 +80,23 @@ impl Rules {
     }
 
     fn of(files: &[Text]) -> Result<Self, Error> {
-        let built_in = Text::new(Path::new("built-in rules"), include_str!("built_in.toml"));
+        let built_in =
+            BUILT_IN.map(|(it, text)| (it, Text::new(Path::new("built-in rules"), text)));
         let mut book = Book::default();
-        toml_file::read(&built_in, &mut book).map_err(Cause::File)?;
-        book.end_built_in();
+        for (platform, file) in &built_in {
+            toml_file::read(file, &mut book).map_err(Cause::File)?;
+            book.end_built_in(*platform);
+        }
         for file in files {
             let read =
                 if flowdroid::is_format_of(file) { flowdroid::read } else { toml_file::read };
             read(file, &mut book).map_err(Cause::File)?;
         }
-        let terms = book.terms(files)?;
+        let for_jvm = book.terms(files, Platform::Jvm)?;
+        let for_android = book.terms(files, Platform::Android)?;
         book.warn_of_unused_lists();
-        Ok(Self { terms, depth: DEFAULT_DEPTH, mentions: book.mentions, warnings: book.warnings })
+        let Book { mentions, warnings, .. } = book;
+        Ok(Self { for_jvm, for_android, depth: DEFAULT_DEPTH, mentions, warnings })
     }
 }
 
@@ -98,9 +109,11 @@ impl Analysis {
         let Origin::Analysed { program, code, .. } = &self.call_graph.origin else {
             unreachable!("only a call graph alone is loaded from a file")
         };
-        let (outcome, overrun) =
-            self.check(|subject| wala_checks::taint::analyse(subject, &rules.terms, rules.depth));
-        let checked = rules.terms.rules.iter();
+        let ((terms, outcome), overrun) = self.check(|subject| {
+            let terms = if subject.app.is_some() { &rules.for_android } else { &rules.for_jvm };
+            (terms, wala_checks::taint::analyse(subject, terms, rules.depth))
+        });
+        let checked = terms.rules.iter();
         let checked =
             checked.map(|it| Rule { id: it.id.clone(), title: it.title.clone(), cwe: it.cwe });
         let checked = Vec::from_iter(checked);

@@ -10,12 +10,15 @@ use crate::pattern::without_descriptor;
 
 const TOP_KEYS: [&str; 6] = ["built-in", "skip", "enter", "lists", "rule", "summary"];
 const RULE_KEYS: [&str; 7] = ["id", "title", "cwe", "sources", "sinks", "sanitizers", "decoders"];
-const ITEM_KEYS: [&str; 9] = [
+const ITEM_KEYS: [&str; 12] = [
     "method",
     "argument",
     "on",
     "fills",
     "parameter",
+    "key",
+    "password",
+    "intent",
     "field",
     "annotation",
     "bound-by",
@@ -51,7 +54,7 @@ pub(super) fn read<'t>(file: &'t Text, book: &mut Book<'t>) -> Result<(), Fault>
 fn choose_built_in(node: &Node, book: &mut Book) -> Result<(), Fault> {
     let ids = book.built_in_ids();
     if let DeValue::Boolean(all) = node.value.get_ref() {
-        book.chosen.extend(ids.into_iter().filter(|_| *all));
+        book.has_all_that_suit |= *all;
         return Ok(());
     }
     for id in node.texts()? {
@@ -111,8 +114,26 @@ fn items_of(node: &Node, book: &mut Book) -> Result<Vec<Item>, Fault> {
         };
     let annotations =
         |names: Node, item: fn(String) -> Item| Ok(names.names()?.into_iter().map(item).collect());
-    let [method, argument, on, fills, parameter, alone @ ..] = node.keyed(ITEM_KEYS)?;
-    match (method, [argument, on, fills, parameter], alone) {
+    let [method, argument, on, fills, parameter, key, password, intent, alone @ ..] =
+        node.keyed(ITEM_KEYS)?;
+    let operands = [argument, on, fills, parameter];
+    let is_plain = operands.iter().chain(&alone).all(Option::is_none);
+    let method = match (method, key, password, intent) {
+        (method, None, None, None) => method,
+        (Some(method), Some(key), None, None) if is_plain => {
+            let key = key.text()?.text;
+            let source = |method| Item::Source(Source::ResultFor { method, key: key.clone() });
+            return calls(method, None, &|method, _| source(method));
+        }
+        (None, None, Some(method), None) if is_plain => {
+            return calls(method, None, &|method, _| Item::Source(Source::Password(method)));
+        }
+        (None, None, None, Some(method)) if is_plain => {
+            return calls(method, None, &|method, _| Item::Sink(Sink::Sent(method)));
+        }
+        _ => return Err(no_item(node)),
+    };
+    match (method, operands, alone) {
         (Some(method), [None, None, None, None], [None, None, None, None]) => {
             calls(method, None, &|method, _| Item::Method(method))
         }
@@ -143,12 +164,16 @@ fn items_of(node: &Node, book: &mut Book) -> Result<Vec<Item>, Fault> {
         (None, [None, None, None, None], [None, None, None, Some(names)]) => {
             annotations(names, |it| Item::Sink(Sink::Returned(it)))
         }
-        _ => Err(node.fault(
-            "these keys make no source or sink",
-            "give `field`, `annotation`, `bound-by` or `returned-by` alone, or `method` with \
-             `fills`, with `parameter`, or with `argument` and `on`",
-        )),
+        _ => Err(no_item(node)),
     }
+}
+
+fn no_item(node: &Node) -> Fault {
+    node.fault(
+        "these keys make no source or sink",
+        "give `field`, `annotation`, `bound-by`, `returned-by`, `password` or `intent` alone, or \
+         `method` with `fills`, with `parameter`, with `key`, or with `argument` and `on`",
+    )
 }
 
 /// A value, or an item of one, with its key.

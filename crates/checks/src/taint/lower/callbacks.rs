@@ -1,15 +1,13 @@
-//! The calls that library code makes for an instruction: of a function that it is given, or by
-//! reflection.
+//! The calls that library code makes for an instruction, of a function that it is given.
 
 use smallvec::SmallVec;
-use wala_callgraph::EdgeKind;
 use wala_ir::ssa::Value;
-use wala_ir::{Class, MethodId, Role, Subtype, Symbol, TypeId};
+use wala_ir::{Class, MethodId, Subtype, TypeId};
 
 use super::Lowering;
 use super::calls::Site;
 use crate::taint::path::Slot;
-use crate::taint::procedure::{Call, Effect, Origin, Place};
+use crate::taint::procedure::{Call, Effect, Place};
 
 /// They have one abstract method, but stand for data.
 const NOT_FUNCTIONS: [&str; 5] = [
@@ -19,11 +17,6 @@ const NOT_FUNCTIONS: [&str; 5] = [
     "java/io/Closeable",
     "java/lang/Readable",
 ];
-
-/// A reflective call with more targets than these would join all that they take and give, so it
-/// counts as unknown code.
-const MOST_TARGETS: usize = 64;
-const MOST_TARGETS_IN_A_LIBRARY: usize = 8;
 
 impl Lowering<'_> {
     /// The classes of a value's objects, each once.
@@ -97,45 +90,5 @@ impl Lowering<'_> {
         };
         let mut needed = methods.filter(is_needed);
         needed.next().filter(|_| needed.next().is_none())
-    }
-
-    /// Binds the array of arguments of `Method.invoke` or `Constructor.newInstance` to the targets
-    /// that the call graph knows, if there are any.
-    pub(super) fn reflective_call(&mut self, site: Site) -> bool {
-        let (program, ids) = (self.program, self.setting.subject.ids);
-        let name = (program.internal_name(site.method.class), program.text(site.method.name));
-        let (receiver, array) = match (name, site.operands.arguments, site.result) {
-            (("java/lang/reflect/Method", "invoke"), &[receiver, array], _) => (receiver, array),
-            (("java/lang/reflect/Constructor", "newInstance"), &[array], Some(made)) => {
-                (made, array)
-            }
-            _ => return false,
-        };
-        let targets = self.targets(|kind| kind != EdgeKind::Direct);
-        let mut targets = self.entered(&targets).into_vec();
-        targets.sort_unstable();
-        targets.retain(|it| program.method(ids[it.index()]).name != Symbol::INITIALISER);
-        let is_own = self.setting.subject.graph.role(self.index) == Role::Application;
-        if targets.len() > if is_own { MOST_TARGETS } else { MOST_TARGETS_IN_A_LIBRARY } {
-            return false;
-        }
-        for is_static in [false, true] {
-            let method = |it: &wala_callgraph::MethodIndex| program.method(ids[it.index()]);
-            let alike: Box<_> =
-                targets.iter().copied().filter(|it| method(it).is_static() == is_static).collect();
-            let counts =
-                alike.iter().map(|it| program.signature(method(it).descriptor).parameters.len());
-            let Some(count) = counts.max() else { continue };
-            let first = u32::from(!is_static);
-            let elements = (0..count as u32)
-                .map(|at| (Place::slot(array, Slot::index(at.into())), first + at));
-            let inputs =
-                elements.chain((!is_static).then_some((Place::whole(receiver), 0))).collect();
-            let outputs = site.result.map(Place::whole).into_iter().collect();
-            let call = Call { targets: alike, inputs, outputs, is_certain: false };
-            self.add(Effect::Call(Box::new(call)));
-        }
-        site.result.into_iter().for_each(|result| self.set_origin(result, Origin::Unknown));
-        !targets.is_empty()
     }
 }

@@ -8,7 +8,7 @@ use wala_ir::{Descriptor, InvokeKind, MethodRef, Primitive, Role, Symbol, TypeId
 use super::Lowering;
 use crate::taint::Operand;
 use crate::taint::matching::{Trait, Traits};
-use crate::taint::path::{Path, Slot};
+use crate::taint::path::{Path, Slot, hash};
 use crate::taint::procedure::{Call, Effect, Flow, Origin, Place, Sight, What};
 use crate::taint::transfer::{End, Mode, Part, Root, Transfer};
 
@@ -87,12 +87,14 @@ impl Lowering<'_> {
             result.into_iter().for_each(|result| self.set_origin(result, Origin::Returned));
         }
         if is_opaque && !self.reflective_call(site) {
-            match traits.summary {
-                Some(summary) => self.summary(site, transfers[summary.position]),
+            match traits.summary.map(|it| transfers[it.position]) {
+                flows if self.is_of_platform(method) => self.platform_call(site, flows),
+                Some(flows) => self.summary(site, flows),
                 None => self.unknown_code(site),
             }
         }
         self.apply_rules(Site { result, ..site }, &traits);
+        self.password_view(site);
     }
 
     /// A lambda holds what it captures. Anything else, such as a concatenation, derives from it.
@@ -157,12 +159,25 @@ impl Lowering<'_> {
         traits
     }
 
-    fn apply_rules(&mut self, site: Site, traits: &Traits) {
+    pub(super) fn apply_rules(&mut self, site: Site, traits: &Traits) {
         let Site { operands, result, .. } = site;
         let made = result.or(operands.receiver.first().copied());
         for &(said, rules) in &traits.list {
             match said {
                 Trait::Result => made.into_iter().for_each(|value| self.source(value, rules)),
+                Trait::ResultFor(key) => {
+                    let is_asked = operands.arguments.iter().any(|it| self.folding.key(*it) == key);
+                    made.filter(|_| is_asked).into_iter().for_each(|it| self.source(it, rules))
+                }
+                Trait::Password => {
+                    let list = self.setting.matcher.patterns.passwords;
+                    if let (Some(value), on @ Some(_)) =
+                        (result, operands.receiver.first().copied().zip(list))
+                    {
+                        self.add(Effect::Source { to: Place::whole(value), rules, on });
+                    }
+                }
+                Trait::Sent => self.sent_intents(site, rules),
                 Trait::Output(operand) => {
                     operands.get(operand).iter().for_each(|value| self.source(*value, rules))
                 }
@@ -234,7 +249,8 @@ impl Lowering<'_> {
         }
     }
 
-    fn summary(&mut self, site: Site, transfers: &[Transfer]) {
+    pub(super) fn summary(&mut self, site: Site, transfers: &[Transfer]) {
+        let is_of_platform = self.is_of_platform(site.method);
         let mut returned = vec![SmallVec::new(); site.operands.arguments.len()];
         let mut is_new = self.node().effects.is_empty();
         for transfer in transfers {
@@ -251,6 +267,10 @@ impl Lowering<'_> {
             }
         }
         for (at, outputs) in returned.into_iter().enumerate() {
+            // Android calls a listener later, and not with the elements of what it listens to.
+            if is_of_platform && outputs.is_empty() {
+                continue;
+            }
             if !self.callback(site, at, outputs.clone()) {
                 // An unknown function makes its result from the elements that it is given.
                 for (&from, to) in site
@@ -283,7 +303,8 @@ impl Lowering<'_> {
             if transfer.mode == Mode::Same {
                 self.identify(site, from.value, to.value);
             } else {
-                self.flow(Flow { derives, is_deep: is_argument, ..Flow::moving(from, to) });
+                let is_deep = is_argument && !self.is_platform_argument(site, from.value);
+                self.flow(Flow { derives, is_deep, ..Flow::moving(from, to) });
             }
         }
         if transfer.mode == Mode::Replace {
@@ -311,7 +332,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn places(&self, site: Site, end: &End) -> SmallVec<[Place; 2]> {
+    pub(super) fn places(&self, site: Site, end: &End) -> SmallVec<[Place; 2]> {
         let store = match end.root {
             Root::Store(name) => Some(Slot::store(name)),
             _ => None,
@@ -322,6 +343,8 @@ impl Lowering<'_> {
                 let key = site.operands.get(Operand::Argument(at)).first();
                 key.map_or(Slot::ELEMENTS, |key| self.folding.key(*key))
             }
+            Part::Named(name) => Slot::key(!name),
+            Part::Field(name) => self.named_field(site, end.root, name),
             Part::Keys => Slot::KEYS,
             Part::Fields => Slot::ANY_FIELD,
         };
@@ -336,5 +359,21 @@ impl Lowering<'_> {
         let has_slots =
             |value: &Value| slots.is_empty() || self.made.variable(*value).ty.is_reference();
         values.into_iter().filter(has_slots).map(|value| Place { value, slots }).collect()
+    }
+
+    /// Of the class that the method declares for `root`, which may inherit it.
+    fn named_field(&self, site: Site, root: Root, name: u64) -> Slot {
+        let (program, signature) = (self.program, self.program.signature(site.method.descriptor));
+        let declared = match root {
+            Root::Argument(at) => signature.parameters.get(usize::from(at)).copied(),
+            Root::Result => signature.result,
+            _ => None,
+        };
+        let declared = declared.unwrap_or(site.method.class);
+        let is_named = |id| hash(program.text(program.field(id).name)) == name;
+        let mut classes =
+            program.class(declared).into_iter().flat_map(|it| program.superclasses(it));
+        let owner = classes.find(|class| class.fields().any(is_named));
+        Slot::field_of(program, owner.map_or(declared, |class| class.id), name)
     }
 }

@@ -4,6 +4,8 @@ mod annotations;
 mod callbacks;
 mod calls;
 mod lists;
+mod platform;
+mod reflection;
 mod shields;
 
 use fixedbitset::FixedBitSet;
@@ -13,6 +15,7 @@ use wala_callgraph::{CallSite, MethodIndex};
 use wala_ir::ssa::{self, BlockId, Body, Constant, Instruction, Op, Types, Value};
 use wala_ir::{FieldId, FieldRef, MethodId, Program, TypeId};
 
+pub(super) use self::platform::App;
 use super::folding::Folding;
 use super::matching::Matcher;
 use super::path::{Slot, hash};
@@ -30,6 +33,7 @@ pub(super) struct Setting<'a> {
     pub is_entered: FixedBitSet,
     /// The rules for which a parsed number is safe, and so is a number in a field.
     pub about_text: Mask,
+    pub app: Option<App<'a>>,
 }
 
 /// What the hashes in a procedure stand for.
@@ -108,6 +112,7 @@ impl Lowering<'_> {
         block.phis.iter().for_each(|phi| self.made.variables[phi.result.index()].defined = start);
         if id == BlockId::ENTRY {
             self.parameter_sources();
+            self.called_back(None);
         }
         for instruction in instructions {
             self.open(id, instruction.offset, What::Other);
@@ -226,6 +231,7 @@ impl Lowering<'_> {
             (&Op::Return(Some(value)), _) => {
                 self.node().what = What::Return;
                 self.add(Effect::Return(value));
+                self.called_back(Some(value));
                 self.sink(value, self.rules_of_result(value));
             }
             (&Op::Throw(value), _) => {
@@ -252,7 +258,7 @@ impl Lowering<'_> {
 
     fn source(&mut self, value: Value, rules: u64) {
         if rules != 0 {
-            self.add(Effect::Source { to: Place::whole(value), rules });
+            self.add(Effect::Source { to: Place::whole(value), rules, on: None });
         }
     }
 
