@@ -4,11 +4,12 @@ import argparse
 import dataclasses
 import shutil
 import signal
+import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypeVar
 
-from . import best, definitions, hello, noise, reports, slices
+from . import android, best, definitions, droidbench, hello, noise, reports, slices
 from .machine import BenchmarkError, folder, note
 from .ours import Ours, build
 from .peers import PEERS, TAIE, WALA
@@ -17,9 +18,13 @@ from .workloads import Workload, all_workloads, install
 
 T = TypeVar("T")
 
+_ANDROID_REPORTS = {"android": android.main, "droidbench": droidbench.main}
+
 
 def main() -> int:
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # a closed pipe ends the run quietly
+    if len(sys.argv) > 1 and sys.argv[1] in _ANDROID_REPORTS:
+        return _ANDROID_REPORTS[sys.argv[1]](sys.argv[2:])
     parser = _parser()
     options = parser.parse_args()
     usual = {"peers": ["0-1cfa", "rta"], "race": ["selective-2obj"]}
@@ -107,6 +112,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="benchmarks/run",
         description="Measures wala-rs against its peers, and prints Markdown tables.",
+        epilog="`benchmarks/run android` and `benchmarks/run droidbench` have their own --help.",
     )
     modes = parser.add_argument_group("other reports").add_mutually_exclusive_group()
     for mode, text in {

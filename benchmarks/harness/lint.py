@@ -17,7 +17,8 @@ def main() -> int:
         call([tools / "ruff", "check", *ruff], BENCHMARKS)
         call([tools / "ruff", "format", "--diff", *ruff], BENCHMARKS)
         call([tools / "mypy", "--cache-dir", folder("mypy-cache"), "harness", _SCRIPT], BENCHMARKS)
-        for peer in (*peers.PEERS.values(), peers.TABULATION, peers.FLOWDROID, peers.WALA_SLICER):
+        flowdroid = (peers.FLOWDROID, peers.FLOWDROID_ANDROID, peers.STUB_PLATFORM)
+        for peer in (*peers.PEERS.values(), peers.TABULATION, peers.WALA_SLICER, *flowdroid):
             # A driver is always compiled with javac's warnings as errors.
             peers.install(peer)
     except BenchmarkError as error:

@@ -2,7 +2,7 @@
 
 import functools
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from . import heap, maven
@@ -32,6 +32,8 @@ class Peer:
     algorithms: tuple[str, ...]
     reflection: tuple[str, ...]
     """Its settings for reflection, the strongest first."""
+    companions: tuple[str, ...] = ()
+    """Further libraries that its driver needs."""
 
     @property
     def label(self) -> str:
@@ -68,6 +70,15 @@ WALA_SLICER = Peer(WALA.name, WALA.coordinates, "WalaSliceDriver", (), ())
 FLOWDROID = Peer(
     "flowdroid", "de.fraunhofer.sit.sse.flowdroid:soot-infoflow:2.14.1", "FlowDroidDriver", (), ()
 )
+FLOWDROID_ANDROID = Peer(
+    "flowdroid-android",
+    "de.fraunhofer.sit.sse.flowdroid:soot-infoflow-android:2.14.1",
+    "FlowDroidAndroidDriver",
+    (),
+    (),
+    ("de.fraunhofer.sit.sse.flowdroid:soot-infoflow-summaries:2.14.1",),
+)
+STUB_PLATFORM = replace(FLOWDROID_ANDROID, driver="StubPlatform")
 
 
 @functools.cache
@@ -76,7 +87,7 @@ def install(peer: Peer) -> str:
     home = folder("peers", peer.label.replace(" ", "-"))
     jars, classes = home / "jars", home / "classes"
     if not jars.exists():
-        maven.fetch([peer.coordinates], jars)
+        maven.fetch([peer.coordinates, *peer.companions], jars)
     drivers = BENCHMARKS / "drivers"
     sources: Command = ["-sourcepath", drivers, drivers / f"{peer.driver}.java"]
     # `path` and `classfile` warn about the peers' jars, not about our source.
