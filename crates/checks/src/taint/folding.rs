@@ -1,9 +1,13 @@
 //! Finds a body's constants, and the branches that they rule out.
 //!
-//! This is the conditional constant propagation of Wegman and Zadeck (1991), by rounds.
+//! This is the conditional constant propagation of Wegman and Zadeck (1991), by rounds. It also
+//! knows the bounds of a masked or a random number, and the constant that a callee returns.
+
+use std::cmp::Ordering;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 use wala_ir::ssa::{Block, BlockId, Body, Constant, Op, Value};
 use wala_ir::{
     BinaryOp, Condition, InvokeKind, Kind, MethodRef, Primitive, Program, Symbol, TypeId,
@@ -11,11 +15,16 @@ use wala_ir::{
 
 use super::path::{Slot, hash};
 
+const RANDOM: [&str; 3] =
+    ["java/util/Random", "java/security/SecureRandom", "java/util/concurrent/ThreadLocalRandom"];
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Known {
     /// No code that can run has defined it yet.
     Nothing,
     Number(i64),
+    /// A number from zero up to this one.
+    AtMost(i64),
     /// A box of this number.
     Boxed(i64),
     Text(Symbol),
@@ -28,7 +37,20 @@ impl Known {
         match (self, other) {
             (Self::Nothing, only) | (only, Self::Nothing) => only,
             _ if self == other => self,
+            (Self::AtMost(most), any) | (any, Self::AtMost(most)) => match any.bounds() {
+                Some((0.., other)) => Self::AtMost(most.max(other)),
+                _ => Self::Anything,
+            },
             _ => Self::Anything,
+        }
+    }
+
+    /// The least and the greatest that it can be.
+    fn bounds(self) -> Option<(i64, i64)> {
+        match self {
+            Self::Number(number) => Some((number, number)),
+            Self::AtMost(most) => Some((0, most)),
+            _ => None,
         }
     }
 
@@ -51,14 +73,15 @@ pub(super) struct Folding<'a> {
 }
 
 impl<'a> Folding<'a> {
-    pub fn new(program: &'a Program, body: &Body) -> Self {
+    /// `result_at` gives the number that the call at an offset always returns.
+    pub fn new(program: &'a Program, body: &Body, result_at: &dyn Fn(u32) -> Option<i64>) -> Self {
         let mut values = vec![Known::Nothing; body.value_count()];
         values[..body.parameters().len()].fill(Known::Anything);
         let live = FixedBitSet::with_capacity(body.blocks().len());
         let mut folding = Self { program, values, live, edges: FxHashSet::default() };
         folding.live.insert(BlockId::ENTRY.index());
         while body.blocks().fold(false, |changed, (id, block)| {
-            (folding.is_live(id) && folding.visit(body, id, block)) | changed
+            (folding.is_live(id) && folding.visit(body, id, block, result_at)) | changed
         }) {}
         folding
     }
@@ -78,6 +101,20 @@ impl<'a> Folding<'a> {
         }
     }
 
+    /// The number that the body always returns.
+    pub fn result(&self, body: &Body) -> Option<i64> {
+        let blocks = body.blocks().filter(|(id, _)| self.is_live(*id));
+        let ends = blocks.filter_map(|(_, block)| body.instructions_of(block).last());
+        let results = ends.filter_map(|last| match last.op {
+            Op::Return(Some(value)) => Some(self.values[value.index()]),
+            _ => None,
+        });
+        match results.fold(Known::Nothing, Known::join) {
+            Known::Number(number) => Some(number),
+            _ => None,
+        }
+    }
+
     /// The slot that a value selects as a key or an index.
     pub fn key(&self, value: Value) -> Slot {
         match self.values[value.index()] {
@@ -88,7 +125,13 @@ impl<'a> Folding<'a> {
     }
 
     /// Says whether it has learned anything.
-    fn visit(&mut self, body: &Body, id: BlockId, block: &Block) -> bool {
+    fn visit(
+        &mut self,
+        body: &Body,
+        id: BlockId,
+        block: &Block,
+        result_at: &dyn Fn(u32) -> Option<i64>,
+    ) -> bool {
         let mut changed = false;
         for phi in &block.phis {
             let incoming = block.predecessors.iter().zip(&phi.operands);
@@ -100,15 +143,18 @@ impl<'a> Folding<'a> {
         let instructions = body.instructions_of(block);
         for instruction in instructions {
             if let Some(result) = instruction.result {
-                let known = self.evaluate(&instruction.op).unwrap_or(Known::Anything);
-                changed |= self.raise(result, known);
+                let is_call = matches!(instruction.op, Op::Invoke { .. });
+                let returned =
+                    || is_call.then(|| result_at(instruction.offset))?.map(Known::Number);
+                let known = self.evaluate(&instruction.op).or_else(returned);
+                changed |= self.raise(result, known.unwrap_or(Known::Anything));
             }
         }
-        let only = instructions.last().and_then(|last| self.only_successor(&last.op));
-        let successors = block.successors.iter().enumerate();
-        let successors = successors.filter(|(at, _)| only.is_none_or(|only| only == *at));
+        let may_take = |at| instructions.last().is_none_or(|last| self.may_take(&last.op, at));
+        let successors = block.successors.iter().enumerate().filter(|(at, _)| may_take(*at));
+        let successors: SmallVec<[_; 2]> = successors.map(|(_, next)| *next).collect();
         let handlers = body.handlers_of(block).iter().map(|handler| handler.block);
-        for next in successors.map(|(_, next)| *next).chain(handlers) {
+        for next in successors.into_iter().chain(handlers) {
             self.live.insert(next.index());
             changed |= self.edges.insert((id, next));
         }
@@ -120,32 +166,28 @@ impl<'a> Folding<'a> {
         std::mem::replace(&mut self.values[value.index()], joined) != joined
     }
 
-    fn only_successor(&self, op: &Op) -> Option<usize> {
+    /// Whether the last instruction of a block may go to the successor at this position.
+    fn may_take(&self, op: &Op, successor: usize) -> bool {
         match op {
             Op::If { condition, left, right } => {
                 let right = right.map(|right| self.values[right.index()]);
-                let order = match (self.values[left.index()], right) {
-                    (Known::Number(left), Some(Known::Number(right))) => left.cmp(&right),
-                    (Known::Number(left), None) => left.cmp(&0),
-                    (Known::Null, None) => std::cmp::Ordering::Equal,
-                    (Known::Text(_) | Known::Boxed(_), None) => std::cmp::Ordering::Greater,
-                    _ => return None,
+                let sides = match (self.values[left.index()], right) {
+                    (Known::Null, None) => Some(((0, 0), (0, 0))),
+                    (Known::Text(_) | Known::Boxed(_), None) => Some(((1, 1), (0, 0))),
+                    (left, right) => left.bounds().zip(right.map_or(Some((0, 0)), Known::bounds)),
                 };
-                let holds = match condition {
-                    Condition::Eq => order.is_eq(),
-                    Condition::Ne => order.is_ne(),
-                    Condition::Lt => order.is_lt(),
-                    Condition::Ge => order.is_ge(),
-                    Condition::Gt => order.is_gt(),
-                    Condition::Le => order.is_le(),
-                };
-                Some(usize::from(!holds))
+                let Some((left, right)) = sides else { return true };
+                let (first, last) = (left.0.cmp(&right.1), left.1.cmp(&right.0));
+                let orders = [Ordering::Less, Ordering::Equal, Ordering::Greater].into_iter();
+                let mut possible = orders.filter(|it| (first..=last).contains(it));
+                possible.any(|order| holds(*condition, order) == (successor == 0))
             }
             Op::Switch { value, keys } => {
-                let number = self.number(*value)?;
-                Some(keys.iter().position(|key| i64::from(*key) == number).unwrap_or(keys.len()))
+                let Some((least, most)) = self.values[value.index()].bounds() else { return true };
+                let fits = |key: &i32| (least..=most).contains(&i64::from(*key));
+                keys.get(successor).map_or_else(|| least < most || !keys.iter().any(fits), fits)
             }
-            _ => None,
+            _ => true,
         }
     }
 
@@ -155,6 +197,12 @@ impl<'a> Folding<'a> {
             Op::Cast { value, .. } => return Some(self.values[value.index()]),
             Op::Invoke { kind, method, ref arguments } => {
                 return self.call(kind, method, arguments);
+            }
+            Op::Binary { op: BinaryOp::And, left, right, .. }
+                if self.number(left).is_none() || self.number(right).is_none() =>
+            {
+                let mask = self.number(left).or(self.number(right))?;
+                return (mask >= 0).then_some(Known::AtMost(mask));
             }
             Op::Binary { op, kind, left, right } => {
                 binary(op, kind, self.number(left)?, self.number(right)?)?
@@ -174,11 +222,20 @@ impl<'a> Folding<'a> {
         Some(Known::Number(number))
     }
 
-    /// Boxing, and the methods of `String` that a `switch` or a test of a constant uses.
+    /// Boxing, random numbers, and the methods of `String` that a `switch` or a test of a constant uses.
     fn call(&self, kind: InvokeKind, method: MethodRef, arguments: &[Value]) -> Option<Known> {
         let program = self.program;
         let known = |at: usize| arguments.get(at).map(|value| self.values[value.index()]);
         match known(0)? {
+            _ if program.text(method.name) == "nextInt" => match known(1)? {
+                Known::Number(bound @ 1..)
+                    if arguments.len() == 2
+                        && RANDOM.contains(&program.internal_name(method.class)) =>
+                {
+                    Some(Known::AtMost(bound - 1))
+                }
+                _ => None,
+            },
             Known::Number(number) if kind == InvokeKind::Static => {
                 let boxes = program.internal_name(method.class) == "java/lang/Integer"
                     && program.text(method.name) == "valueOf";
@@ -200,6 +257,17 @@ impl<'a> Folding<'a> {
             }
             _ => None,
         }
+    }
+}
+
+fn holds(condition: Condition, order: Ordering) -> bool {
+    match condition {
+        Condition::Eq => order.is_eq(),
+        Condition::Ne => order.is_ne(),
+        Condition::Lt => order.is_lt(),
+        Condition::Ge => order.is_ge(),
+        Condition::Gt => order.is_gt(),
+        Condition::Le => order.is_le(),
     }
 }
 

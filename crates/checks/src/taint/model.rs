@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use wala_callgraph::{CallSite, EdgeKind, MethodIndex};
 use wala_ir::{FieldId, Program, TypeId};
 
-use super::lower::{App, Setting, lower};
+use super::lower::{App, Results, Setting, lower};
 use super::matching::{Matcher, Trait};
 use super::path::Slot;
 use super::procedure::{At, Mask, Procedure};
@@ -44,8 +44,8 @@ impl<'a> Model<'a> {
         let entered = is_entered.ones().map(|at| (ids[at], MethodIndex::at(at))).collect();
         let parse = program.method_ref("java/lang/Integer", "parseInt", "(Ljava/lang/String;)I");
         let about_text = matcher.traits(parse).rules(Trait::Sanitizer);
-        let app = subject.app.map(App::new);
-        let setting = Setting { subject, matcher, entered, is_entered, about_text, app };
+        let (app, results) = (subject.app.map(App::new), Results::new(ids.len()));
+        let setting = Setting { subject, matcher, entered, is_entered, about_text, app, results };
         let lowered = (0..ids.len()).into_par_iter().map(|at| {
             let is_wanted = setting.is_entered.contains(at) && !is_to_stop.load(Ordering::Relaxed);
             is_wanted.then(|| lower(&setting, MethodIndex::at(at))).flatten().unzip()

@@ -6,6 +6,7 @@ mod calls;
 mod lists;
 mod platform;
 mod reflection;
+mod results;
 mod shields;
 
 use fixedbitset::FixedBitSet;
@@ -16,6 +17,7 @@ use wala_ir::ssa::{self, BlockId, Body, Constant, Instruction, Op, Types, Value}
 use wala_ir::{FieldId, FieldRef, MethodId, Program, TypeId};
 
 pub(super) use self::platform::App;
+pub(super) use self::results::Results;
 use super::folding::Folding;
 use super::matching::Matcher;
 use super::path::{Slot, hash};
@@ -34,6 +36,7 @@ pub(super) struct Setting<'a> {
     /// The rules for which a parsed number is safe, and so is a number in a field.
     pub about_text: Mask,
     pub app: Option<App<'a>>,
+    pub results: Results,
 }
 
 /// What the hashes in a procedure stand for.
@@ -64,7 +67,8 @@ struct Lowering<'a> {
 pub(super) fn lower(setting: &Setting, index: MethodIndex) -> Option<(Procedure, Hashed)> {
     let (program, method) = (setting.subject.program, setting.subject.ids[index.index()]);
     let body = &*program.body(method).ok()??;
-    let (types, folding) = (Types::infer(program, body), Folding::new(program, body));
+    let (types, sites) = (Types::infer(program, body), setting.subject.graph.sites_of(index));
+    let folding = Folding::new(program, body, &|offset| setting.result_at(sites, offset));
     let parameters = body.parameters().len();
     let variable = |at| Variable {
         defined: 0,
@@ -88,7 +92,7 @@ pub(super) fn lower(setting: &Setting, index: MethodIndex) -> Option<(Procedure,
         index,
         method,
         body,
-        sites: setting.subject.graph.sites_of(index),
+        sites,
         list_reads: lists::reads(program, body, &folding),
         types,
         folding,

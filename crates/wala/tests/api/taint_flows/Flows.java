@@ -32,7 +32,7 @@ public class Flows {
     public static void main(String[] arguments) throws Exception {
         path(); contexts(); aliases(); updates(); statics(); arrays(); lists(); maps(); builders();
         exceptions(); branches(); sanitizers(); lambdas(); streams(); depth(); receivers();
-        threads(); reflection(); io();
+        threads(); reflection(); io(); bounds();
     }
 
     static void path() {
@@ -231,6 +231,23 @@ public class Flows {
             if (round == 2) later = source();
         }
         sink(later); // leaks
+    }
+
+    static int limit() { return unknown ? 6 * 7 : 42; }
+    static int either() { return unknown ? 0 : 1; }
+
+    static void bounds() {
+        sink(limit() > 41 ? "plain" : source());
+        sink(either() == 0 ? "plain" : source()); // leaks
+        int any = (int) System.nanoTime(), random = new Random().nextInt(3);
+        sink((any & 7) > 7 ? source() : "plain");
+        sink((any & 7) >= 7 ? source() : "plain"); // leaks
+        sink((any & -8) < 0 ? source() : "plain"); // leaks
+        switch (random) {
+            case 2 -> sink(source()); // leaks
+            case 3 -> sink(source());
+            default -> sink(source()); // leaks
+        }
     }
 
     static void sanitizers() {
