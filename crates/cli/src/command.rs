@@ -7,7 +7,7 @@ use clap::Parser;
 use crate::failure::Failure;
 use crate::output::Outputs;
 use crate::session::Session;
-use crate::{cg, compare, ir, pts, slice, taint, why};
+use crate::{cg, compare, harness, ir, pts, slice, taint, why};
 
 #[derive(Parser)]
 #[command(name = "wala-rs")]
@@ -19,6 +19,7 @@ pub enum Command {
     Pts(pts::Pts),
     Taint(taint::Taint),
     Slice(slice::Slice),
+    Harness(harness::Harness),
 }
 
 /// How a command that did its work ends. Of several, the last here counts.
@@ -57,6 +58,7 @@ impl Command {
             Self::Pts(command) => command,
             Self::Taint(command) => command,
             Self::Slice(command) => command,
+            Self::Harness(command) => command,
         }
     }
 }

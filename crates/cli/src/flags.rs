@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
+use wala::android::Shape;
 use wala::{Algorithm, Config, Jdk, MemorySize, Merge, Reflection};
 
 use crate::failure::Failure;
@@ -103,7 +104,7 @@ pub struct ProgramFlags {
 #[command(next_help_heading = "Analysis")]
 pub struct AnalysisFlags {
     /// A class (its main), a method pattern, or `public`; repeatable
-    /// [default: the manifest's class, else every main, else `public`]
+    /// [default: what the manifest names, else every main, else `public`]
     #[arg(long, value_name = "SPEC")]
     pub entry: Vec<String>,
     /// The methods whose whole names match a regular expression; repeatable
@@ -136,6 +137,10 @@ pub struct AnalysisFlags {
     /// Whether to analyse the JVM's own start-up code too [default: on]
     #[arg(long, value_name = "on|off", hide_possible_values = true)]
     pub startup: Option<Switch>,
+    /// The loops of an Android app's harness: lifecycle, sequential, single-start, loop or
+    /// loop-kill [default: lifecycle]
+    #[arg(long, value_name = "SHAPE")]
+    pub harness_shape: Option<Shape>,
     /// Stop after this long, and write what was found [default: none]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
@@ -251,6 +256,7 @@ impl AnalysisFlags {
         words.extend(self.resources.iter().map(|it| format!("--resources {}", quoted_path(it))));
         words.extend(self.models.iter().map(|it| format!("--models {}", quoted_path(it))));
         words.extend((self.startup == Some(Switch::Off)).then(|| "--startup off".to_owned()));
+        words.extend(self.harness_shape.map(|shape| format!("--harness-shape {shape}")));
         words.extend(self.timeout.map(|time| format!("--timeout {}", time.as_secs_f64())));
         words.extend(self.max_memory.map(|size| format!("--max-memory {size}")));
         words
@@ -274,6 +280,7 @@ impl AnalysisFlags {
         config
             .algo(self.algo.unwrap_or_default())
             .reflection(self.reflection.unwrap_or_default())
+            .harness_shape(self.harness_shape.unwrap_or_default())
             .startup(self.startup != Some(Switch::Off))
     }
 }

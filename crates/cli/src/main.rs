@@ -7,6 +7,7 @@ mod configured;
 mod failure;
 mod findings;
 mod flags;
+mod harness;
 mod ir;
 mod output;
 mod pts;
@@ -47,6 +48,7 @@ Examples:
   wala-rs cg app.jar --lib lib -o report.html
   wala-rs why app.jar --to 'org.yaml.*.load*'
   wala-rs taint app.war
+  wala-rs taint app.apk
   wala-rs run wala.toml"
 )]
 struct CommandLine {

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use indicatif::HumanCount;
+use wala::android::ComponentKind;
 use wala::{CallGraph, EntryRule, Gap, ReachableMethod, Role};
 
 use crate::flags::{AnalysisFlags, ProgramFlags};
@@ -30,8 +31,14 @@ fn heading(run: &Analysed, program: &ProgramFlags) -> Vec<String> {
     let inputs = and_more(quote(&inputs[0]), inputs.len());
     let jdk = run.program.jdk_version().map_or("no JDK".to_owned(), |it| format!("JDK {it}"));
     let first = run.graph.entry_points().next().map(short_name).unwrap_or_default();
-    let entries = and_more(first, run.graph.entry_points().len());
+    let mut entries = and_more(first, run.graph.entry_points().len());
+    if let (EntryRule::Android, Ok(harness)) = (run.graph.entry_rule(), run.graph.harness()) {
+        let declared = || harness.components().filter(|it| it.kind() != ComponentKind::Fragment);
+        let first = declared().next().map_or("none".to_owned(), |it| it.to_string());
+        entries = and_more(first, declared().count().max(1));
+    }
     let rule = match run.graph.entry_rule() {
+        EntryRule::Android => "the manifest's components",
         EntryRule::Manifest => "the manifest's main class",
         EntryRule::EveryMain => "every main, as no manifest names one",
         EntryRule::Public => "every public method, as there is no main",

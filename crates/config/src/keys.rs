@@ -1,7 +1,7 @@
 //! Every key of a config file. Each is a flag's name, and the JSON schema is made from this table.
 
 /// The commands that a file can ask for, each in tables of its name.
-pub const COMMANDS: [&str; 7] = ["cg", "why", "pts", "ir", "compare", "taint", "slice"];
+pub const COMMANDS: [&str; 8] = ["cg", "why", "pts", "ir", "compare", "taint", "slice", "harness"];
 
 /// Where a key may stand.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -66,7 +66,7 @@ pub(crate) const ALGORITHMS: &[&str] = &[
     "selective-Kobj",
     "Kobj",
 ];
-const ANALYSES: &[&str] = &["cg", "why", "pts", "taint", "slice"];
+const ANALYSES: &[&str] = &["cg", "why", "pts", "taint", "slice", "harness"];
 
 #[rustfmt::skip]
 pub static KEYS: &[Key] = {
@@ -92,6 +92,7 @@ pub static KEYS: &[Key] = {
         key("resources", Analysis, Paths, "Files that name classes, TamiFlex logs and GraalVM's metadata"),
         key("models", Analysis, Paths, "TOML files that describe more natives and frameworks"),
         key("startup", Analysis, Word(&["on", "off"]), "Whether to analyse the JVM's own start-up code too"),
+        key("harness-shape", Analysis, Word(&["lifecycle", "sequential", "single-start", "loop", "loop-kill"]), "The loops of an Android app's harness"),
         key("timeout", Analysis, Seconds, "Stop after this many seconds, and write what was found"),
         key("max-memory", Analysis, Size, "Stop before taking more than this, such as 4g"),
         key("format", Output(&COMMANDS), Format, "What to write; the default goes by the ending of `output`"),
@@ -151,6 +152,7 @@ pub(crate) fn formats(command: Option<&str>) -> &'static [&'static str] {
         None | Some("cg") => &["text", "methods", "tsv", "json", "dot", "graphml", "html"],
         Some("slice") => &["text", "lines", "json"],
         Some("ir") => &["text", "dot"],
+        Some("harness") => &["text", "json", "dot"],
         Some("taint") => &["text", "json", "sarif", "html"],
         Some(_) => &["text", "json"],
     }

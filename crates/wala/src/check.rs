@@ -21,6 +21,8 @@ impl Analysis {
             unreachable!("only a call graph alone is loaded from a file")
         };
         let (budget, is_to_stop) = (self.budget.resumed(), &AtomicBool::new(false));
+        let solution = self.solved.as_ref().map(|solved| &solved.solution);
+        let app = self.call_graph.android.as_ref().map(|it| it.facts(solution));
         let (running, ended) = mpsc::channel::<()>();
         thread::scope(|scope| {
             let watcher = scope.spawn(move || {
@@ -36,8 +38,8 @@ impl Analysis {
                 program: code,
                 graph: &self.call_graph.data,
                 ids,
-                solution: self.solved.as_ref().map(|solved| &solved.solution),
-                app: None,
+                solution,
+                app: app.as_ref(),
                 is_to_stop,
             };
             let result = program.in_pool(|| work(subject));

@@ -18,6 +18,8 @@ use crate::pattern::Pattern;
 pub enum EntryRule {
     /// They were named, as with [`Config::entry`].
     Given,
+    /// The components of an Android app, through its [harness](crate::android).
+    Android,
     /// The `main` of the class that the manifest names.
     Manifest,
     /// Every `main` in the application.
@@ -76,6 +78,9 @@ struct Choice<'a> {
 impl<'a> Choice<'a> {
     fn add_default(&mut self) -> Result<EntryRule, Error> {
         let (catalogue, program) = (self.catalogue, &self.catalogue.program);
+        if crate::android::is_app(program) {
+            return Ok(EntryRule::Android);
+        }
         for name in program.class_path().main_classes() {
             let name = name.replace('/', ".");
             let class = catalogue.class(&name).ok_or_else(|| Cause::NoManifestClass {

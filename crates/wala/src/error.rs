@@ -8,6 +8,7 @@ use wala_classpath::OpenError;
 use wala_ir::LoadError;
 
 use crate::Algorithm;
+use crate::android::ExecutionOrder;
 use crate::escape::{Escaped, Printable};
 
 /// Why a request failed. It prints as what failed, where, and on further lines what to try.
@@ -42,6 +43,7 @@ impl Error {
             NoEffect { .. } | HeapDepth { .. } | NotForMethods { .. } => ErrorKind::Setting,
             NoPointsTo { .. } | Rule(_) | ResourcesWithoutReflection => ErrorKind::Setting,
             NoVariable { .. } | NoCode { .. } | PlaceUnreached { .. } => ErrorKind::NoMatch,
+            NotAndroid | NoHarness | TwoOrders { .. } => ErrorKind::Setting,
             NotAPlace(_) => ErrorKind::Setting,
             NoEntry { .. } | NoManifestClass { .. } | NoMain { .. } => ErrorKind::NoMatch,
             NothingPublic { .. } | OnlyAbstract { .. } | NoMethod { .. } => ErrorKind::NoMatch,
@@ -129,6 +131,23 @@ pub(crate) enum Cause {
         method = Escaped(method)
     )]
     PlaceUnreached { place: String, method: String },
+    #[error(
+        "only a new analysis of an Android program has a harness\n  \
+         give an APK, an AAB, an AAR or a dex file, or a jar with `--android-jar`"
+    )]
+    NotAndroid,
+    #[error(
+        "from these entry points Android calls nothing back, so there is no harness\n  \
+         leave out `--entry` to start from the app's components"
+    )]
+    NoHarness,
+    #[error(
+        "{} cannot run both at {} and at {}\n  give each entry point one order",
+        Escaped(method),
+        orders[0],
+        orders[1]
+    )]
+    TwoOrders { method: String, orders: [ExecutionOrder; 2] },
     #[error("{0:?} is not an amount of memory\n  write a number and a unit, such as 512m or 4g")]
     Size(String),
     #[error("cannot start a thread: {0}\n  ask for fewer with `--threads`")]

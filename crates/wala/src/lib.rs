@@ -22,6 +22,7 @@
 //! | what can run, and what calls what | [`CallGraph`], then [`ReachableMethod`] and [`Call`] |
 //! | what the analysis could not see | [`CallGraph::gaps`] |
 //! | points-to sets and the heap graph | [`points_to`] |
+//! | an Android app's components and entry points | [`android`] |
 //! | flows from sources to sinks | [`taint`], then [`findings`] |
 //! | your own IFDS or IDE analysis, and which constants reach a value | [`dataflow`] |
 //! | what may affect a line, or what it may affect | [`Analysis::slice`] |
@@ -47,6 +48,7 @@
 #![warn(missing_docs)]
 
 mod analysis;
+pub mod android;
 mod budget;
 mod cancellation;
 mod catalogue;

@@ -5,10 +5,12 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use std::{fmt, panic, thread};
 
+use wala_android_model::Placement;
 use wala_callgraph::GapKind;
 use wala_code::Handle;
 use wala_ir::MethodId;
 
+use crate::android::{ExecutionOrder, Setup};
 use crate::budget::Budget;
 use crate::catalogue::Damaged;
 use crate::error::Cause;
@@ -33,6 +35,7 @@ pub struct Run<'a> {
     config: Config,
     custom: Custom,
     entry_points: Option<Vec<MethodId>>,
+    placements: Vec<Placement>,
     plugins: Vec<Box<dyn Plugin>>,
     recipes: Vec<Recipe>,
     cancellation: Cancellation,
@@ -58,6 +61,7 @@ impl Program {
             config: config.clone(),
             custom: Custom::default(),
             entry_points: None,
+            placements: Vec::new(),
             plugins: Vec::new(),
             recipes: Vec::new(),
             cancellation: Cancellation::new(),
@@ -78,16 +82,35 @@ impl<'a> Run<'a> {
     /// # Panics
     /// If one is of another program.
     pub fn entry_points<'m>(mut self, methods: impl IntoIterator<Item = Method<'m>>) -> Self {
+        let methods = self.runnable(methods);
+        self.entry_points.get_or_insert_default().extend(methods);
+        self
+    }
+
+    /// Has an app's [harness](crate::android) call these methods at `order`, and moves those that
+    /// it calls already. Each is called on the components that have it, or else on a new object.
+    /// It is an error to give one method two orders.
+    ///
+    /// # Panics
+    /// If one is of another program.
+    pub fn android_entry_points<'m>(
+        mut self,
+        methods: impl IntoIterator<Item = Method<'m>>,
+        order: impl Into<ExecutionOrder>,
+    ) -> Self {
+        let (methods, order) = (self.runnable(methods), order.into());
+        self.placements.extend(methods.into_iter().map(|method| Placement { method, order }));
+        self
+    }
+
+    fn runnable<'m>(&self, methods: impl IntoIterator<Item = Method<'m>>) -> Vec<MethodId> {
         let own = &self.program.catalogue().program;
         let can_run = |method: &Method| {
             assert!(method.program().shares_classes_with(own), "{method} is of another program");
             // A class that an earlier analysis has made is not in this one.
             !method.is_abstract() && !method.class().id().is_synthetic()
         };
-        self.entry_points
-            .get_or_insert_default()
-            .extend(methods.into_iter().filter(can_run).map(Method::id));
-        self
+        methods.into_iter().filter(can_run).map(Method::id).collect()
     }
 
     /// Chooses contexts by `policy`, in place of the algorithm's own.
@@ -165,6 +188,7 @@ impl<'a> Run<'a> {
             config,
             custom,
             entry_points,
+            placements,
             plugins,
             recipes,
             cancellation,
@@ -175,11 +199,15 @@ impl<'a> Run<'a> {
         let is_custom = custom.contexts.is_some()
             || custom.heap.is_some()
             || !plugins.is_empty()
+            || !placements.is_empty()
             || !recipes.is_empty();
         let strategy = program.in_pool(|| Strategy::choose(catalogue, &config, custom))?;
         let bodies = program.in_pool(|| Bodies::new(catalogue, &recipes))?;
-        let user = Arc::new(user_data::read(&config)?);
+        let mut user = user_data::read(&config)?;
         let mut entries = program.in_pool(|| entry::choose(catalogue, &config, entry_points))?;
+        let android = program.in_pool(|| {
+            Setup::new(&catalogue.program, &config, entries.rule, placements, &mut user)
+        })?;
         tracing::info!(entry_points = entries.methods.len(), rule = ?entries.rule, "solving {}", config.algo);
         let settings = Settings::new(program, &config, entries.rule, is_custom);
         let (damaged, reached) =
@@ -188,7 +216,8 @@ impl<'a> Run<'a> {
             program: program.clone(),
             config,
             strategy,
-            user,
+            user: Arc::new(user),
+            android,
             plugins,
             bodies,
             keeps_variables,
@@ -204,7 +233,7 @@ impl<'a> Run<'a> {
         let solver = solver.spawn(move || job.solve(entries, |event| _ = sender.send(event)));
         let solver = solver.map_err(Cause::Threads)?;
         let mut overrun = None;
-        let (mut graph, origin, solution) = loop {
+        let (mut graph, origin, solution, android) = loop {
             overrun =
                 overrun.or_else(|| budget.exhausted(reached.methods()).inspect(|_| reached.stop()));
             match events.recv_timeout(CHECK_INTERVAL) {
@@ -228,9 +257,11 @@ impl<'a> Run<'a> {
             graph.rank_gaps();
         }
         tracing::info!(gaps = graph.gaps.len(), time = ?started.elapsed(), "assembled the graph");
+        let mut call_graph = CallGraph::new(graph, settings, origin);
+        call_graph.android = android;
         Ok(Analysis {
             icfg: Default::default(),
-            call_graph: CallGraph::new(graph, settings, origin),
+            call_graph,
             solved: solution.map(|solution| Solved::new(program.clone(), solution)),
             budget: budget.rest(),
         })

@@ -5,9 +5,19 @@ use crate::sandbox::*;
 #[test]
 fn each_command_has_examples() {
     let sandbox = Sandbox::new();
-    for command in
-        ["cg", "why", "compare", "ir", "pts", "taint", "slice", "run", "schema", "completions"]
-    {
+    for command in [
+        "cg",
+        "why",
+        "compare",
+        "ir",
+        "pts",
+        "taint",
+        "slice",
+        "harness",
+        "run",
+        "schema",
+        "completions",
+    ] {
         sandbox.run("--help").ok().prints(&format!("\n  {command} "));
         sandbox.run(&format!("{command} --help")).ok().prints(&format!("\n  wala-rs {command} "));
     }

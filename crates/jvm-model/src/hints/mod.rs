@@ -55,6 +55,11 @@ impl Hints {
         Ok(())
     }
 
+    /// Adds names that a configuration gives, of classes or of members.
+    pub fn add_names(&mut self, names: impl IntoIterator<Item = String>) {
+        self.words.extend(names);
+    }
+
     /// What a file in a jar says. A library's file that names no class is taken for prose.
     pub(crate) fn of_resource(
         program: &Program,

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 pub(crate) use values::Startup;
-pub use values::{Algorithm, Jdk, Merge, Reflection};
+pub use values::{Algorithm, Jdk, Merge, Reflection, Shape};
 
 use crate::MemorySize;
 use crate::error::{Cause, Error};
@@ -48,6 +48,7 @@ pub struct Config {
     pub(crate) resources: Vec<PathBuf>,
     pub(crate) models: Vec<PathBuf>,
     pub(crate) startup: Startup,
+    pub(crate) harness_shape: Shape,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) threads: Option<NonZeroUsize>,
     #[serde(skip_serializing_if = "Option::is_none", with = "crate::budget::seconds")]
@@ -164,9 +165,16 @@ impl Config {
         self
     }
 
-    /// Whether the JVM's own start-up code is analysed too, as it is by default.
+    /// Whether the JVM's own start-up code is analysed too, as it is by default. It never is
+    /// for Android.
     pub fn startup(mut self, on: bool) -> Self {
         self.startup = if on { Startup::On } else { Startup::Off };
+        self
+    }
+
+    /// Chooses the shape of an Android app's harness.
+    pub fn harness_shape(mut self, shape: Shape) -> Self {
+        self.harness_shape = shape;
         self
     }
 
@@ -232,7 +240,7 @@ mod tests {
             "algo": "selective-2obj", "heap-depth": 2, "merge": ["strings", "primitive-holders"],
             "contexts": ["com.shop.*=2cfa"], "reflection": "off", "resources": ["rules.xml"], "models": ["own.toml"],
             "scope": "scope.txt", "exclusions": ["out.txt"], "exclude": ["sun/.*"], "entry-regex": [".*run.*"],
-            "startup": "off", "threads": 1,
+            "startup": "off", "harness-shape": "loop-kill", "threads": 1,
             "timeout": 1.5, "max-memory": "2g",
         });
         let config = Config::new(["a.jar"]).lib("b.jar").jdk(Jdk::None).entry("public");
@@ -245,7 +253,8 @@ mod tests {
             .exclusions("out.txt")
             .exclude("sun/.*")
             .entry_regex(".*run.*");
-        let config = config.startup(false).threads(NonZeroUsize::MIN);
+        let config =
+            config.startup(false).harness_shape(Shape::LoopKill).threads(NonZeroUsize::MIN);
         let config =
             config.timeout(Duration::from_millis(1500)).max_memory(MemorySize::from_bytes(2 << 30));
         assert_eq!(to_value(&config).unwrap(), written);

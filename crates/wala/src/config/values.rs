@@ -79,6 +79,24 @@ pub enum Reflection {
     Full,
 }
 
+/// Which loops the harness of an Android app has. All have the same entry points, so all give the
+/// same call graph; what changes is which may come after which.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Shape {
+    /// Each component goes through its documented lifecycle, any number of times.
+    #[default]
+    Lifecycle,
+    /// Each entry point runs once, in rising order.
+    Sequential,
+    /// Likewise, with a loop around the section `MULTIPLE_TIMES_IN_LOOP`.
+    SingleStart,
+    /// With a second loop, from `START_OF_LOOP` through `END_OF_LOOP`.
+    Loop,
+    /// With a third around everything, as when the process dies and starts again.
+    LoopKill,
+}
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Startup {
     #[default]
@@ -143,6 +161,8 @@ spelled!(Algorithm, "algorithm":
 spelled!(Merge, "kind of object": Strings = "strings", Builders = "builders",
     Exceptions = "exceptions", PrimitiveHolders = "primitive-holders");
 spelled!(Reflection, "level of reflection": Off = "off", Constants = "constants", Full = "full");
+spelled!(Shape, "harness": Lifecycle = "lifecycle", Sequential = "sequential",
+    SingleStart = "single-start", Loop = "loop", LoopKill = "loop-kill");
 spelled!(Startup, "setting of start-up": On = "on", Off = "off");
 
 /// Where the Java library comes from. As a path, and with `serde`, `none` is [`Jdk::None`].

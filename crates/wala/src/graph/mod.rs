@@ -22,6 +22,7 @@ use wala_callgraph::MethodIndex;
 use wala_code::Opaque;
 use wala_ir::MethodId;
 
+use crate::android::{Modelled, Shape};
 use crate::config::{ContextRule, Startup};
 use crate::pattern::Pattern;
 use crate::unreached::Unreached;
@@ -34,6 +35,7 @@ pub struct CallGraph {
     pub(crate) data: wala_callgraph::CallGraph,
     pub(crate) settings: Settings,
     pub(crate) origin: Origin,
+    pub(crate) android: Option<Modelled>,
     callers: OnceLock<Callers>,
 }
 
@@ -56,6 +58,9 @@ pub(crate) struct Settings {
     pub resources: Vec<String>,
     pub models: Vec<String>,
     pub startup: Startup,
+    /// Only for Android.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub harness_shape: Option<Shape>,
 }
 
 /// What knows the methods that are not in the graph.
@@ -85,6 +90,7 @@ impl Settings {
     pub fn new(program: &Program, config: &Config, entry_rule: EntryRule, custom: bool) -> Self {
         let shown =
             |paths: &[PathBuf]| Vec::from_iter(paths.iter().map(|it| it.display().to_string()));
+        let is_android = program.catalogue().program.class_path().is_android();
         Self {
             inputs: shown(&program.config().inputs),
             jdk_version: program.jdk_version(),
@@ -100,14 +106,15 @@ impl Settings {
             reflection: config.reflection,
             resources: shown(&config.resources),
             models: shown(&config.models),
-            startup: config.startup,
+            startup: if is_android { Startup::Off } else { config.startup },
+            harness_shape: is_android.then_some(config.harness_shape),
         }
     }
 }
 
 impl CallGraph {
     pub(crate) fn new(data: wala_callgraph::CallGraph, settings: Settings, origin: Origin) -> Self {
-        Self { data, settings, origin, callers: OnceLock::new() }
+        Self { data, settings, origin, android: None, callers: OnceLock::new() }
     }
 
     /// `false` if it was saved with the application's edges alone.

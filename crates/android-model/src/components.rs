@@ -1,0 +1,150 @@
+//! The components that the manifest declares, and how Android starts them.
+
+use wala_callgraph::{Effects, GapKind};
+use wala_ir::{Class, Descriptor, MethodId, Program, Role, Symbol, TypeId};
+use wala_resources::{App, ComponentKind, IntentFilter};
+
+use crate::{Kind, Model, Reason};
+
+pub(crate) struct Component {
+    pub kind: Kind,
+    /// It may be missing.
+    pub class: TypeId,
+    /// By which an intent can address it.
+    pub names: Vec<String>,
+    pub is_exported: bool,
+    pub filters: Vec<IntentFilter>,
+}
+
+impl Component {
+    /// With no manifest, every class that could be a component is taken for an exported one.
+    pub fn all(program: &Program, app: &App) -> Vec<Self> {
+        let mut all = if app.package.is_empty() {
+            Self::guess(program)
+        } else {
+            Self::declared(program, app)
+        };
+        all.sort_by_cached_key(|it| (it.kind, program.type_name(it.class)));
+        all
+    }
+
+    fn declared(program: &Program, app: &App) -> Vec<Self> {
+        let bare = |kind, name: &String| Self {
+            kind,
+            class: class_named(program, name),
+            names: vec![name.clone()],
+            is_exported: false,
+            filters: Vec::new(),
+        };
+        let single = [
+            (Kind::Application, &app.application),
+            (Kind::BackupAgent, &app.backup_agent),
+            (Kind::ComponentFactory, &app.component_factory),
+        ];
+        let single = single.into_iter().filter_map(|(kind, name)| Some(bare(kind, name.as_ref()?)));
+        let listed = app.components.iter().filter(|it| it.is_enabled).map(|it| {
+            let kind = match it.kind {
+                ComponentKind::Activity => Kind::Activity,
+                ComponentKind::Service => Kind::Service,
+                ComponentKind::Receiver => Kind::Receiver,
+                ComponentKind::Provider => Kind::Provider,
+                ComponentKind::Instrumentation => Kind::Instrumentation,
+            };
+            Self {
+                names: [&it.class].into_iter().chain(&it.aliases).cloned().collect(),
+                is_exported: it.is_exported,
+                filters: it.filters.clone(),
+                ..bare(kind, &it.class)
+            }
+        });
+        single.chain(listed).collect()
+    }
+
+    fn guess(program: &Program) -> Vec<Self> {
+        let classes = program.load_classes(Role::Application).into_iter();
+        let classes = classes.filter_map(|ty| program.class(ty));
+        let guess = |class: &Class| {
+            plain_constructor(class).filter(|_| class.is_concrete())?;
+            let kind = Kind::all().find(|kind| kind.fits(program, class.id))?;
+            let names = vec![program.type_name(class.id)];
+            (kind != Kind::Fragment).then(|| Self {
+                kind,
+                class: class.id,
+                names,
+                is_exported: true,
+                filters: Vec::new(),
+            })
+        };
+        classes.filter_map(guess).collect()
+    }
+}
+
+/// The class that a manifest, a layout or a string in the code names.
+pub(crate) fn class_named(program: &Program, name: &str) -> TypeId {
+    program.type_named(&name.replace('.', "/"))
+}
+
+pub(crate) fn plain_constructor(class: &Class) -> Option<MethodId> {
+    class.declared_method(Symbol::CONSTRUCTOR, Descriptor::NOTHING_TO_VOID)
+}
+
+impl Model {
+    pub(crate) fn start_components(&self, effects: &mut Effects) {
+        let program = &self.program;
+        for component in &self.components {
+            effects.report_missing(component.class);
+            let class = program.class(component.class).filter(|it| it.role != Role::Jdk);
+            let Some(class) = class else { continue };
+            let Some(constructor) = plain_constructor(class).filter(|_| class.is_concrete()) else {
+                let cause = "the manifest declares its class, which Android cannot instantiate";
+                let subject = format!("{}.<init>()V", program.type_name(class.id));
+                effects.gap(GapKind::MissingMember, subject, cause);
+                continue;
+            };
+            self.schedule(class, constructor, Reason::Manifest, effects);
+            let instance = effects.load_global(self.instance_of(class));
+            self.open_inbox(component, instance, effects);
+            self.call_overrides(class, effects);
+            if component.kind == Kind::Activity {
+                self.call_click_handlers(class, effects);
+            }
+        }
+    }
+
+    /// Adds the user's entry points. One that no component has gets an object of its own class.
+    pub(crate) fn start_placed(&self, effects: &mut Effects) {
+        let program = &self.program;
+        for placement in &self.placements {
+            let (method, own) = (placement.method, program.class_of(placement.method));
+            let declared = program.method(method);
+            let inherits = |class: &&Class| {
+                !declared.is_static()
+                    && declared.name != Symbol::CONSTRUCTOR
+                    && program.extends(class, own)
+                    && program.select_method(class.id, method) == Some(method)
+            };
+            let components = self.components.iter().filter_map(|it| program.class(it.class));
+            let mut classes = Vec::from_iter(components.filter(inherits));
+            if classes.is_empty() {
+                classes.push(own);
+                let is_constructor =
+                    |id: &MethodId| program.method(*id).name == Symbol::CONSTRUCTOR;
+                let constructor =
+                    plain_constructor(own).or_else(|| own.methods().find(is_constructor));
+                if !declared.is_static() && !is_constructor(&method) {
+                    constructor
+                        .into_iter()
+                        .for_each(|it| self.schedule(own, it, Reason::Added, effects));
+                }
+            }
+            classes.into_iter().for_each(|it| self.schedule(it, method, Reason::Added, effects));
+        }
+    }
+
+    /// Reports what could not be read of the manifest and the resources.
+    pub(crate) fn report_faults(&self, effects: &mut Effects) {
+        for fault in &self.app.faults {
+            effects.gap(GapKind::ClassPath, fault.entry.clone(), fault.what.clone());
+        }
+    }
+}
