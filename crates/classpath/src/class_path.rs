@@ -1,13 +1,14 @@
 //! The opened class path: the JDK, the application and its libraries as one space of names.
 
 use std::fmt;
+use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 use rayon::prelude::*;
 
-use crate::android::{AndroidPackage, DexClass, open_platform};
-use crate::archive::{Archive, ArchiveId, Content, Role};
+use crate::android::{AndroidPackage, DexClass, NameMap, open_platform, read_name_map};
+use crate::archive::{Archive, ArchiveId, Classes, Content, Role};
 use crate::error::{Fault, OpenError, Problem, ProblemKind, ReadError};
 use crate::index::{Index, find_in_image, module_named};
 use crate::jdk::{Form, Jdk, JdkInfo};
@@ -37,6 +38,7 @@ pub struct ClassPath {
     jdk: JdkInfo,
     problems: Vec<Problem>,
     excludes: Option<Box<Exclusion>>,
+    name_map: Option<NameMap>,
 }
 
 /// Whether to leave out the class of an internal name in an archive.
@@ -82,7 +84,42 @@ impl ClassPath {
             jdk: info,
             problems,
             excludes: None,
+            name_map: None,
         })
+    }
+
+    /// From now on knows the classes of dex files by the names that they had before R8 or ProGuard
+    /// wrote this mapping file.
+    pub fn restore_names(&mut self, mapping: &Path) -> Result<(), OpenError> {
+        let map = read_name_map(self, mapping)?;
+        for archive in &mut self.archives {
+            if let Content::Files(files) = &mut archive.content
+                && files.dex.count() > 0
+            {
+                let mut restored = Classes::default();
+                for (class, name) in files.classes.iter() {
+                    restored.push(map.original(name), files.classes.file(class));
+                }
+                files.classes = restored;
+            }
+        }
+        self.index.rehash(&self.archives);
+        self.name_map = Some(map);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn name_map(&self) -> Option<&NameMap> {
+        self.name_map.as_ref()
+    }
+
+    /// The sorted names of the classes that dex files define, hidden and excluded ones too.
+    pub fn dex_class_names(&self) -> Vec<&str> {
+        let files = self.archives.iter().filter(|it| it.dex_count() > 0).filter_map(Archive::files);
+        let mut names = Vec::from_iter(files.flat_map(|it| it.classes.iter()).map(|it| it.1));
+        names.sort_unstable();
+        names.dedup();
+        names
     }
 
     /// Leaves out classes, by their internal names and their archives.

@@ -83,6 +83,18 @@ pub enum OpenError {
     )]
     NotAndroidJar { path: PathBuf },
     #[error(
+        "{}:{line} is not a line of a mapping file\n  \
+         give `--mapping` the mapping.txt that R8 or ProGuard wrote",
+        path.display()
+    )]
+    BadMapping { path: PathBuf, line: usize },
+    #[error(
+        "{} is not the mapping of this app: {cause}\n  \
+         give `--mapping` the mapping.txt of the very build that made it",
+        path.display()
+    )]
+    WrongMapping { path: PathBuf, cause: String },
+    #[error(
         "{} is not a JDK: it has no lib/modules, jmods or rt.jar\n  \
          give `--jdk` the folder that holds bin/java, or `none` for a built-in minimum",
         path.display()

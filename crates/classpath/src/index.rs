@@ -113,6 +113,13 @@ impl Index {
         *self.winners.entry(FxBuildHasher.hash_one(name), is_same, rehash).or_insert(entry).get()
     }
 
+    /// Finds the same classes under the names that they have now.
+    pub fn rehash(&mut self, archives: &[Archive]) {
+        for entry in Vec::from_iter(self.winners.drain()) {
+            self.insert(archives, name_of(archives, entry), entry);
+        }
+    }
+
     pub fn find(&self, archives: &[Archive], name: &str) -> Option<Entry> {
         let is_same = |&entry: &Entry| name_of(archives, entry) == name;
         self.winners.find(FxBuildHasher.hash_one(name), is_same).copied()

@@ -25,7 +25,7 @@ mod search_path;
 mod sources;
 mod zip_file;
 
-pub use android::{AndroidPackage, DexClass, PackageKind};
+pub use android::{AndroidPackage, DexClass, MappedClass, MappedMember, NameMap, PackageKind};
 pub use archive::{Archive, ArchiveId, Role};
 pub use class_path::{ClassPath, Entry};
 pub use error::{Fault, OpenError, Problem, ProblemKind, ReadError};

@@ -26,8 +26,8 @@ pub struct Sources {
     /// Its dependencies. An item may be a whole class path, as `java -cp` takes it.
     pub libraries: Vec<PathBuf>,
     pub jdk: JdkChoice,
-    /// An `android.jar` or a folder of platforms, in place of the built-in one. With it, any
-    /// program is for Android.
+    /// An `android.jar` or a folder of platforms, in place of that of `ANDROID_HOME` or the
+    /// built-in one. With it, any program is for Android.
     pub android_jar: Option<PathBuf>,
     /// What a scope file lists. It comes first, and its manifests' `Class-Path` is not followed.
     pub scoped: Vec<(PathBuf, Role)>,

@@ -77,7 +77,7 @@ impl<F: ValueEnum + Default + Send + Sync> CommonFlags<F> {
 #[derive(Args)]
 #[command(next_help_heading = "Program")]
 pub struct ProgramFlags {
-    /// The application: jars, wars, ears, jmods, class files or folders
+    /// The application: jars, wars, ears, jmods, APKs, AABs, AARs, class or dex files, or folders
     #[arg(required_unless_present_any = ["config", "scope"], value_name = "INPUT", help_heading = "Arguments")]
     pub inputs: Vec<PathBuf>,
     /// A dependency: a jar, a folder, 'dir/*', a class path, or @FILE for a list; repeatable
@@ -86,6 +86,12 @@ pub struct ProgramFlags {
     /// The Java library [default: JAVA_HOME, then `java` on the path, then a built-in minimum]
     #[arg(long, value_name = "DIR|none")]
     pub jdk: Option<PathBuf>,
+    /// Android's platform: an android.jar or an SDK [default: ANDROID_HOME, then a built-in one]
+    #[arg(long, value_name = "PATH")]
+    android_jar: Option<PathBuf>,
+    /// The mapping file of R8 or ProGuard, which restores a shrunk app's names and lines
+    #[arg(long, value_name = "FILE")]
+    mapping: Option<PathBuf>,
     /// A scope file of WALA's, which lists the application and its libraries
     #[arg(long, value_name = "FILE")]
     pub scope: Option<PathBuf>,
@@ -192,6 +198,8 @@ fn quoted_path(path: &Path) -> String {
 impl ProgramFlags {
     pub fn config(&self) -> Config {
         let config = self.lib.iter().fold(Config::new(&self.inputs), Config::lib);
+        let config = self.android_jar.iter().fold(config, Config::android_jar);
+        let config = self.mapping.iter().fold(config, Config::mapping);
         let config = self.scope.iter().fold(config, Config::scope);
         let config = self.exclusions.iter().fold(config, Config::exclusions);
         let mut config = self.exclude.iter().fold(config, Config::exclude);
@@ -210,6 +218,8 @@ impl ProgramFlags {
         let flags = [
             ("lib", &*self.lib),
             ("jdk", self.jdk.as_slice()),
+            ("android-jar", self.android_jar.as_slice()),
+            ("mapping", self.mapping.as_slice()),
             ("scope", self.scope.as_slice()),
             ("exclusions", &self.exclusions),
         ];
@@ -226,6 +236,8 @@ impl ProgramFlags {
             &*self.inputs,
             &self.lib,
             self.jdk.as_slice(),
+            self.android_jar.as_slice(),
+            self.mapping.as_slice(),
             self.scope.as_slice(),
             &self.exclusions,
         ]

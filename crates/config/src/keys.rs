@@ -75,9 +75,11 @@ pub static KEYS: &[Key] = {
         Key { name, group, shape, meaning }
     }
     &[
-        key("inputs", Program, Paths, "The application: jars, wars, ears, jmods, class files or folders"),
+        key("inputs", Program, Paths, "The application: jars, wars, ears, jmods, APKs, AABs, AARs, class or dex files, or folders"),
         key("lib", Program, Libraries, "Dependencies: jars, folders, wildcards, class paths, or @FILE for a list"),
         key("jdk", Program, PathOr("none"), "The Java library, or `none` for a built-in minimum"),
+        key("android-jar", Program, Path, "Android's platform: an android.jar or an SDK"),
+        key("mapping", Program, Path, "The mapping file of R8 or ProGuard, which restores a shrunk app's names"),
         key("scope", Program, Path, "A scope file of WALA's"),
         key("exclusions", Program, Paths, "Exclusions files of WALA's"),
         key("exclude", Program, Expressions, "Regular expressions for the classes to leave out, such as java/awt/.*"),

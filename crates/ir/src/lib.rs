@@ -17,6 +17,7 @@ mod loading;
 mod metadata;
 mod program;
 mod resolution;
+mod run_time_names;
 mod spelling;
 pub mod ssa;
 mod synthetic;

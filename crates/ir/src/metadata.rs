@@ -92,6 +92,8 @@ impl Program {
         // Primitives, array marks and wildcards stand before a class's `L` with nothing between.
         let names = parts.map(|part| part.trim_start_matches(|it| "BCDFIJSZV[+-*^".contains(it)));
         let names = names.filter_map(|part| part.strip_prefix('L'));
+        let map = self.class_path().name_map();
+        let names = names.map(|name| map.map_or(name, |map| map.original(name)));
         let names = names.filter(|name| self.class_path().find(name).is_some());
         names.map(|name| self.type_named(name)).collect()
     }
@@ -102,7 +104,7 @@ impl Program {
         let recorded = self.declaration_in_file(Declared::Class(class));
         let recorded =
             recorded.and_then(|(file, _)| file.pool().text(file.source_file().ok()??).ok());
-        let in_dex = || self.dex_declaring(Declared::Class(class))?.source_file(self);
+        let in_dex = || self.dex_declaring(Declared::Class(class))?.source_file(self, class);
         let recorded = recorded.or_else(|| in_dex().map(Into::into));
         let name = self.internal_name(class);
         let (folder, simple) = name.split_at(name.rfind('/').map_or(0, |slash| slash + 1));

@@ -39,6 +39,7 @@ pub(crate) struct Shared {
     pub loaded: Layer,
     /// By the number of a dex file.
     pub dex_files: Box<[OnceLock<dex::Interned>]>,
+    pub renaming: OnceLock<dex::Renaming>,
 }
 
 /// Types with their members: those of the class path, or the synthetic ones.
@@ -83,6 +84,7 @@ impl Program {
     pub fn new(class_path: ClassPath) -> Self {
         let shared = Shared {
             dex_files: (0..class_path.dex_count()).map(|_| OnceLock::new()).collect(),
+            renaming: OnceLock::new(),
             class_path,
             symbols: Interner::default(),
             descriptors: Interner::default(),

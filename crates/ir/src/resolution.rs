@@ -202,8 +202,9 @@ impl Program {
 
     /// The JDK's classes and the class path's have different loaders, so never share a package.
     fn same_package(&self, a: &Class, b: &Class) -> bool {
-        let package =
-            |class: &Class| self.internal_name(class.id).rsplit_once('/').map(|split| split.0);
+        let package = |class: &Class| {
+            self.run_time_class_name(class.id).rsplit_once('/').map(|split| split.0)
+        };
         (a.role == Role::Jdk) == (b.role == Role::Jdk) && package(a) == package(b)
     }
 }

@@ -30,6 +30,9 @@ pub(crate) fn open(config: &Config) -> Result<ClassPath, Cause> {
     }
     let mut class_path =
         ClassPath::open(&sources(config, &scope, libraries)?).map_err(Cause::Open)?;
+    if let Some(mapping) = &config.mapping {
+        class_path.restore_names(mapping).map_err(Cause::Open)?;
+    }
     for (location, cause) in scope.skipped.iter().chain(&config.skipped) {
         class_path.note_skipped(location, cause);
     }
@@ -76,7 +79,7 @@ fn sources(config: &Config, scope: &Scope, libraries: Vec<PathBuf>) -> Result<So
         inputs: config.inputs.clone(),
         libraries,
         scoped,
-        android_jar: None,
+        android_jar: config.android_jar.clone(),
         jdk: match (&config.jdk, jdks.first()) {
             (Some(Jdk::None), _) => JdkChoice::None,
             (Some(Jdk::Home(path)), _) | (None, Some((_, path))) => JdkChoice::Home(path.clone()),

@@ -41,6 +41,10 @@ impl DexClasses {
         self.files.len()
     }
 
+    pub fn files(&self) -> &[Arc<Dex>] {
+        &self.files
+    }
+
     pub fn class(&self, slot: u32) -> Option<DexClass<'_>> {
         let &(file, index) = self.definitions.get(slot as usize)?;
         let number = self.first_number + file as usize;

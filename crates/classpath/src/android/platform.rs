@@ -1,8 +1,8 @@
 //! Opens Android's own library: the built-in signatures, or an `android.jar`.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::{env, fs};
 
 use rustc_hash::FxHashSet;
 
@@ -18,9 +18,12 @@ const CONTEXT: &str = "android/content/Context";
 /// The libraries that a device links only into the apps that ask for them.
 const OPTIONAL: [&str; 3] = ["android/test/", "junit/", "org/apache/"];
 
-/// The built-in platform, unless `chosen` leads to an `android.jar`.
+/// The `android.jar` that `chosen` leads to, else the newest of `ANDROID_HOME`, else the built-in
+/// platform.
 pub(crate) fn open_platform(chosen: Option<&Path>) -> Result<Archive, OpenError> {
-    let (name, files) = match chosen {
+    let sdk = env::var_os("ANDROID_HOME").filter(|it| chosen.is_none() && !it.is_empty());
+    let installed = sdk.and_then(|sdk| newest(sdk.as_ref()));
+    let (name, files) = match chosen.or(installed.as_deref()) {
         None => ("android".to_owned(), built_in()),
         Some(path) => {
             let not_found = || OpenError::NotAndroidJar { path: path.to_owned() };

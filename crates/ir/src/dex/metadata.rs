@@ -2,12 +2,13 @@
 //! so a damaged part counts as absent.
 
 use wala_bytecode::LineNumber;
+use wala_classpath::{MappedClass, MappedMember};
 use wala_dex::{Annotated, Annotations, DebugInfo, Value};
 
-use super::LoadedDex;
 use super::pool::Pool;
+use super::{LoadedDex, Renaming};
 use crate::ssa::Constant;
-use crate::{Annotation, Declared, Element, MethodId, Program, TypeId};
+use crate::{Annotation, Declared, Element, MethodId, Program, Symbol, TypeId};
 
 impl LoadedDex {
     pub fn annotations(&self, program: &Program, declared: Declared) -> Vec<Annotation> {
@@ -36,7 +37,10 @@ impl LoadedDex {
         self.annotation_set(program, declared)?.signature().ok()?
     }
 
-    pub fn source_file(&self, program: &Program) -> Option<String> {
+    pub fn source_file(&self, program: &Program, class: TypeId) -> Option<String> {
+        if let Some(mapped) = mapped(program, class).and_then(|it| it.source_file.as_deref()) {
+            return Some(mapped.to_owned()).filter(|name| name.contains('.'));
+        }
         let name = self.pool(program).dex.string(self.definition.source_file?).ok()?;
         // A shrinker puts a word such as `SourceFile` in its place.
         name.contains('.').then(|| name.into_owned())
@@ -64,7 +68,34 @@ impl LoadedDex {
     }
 
     pub fn lines(&self, program: &Program, position: usize) -> Vec<LineNumber> {
-        self.debug_info(program, position).map(|info| info.lines).unwrap_or_default()
+        let lines = self.debug_info(program, position).map(|info| info.lines);
+        let Some(mapped) = self.mapped_method(program, position).filter(|it| it.has_lines()) else {
+            return lines.unwrap_or_default();
+        };
+        // Where R8 leaves the lines out, offsets stand for them.
+        let mut lines = lines.filter(|lines| !lines.is_empty()).unwrap_or_else(|| {
+            let length = self.code(program, position).ok().flatten().map_or(0, |it| it.length());
+            (0..length).map(|start| LineNumber { start, line: start }).collect()
+        });
+        lines.iter_mut().for_each(|row| row.line = mapped.original_line(row.line).unwrap_or(0));
+        lines.dedup_by_key(|row| row.line);
+        lines
+    }
+
+    fn mapped_method<'a>(&self, program: &'a Program, at: usize) -> Option<&'a MappedMember> {
+        let renaming = Renaming::of(program)?;
+        let method = self.pool(program).method_at_run_time(self.members.methods[at].index).ok()?;
+        renaming.row(mapped(program, method.class)?, method)
+    }
+
+    /// A member's name, whatever the mapping says.
+    pub fn name_in_file(&self, program: &Program, member: Declared) -> Option<Symbol> {
+        let pool = self.pool(program);
+        match self.place_of(program, member)? {
+            Annotated::Method(index) => pool.method_at_run_time(index).ok().map(|it| it.name),
+            Annotated::Field(index) => pool.field_at_run_time(index).ok().map(|it| it.name),
+            Annotated::Class => None,
+        }
     }
 
     pub fn has_variable_names(&self, program: &Program, position: usize) -> bool {
@@ -78,8 +109,12 @@ impl LoadedDex {
     }
 
     fn annotation_set<'a>(&self, program: &'a Program, of: Declared) -> Option<Annotations<'a>> {
+        self.pool(program).dex.annotations(&self.definition, self.place_of(program, of)?).ok()
+    }
+
+    fn place_of(&self, program: &Program, of: Declared) -> Option<Annotated> {
         let class = program.class_declaring(of)?;
-        let annotated = match of {
+        Some(match of {
             Declared::Class(_) => Annotated::Class,
             Declared::Method(id) => {
                 Annotated::Method(self.members.methods[class.method_position(id)].index)
@@ -87,9 +122,12 @@ impl LoadedDex {
             Declared::Field(id) => {
                 Annotated::Field(self.members.fields[class.field_position(id)].index)
             }
-        };
-        self.pool(program).dex.annotations(&self.definition, annotated).ok()
+        })
     }
+}
+
+fn mapped(program: &Program, class: TypeId) -> Option<&MappedClass> {
+    program.class_path().name_map()?.class(program.internal_name(class))
 }
 
 fn at_run_time(pool: Pool, set: Annotations) -> Vec<Annotation> {

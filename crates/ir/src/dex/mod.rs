@@ -9,7 +9,9 @@ mod loading;
 mod metadata;
 mod names;
 mod pool;
+mod renaming;
 mod translate;
 
 pub(crate) use loading::LoadedDex;
 pub(crate) use pool::Interned;
+pub(crate) use renaming::Renaming;

@@ -1,5 +1,7 @@
-//! Turns the rows of a dex file's tables into the program's ids.
+//! Turns the rows of a dex file's tables into the program's ids, with the original names if the app
+//! was shrunk and its mapping is known.
 
+use std::borrow::Cow;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use wala_classpath::DexClass;
@@ -8,6 +10,7 @@ use wala_dex::{
     StringIndex, TypeIndex, Value,
 };
 
+use super::Renaming;
 use crate::ssa::{Bootstrap, Constant, Handle};
 use crate::{Descriptor, FieldRef, MethodRef, Program, Symbol, TypeId};
 
@@ -59,7 +62,7 @@ impl<'a> Pool<'a> {
 
     pub fn ty(self, index: TypeIndex) -> Result<TypeId> {
         let intern = || {
-            let ty = self.program.type_described(&self.dex.descriptor(index)?);
+            let ty = self.program.type_described(&self.restored(self.dex.descriptor(index)?));
             Ok(ty.map_err(|_| Error::Malformed("the descriptor of a type"))?.0)
         };
         cached(&self.interned.types, index.0, intern).map(TypeId)
@@ -75,13 +78,32 @@ impl<'a> Pool<'a> {
 
     pub fn descriptor(self, index: ProtoIndex) -> Result<Descriptor> {
         let intern = || {
-            let descriptor = self.program.descriptor(&self.dex.method_descriptor(index)?);
+            let text = self.restored(self.dex.method_descriptor(index)?.into());
+            let descriptor = self.program.descriptor(&text);
             Ok(descriptor.map_err(|_| Error::Malformed("a prototype"))?.0)
         };
         cached(&self.interned.protos, index.0, intern).map(Descriptor)
     }
 
+    fn restored(self, descriptor: Cow<str>) -> Cow<str> {
+        match self.program.class_path().name_map() {
+            Some(map) => map.original_descriptor(descriptor),
+            None => descriptor,
+        }
+    }
+
     pub fn field(self, index: FieldIndex) -> Result<FieldRef> {
+        let field = self.field_at_run_time(index)?;
+        Ok(Renaming::of(self.program).map_or(field, |it| it.field(field)))
+    }
+
+    pub fn method(self, index: MethodIndex) -> Result<MethodRef> {
+        let method = self.method_at_run_time(index)?;
+        Ok(Renaming::of(self.program).map_or(method, |it| it.method(method)))
+    }
+
+    /// Only its own name is left as the file has it.
+    pub fn field_at_run_time(self, index: FieldIndex) -> Result<FieldRef> {
         let field = self.dex.field(index)?;
         Ok(FieldRef {
             class: self.class(field.class)?,
@@ -90,7 +112,7 @@ impl<'a> Pool<'a> {
         })
     }
 
-    pub fn method(self, index: MethodIndex) -> Result<MethodRef> {
+    pub fn method_at_run_time(self, index: MethodIndex) -> Result<MethodRef> {
         let method = self.dex.method(index)?;
         Ok(MethodRef {
             class: self.class(method.class)?,
@@ -127,7 +149,16 @@ impl<'a> Pool<'a> {
         let Handle::Method(_, method) = self.handle(site.bootstrap)? else {
             return Err(Error::Malformed("a call site"));
         };
-        let arguments = site.arguments.iter().map(|it| self.constant(it)).collect::<Result<_>>()?;
-        Ok((self.symbol(site.name)?, self.descriptor(site.proto)?, Bootstrap { method, arguments }))
+        let arguments: Box<_> =
+            site.arguments.iter().map(|it| self.constant(it)).collect::<Result<_>>()?;
+        let (mut name, descriptor) = (self.symbol(site.name)?, self.descriptor(site.proto)?);
+        // That of a lambda is the name of the method that it implements.
+        if let Some(renaming) = Renaming::of(self.program)
+            && let Some(class) = self.program.signature(descriptor).result
+            && let Some(&Constant::MethodType(descriptor)) = arguments.first()
+        {
+            name = renaming.method(MethodRef { class, name, descriptor }).name;
+        }
+        Ok((name, descriptor, Bootstrap { method, arguments }))
     }
 }

@@ -14,7 +14,9 @@ pub struct LineTable(Vec<LineNumber>);
 
 impl LineTable {
     pub fn line(&self, offset: u32) -> Option<u32> {
-        self.0[..self.0.partition_point(|row| row.start <= offset)].last().map(|row| row.line)
+        let row = self.0[..self.0.partition_point(|row| row.start <= offset)].last()?;
+        // Line zero stands for code that has no place in the source file.
+        (row.line > 0).then_some(row.line)
     }
 }
 

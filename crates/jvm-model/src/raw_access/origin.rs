@@ -4,7 +4,7 @@
 
 use wala_callgraph::{Code, Literal};
 use wala_ir::ssa::{Op, Value};
-use wala_ir::{Access, FieldId, FieldRef, Program, TypeId};
+use wala_ir::{Access, Declared, FieldId, FieldRef, Program, TypeId};
 
 use crate::method_table::MethodTable;
 
@@ -91,5 +91,5 @@ fn named_field(code: &Code, arguments: &[Value]) -> Option<FieldId> {
         None => program.method(code.method).class,
     };
     let mut fields = program.superclasses(program.class(holder)?).flat_map(|class| class.fields());
-    fields.find(|field| program.field(*field).name == name)
+    fields.find(|field| program.run_time_symbol(Declared::Field(*field)) == name)
 }

@@ -129,7 +129,7 @@ fn load(
 ) {
     let (code, program) = (call.code, call.code.program);
     let class = if let Some(Literal::String(name)) = code.literal(name) {
-        let ty = program.type_named(&program.text(name).replace('.', "/"));
+        let ty = program.type_at_run_time(&program.text(name).replace('.', "/"));
         effects.report_missing(ty);
         if initialises {
             effects.initialise(ty);
@@ -255,7 +255,7 @@ impl View<'_> {
             let is_like_a_class = name.rsplit_once('.').is_some_and(|(package, class)| {
                 class.starts_with(char::is_uppercase) && !package.contains('/')
             });
-            let ty = self.program.type_named(&name.replace('.', "/"));
+            let ty = self.program.type_at_run_time(&name.replace('.', "/"));
             if is_like_a_class && self.role(ty).is_none() && told.types.insert(ty) {
                 effects.report_missing(ty);
             }

@@ -5,7 +5,7 @@
 
 use wala_callgraph::{DynamicCall, Effects, GapKind, Global, Handling, Literal, Slot, Var};
 use wala_ir::ssa::{Bootstrap, Constant, DynamicConstant, Handle};
-use wala_ir::{FieldId, FieldRef, HandleKind, InvokeKind, Program, Role, Symbol, TypeId};
+use wala_ir::{Declared, FieldId, FieldRef, HandleKind, InvokeKind, Program, Role, Symbol, TypeId};
 
 use super::api::Site;
 use super::invocation::{Action, Arguments, Use, User};
@@ -229,12 +229,17 @@ fn value_of(it: &Constant, effects: &mut Effects) -> Option<Var> {
 
 pub(super) fn constant(constant: &Constant, effects: &mut Effects) -> Option<Var> {
     let program = effects.program();
+    let run_time = |member: Option<_>, name| member.map_or(name, |it| program.run_time_symbol(it));
     let (kind, class, name, parameters) = match *constant {
         Constant::Dynamic(ref dynamic) => return computed(dynamic, effects),
-        Constant::MethodHandle(Handle::Field(kind, field)) => (kind, field.class, field.name, None),
+        Constant::MethodHandle(Handle::Field(kind, field)) => {
+            let name = run_time(program.resolve_field(field).map(Declared::Field), field.name);
+            (kind, field.class, name, None)
+        }
         Constant::MethodHandle(Handle::Method(kind, method)) => {
             let parameters = program.signature(method.descriptor).parameters.iter().copied();
-            (kind, method.class, method.name, Some(parameters.map(Some).collect()))
+            let name = run_time(program.resolve_method(method).map(Declared::Method), method.name);
+            (kind, method.class, name, Some(parameters.map(Some).collect()))
         }
         _ => return None,
     };

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use wala_callgraph::{Code, Effects, Handling, Literal, Slot};
 use wala_ir::ssa::{Constant, Op, Value};
-use wala_ir::{Access, Class, FieldId, FieldRef, MethodId, Program, Role, Symbol, TypeId};
+use wala_ir::{
+    Access, Class, Declared, FieldId, FieldRef, MethodId, Program, Role, Symbol, TypeId,
+};
 
 use super::api::Site;
 use super::classes::Classes;
@@ -28,11 +30,12 @@ impl Member {
         }
     }
 
+    /// As reflection sees it.
     pub fn name(self, program: &Program) -> Symbol {
-        match self {
-            Member::Method(id) => program.method(id).name,
-            Member::Field(id) => program.field(id).name,
-        }
+        program.run_time_symbol(match self {
+            Member::Method(id) => Declared::Method(id),
+            Member::Field(id) => Declared::Field(id),
+        })
     }
 
     pub fn access(self, program: &Program) -> Access {

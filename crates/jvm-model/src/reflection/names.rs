@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use wala_callgraph::{Literal, Sightings};
-use wala_ir::{Program, Symbol, TypeId};
+use wala_ir::{Program, Shape, Symbol, TypeId};
 
 use super::FEW;
 use super::joins::{Part, Piece};
@@ -25,10 +25,14 @@ pub(super) fn may_be_in_a_name(text: &str) -> bool {
 /// The class on the class path that `Class.forName` would find.
 pub(crate) fn class_named(program: &Program, name: &str) -> Option<TypeId> {
     if name.starts_with('[') {
-        return program.type_described(&name.replace('.', "/")).ok();
+        let ty = program.type_at_run_time(&name.replace('.', "/"));
+        return program.element_type(ty).map(|_| ty);
     }
     let name = Some(name).filter(|it| !it.contains(['/', ' ']))?.replace('.', "/");
-    program.class_path().find(&name).map(|_| program.type_named(&name))
+    let class_path = program.class_path();
+    let original = class_path.name_map().map_or(&*name, |map| map.original(&name));
+    let ty = class_path.find(original).map(|_| program.type_named(original))?;
+    (program.run_time_class_name(ty) == name).then_some(ty)
 }
 
 /// Likewise, but a member class may follow a dot, as in source code and in many files.
@@ -148,6 +152,10 @@ impl View<'_> {
         for literal in &seen.literals {
             match *literal {
                 Literal::String(text) => choices.extend([Outline::exact(self.program.text(text))]),
+                Literal::Class(ty) if self.program.shape(ty) == Shape::Class => {
+                    let name = self.program.run_time_class_name(ty).replace('/', ".");
+                    choices.extend([Outline::exact(&name)])
+                }
                 Literal::Class(ty) => choices.extend([Outline::exact(&self.program.type_name(ty))]),
                 token if depth > 0 => choices.extend(self.joined(token, depth - 1)),
                 _ => choices.extend([Outline::unknown()]),

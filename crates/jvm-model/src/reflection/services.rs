@@ -56,7 +56,7 @@ fn list(program: &Program, in_jdk: bool) -> FxHashMap<TypeId, Vec<TypeId>> {
     let (class_path, mut all) = (program.class_path(), FxHashMap::<_, Vec<_>>::default());
     let mut add = |service: &str, provider: &str| {
         let [service, provider] =
-            [service, provider].map(|it| program.type_named(&it.replace('.', "/")));
+            [service, provider].map(|it| program.type_at_run_time(&it.replace('.', "/")));
         all.entry(service).or_default().push(provider);
     };
     for archive in class_path

@@ -33,6 +33,10 @@ pub struct Config {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) jdk: Option<Jdk>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) android_jar: Option<PathBuf>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) mapping: Option<PathBuf>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) scope: Option<PathBuf>,
     pub(crate) exclusions: Vec<PathBuf>,
     pub(crate) exclude: Vec<String>,
@@ -61,7 +65,7 @@ pub struct Config {
 }
 
 impl Config {
-    /// A run on an application: jars, wars, ears, jmods, class files or folders of them.
+    /// A run on an application: jars, wars, ears, jmods, Android packages, class files or folders.
     pub fn new(inputs: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         Self { inputs: inputs.into_iter().map(Into::into).collect(), ..Self::default() }
     }
@@ -83,6 +87,19 @@ impl Config {
     /// path, then a built-in minimum.
     pub fn jdk(mut self, jdk: Jdk) -> Self {
         self.jdk = Some(jdk);
+        self
+    }
+
+    /// Chooses Android's platform: an `android.jar`, or an SDK, whose newest is taken. The default
+    /// is that of `ANDROID_HOME`, then a built-in one. With this, any program is for Android.
+    pub fn android_jar(mut self, path: impl Into<PathBuf>) -> Self {
+        self.android_jar = Some(path.into());
+        self
+    }
+
+    /// Restores the names and lines of a shrunk app from the mapping file of R8 or ProGuard.
+    pub fn mapping(mut self, path: impl Into<PathBuf>) -> Self {
+        self.mapping = Some(path.into());
         self
     }
 
@@ -241,6 +258,7 @@ mod tests {
             "contexts": ["com.shop.*=2cfa"], "reflection": "off", "resources": ["rules.xml"], "models": ["own.toml"],
             "scope": "scope.txt", "exclusions": ["out.txt"], "exclude": ["sun/.*"], "entry-regex": [".*run.*"],
             "startup": "off", "harness-shape": "loop-kill", "threads": 1,
+            "android-jar": "sdk", "mapping": "mapping.txt",
             "timeout": 1.5, "max-memory": "2g",
         });
         let config = Config::new(["a.jar"]).lib("b.jar").jdk(Jdk::None).entry("public");
@@ -248,6 +266,7 @@ mod tests {
         let config = config.heap_depth(2).merge([Merge::Strings, Merge::PrimitiveHolders]);
         let config = config.contexts("com.shop.*", Algorithm::CallSite(2));
         let config = config.resources("rules.xml").models("own.toml");
+        let config = config.android_jar("sdk").mapping("mapping.txt");
         let config = config
             .scope("scope.txt")
             .exclusions("out.txt")

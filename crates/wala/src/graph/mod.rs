@@ -44,6 +44,10 @@ pub struct CallGraph {
 pub(crate) struct Settings {
     pub inputs: Vec<String>,
     pub jdk_version: Option<u32>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub android_jar: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mapping: Option<String>,
     pub scope: Option<String>,
     pub exclusions: Vec<String>,
     pub exclude: Vec<String>,
@@ -94,6 +98,8 @@ impl Settings {
         Self {
             inputs: shown(&program.config().inputs),
             jdk_version: program.jdk_version(),
+            android_jar: shown(program.config().android_jar.as_slice()).pop(),
+            mapping: shown(program.config().mapping.as_slice()).pop(),
             scope: shown(program.config().scope.as_slice()).pop(),
             exclusions: shown(&program.config().exclusions),
             exclude: program.config().exclude.clone(),
