@@ -1,4 +1,7 @@
 //! `ObjectAnimator`, which calls a property's getter and setter by name.
+//!
+//! An animator can be given other properties and targets at any time. So each property that the
+//! app names counts for each object that it animates.
 
 use wala_callgraph::{Effects, GapKind, Interest, Invocation, Literal, Purpose};
 use wala_ir::{Class, Role, Symbol, TypeId};
@@ -9,23 +12,32 @@ use crate::{Model, Reason};
 impl Model {
     pub(crate) fn follow_animators(&self, call: &Invocation, effects: &mut Effects) {
         let (program, method) = (&self.program, self.program.method(call.method));
-        if program.internal_name(method.class) != "android/animation/ObjectAnimator"
-            || !method.is_static()
-        {
+        let Some(class) = program.internal_name(method.class).strip_prefix("android/animation/")
+        else {
             return;
-        }
-        let arguments = program.parameter_types(call.method).zip(call.arguments);
-        for (_, name) in arguments.filter(|it| it.0 == TypeId::STRING) {
-            let Some(Literal::String(name)) = call.code.literal(*name) else {
+        };
+        let (name, targets) = (program.text(method.name), self.global("animated objects"));
+        let names_properties = matches!(class, "ObjectAnimator" | "PropertyValuesHolder")
+            && (name.starts_with("of") || name == "setPropertyName");
+        for (at, (ty, value)) in
+            program.parameter_types(call.method).zip(call.arguments).enumerate()
+        {
+            if ty == TypeId::OBJECT && (name == "setTarget" || names_properties && at == 0) {
+                effects.store_global(targets, (*value).into());
+            }
+            if ty != TypeId::STRING || !names_properties {
+                continue;
+            }
+            let Some(Literal::String(property)) = call.code.literal(*value) else {
                 let cause = "it calls a property's getter and setter by a name that is no constant";
                 effects.gap(GapKind::Reflection, program.method_name(call.method), cause);
                 continue;
             };
-            let (target, tag) =
-                (call.arguments[0].into(), Tag::Animated(self.properties.number(name)));
+            let (targets, tag) =
+                (effects.load_global(targets), Tag::Animated(self.properties.number(property)));
             let (tag, bound, purpose) = (tag.encode(), TypeId::OBJECT, Purpose::Calls);
             effects
-                .watch(target, Interest { tag, bound, purpose, inputs: &[target], output: None });
+                .watch(targets, Interest { tag, bound, purpose, inputs: &[targets], output: None });
         }
     }
 

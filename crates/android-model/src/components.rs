@@ -1,9 +1,11 @@
 //! The components that the manifest declares, and how Android starts them.
 
-use wala_callgraph::{Effects, GapKind};
+use wala_callgraph::{Effects, GapKind, Interest, Invocation, Literal, Purpose, Sighting};
 use wala_ir::{Class, Descriptor, MethodId, Program, Role, Symbol, TypeId};
 use wala_resources::{App, ComponentKind, IntentFilter};
 
+use crate::flows::{CONTENTS, Operands, slot_named};
+use crate::requests::Tag;
 use crate::{Kind, Model, Reason};
 
 pub(crate) struct Component {
@@ -12,6 +14,8 @@ pub(crate) struct Component {
     pub class: TypeId,
     /// By which an intent can address it.
     pub names: Vec<String>,
+    /// If not, it runs only if the app enables it.
+    pub is_enabled: bool,
     pub is_exported: bool,
     pub filters: Vec<IntentFilter>,
 }
@@ -28,11 +32,17 @@ impl Component {
         all
     }
 
+    /// A name that starts with a dot is relative to the app's package.
+    fn is_named(&self, name: &str) -> bool {
+        self.names.iter().any(|it| it == name || name.starts_with('.') && it.ends_with(name))
+    }
+
     fn declared(program: &Program, app: &App) -> Vec<Self> {
         let bare = |kind, name: &String| Self {
             kind,
             class: class_named(program, name),
             names: vec![name.clone()],
+            is_enabled: true,
             is_exported: false,
             filters: Vec::new(),
         };
@@ -42,7 +52,7 @@ impl Component {
             (Kind::ComponentFactory, &app.component_factory),
         ];
         let single = single.into_iter().filter_map(|(kind, name)| Some(bare(kind, name.as_ref()?)));
-        let listed = app.components.iter().filter(|it| it.is_enabled).map(|it| {
+        let listed = app.components.iter().map(|it| {
             let kind = match it.kind {
                 ComponentKind::Activity => Kind::Activity,
                 ComponentKind::Service => Kind::Service,
@@ -52,6 +62,7 @@ impl Component {
             };
             Self {
                 names: [&it.class].into_iter().chain(&it.aliases).cloned().collect(),
+                is_enabled: it.is_enabled,
                 is_exported: it.is_exported,
                 filters: it.filters.clone(),
                 ..bare(kind, &it.class)
@@ -71,6 +82,7 @@ impl Component {
                 kind,
                 class: class.id,
                 names,
+                is_enabled: true,
                 is_exported: true,
                 filters: Vec::new(),
             })
@@ -90,25 +102,62 @@ pub(crate) fn plain_constructor(class: &Class) -> Option<MethodId> {
 
 impl Model {
     pub(crate) fn start_components(&self, effects: &mut Effects) {
+        self.components.iter().filter(|it| it.is_enabled).for_each(|it| self.start(it, effects));
+    }
+
+    fn start(&self, component: &Component, effects: &mut Effects) {
         let program = &self.program;
-        for component in &self.components {
-            effects.report_missing(component.class);
-            let class = program.class(component.class).filter(|it| it.role != Role::Jdk);
-            let Some(class) = class else { continue };
-            let Some(constructor) = plain_constructor(class).filter(|_| class.is_concrete()) else {
-                let cause = "the manifest declares its class, which Android cannot instantiate";
-                let subject = format!("{}.<init>()V", program.type_name(class.id));
-                effects.gap(GapKind::MissingMember, subject, cause);
-                continue;
-            };
-            self.schedule(class, constructor, Reason::Manifest, effects);
-            let instance = effects.load_global(self.instance_of(class));
-            self.open_inbox(component, instance, effects);
-            self.call_overrides(class, effects);
-            if component.kind == Kind::Activity {
-                self.call_click_handlers(class, effects);
-            }
+        effects.report_missing(component.class);
+        let class = program.class(component.class).filter(|it| it.role != Role::Jdk);
+        let Some(class) = class else { return };
+        let Some(constructor) = plain_constructor(class).filter(|_| class.is_concrete()) else {
+            let cause = "the manifest declares its class, which Android cannot instantiate";
+            let subject = format!("{}.<init>()V", program.type_name(class.id));
+            return effects.gap(GapKind::MissingMember, subject, cause);
+        };
+        self.schedule(class, constructor, Reason::Manifest, effects);
+        let instance = effects.load_global(self.instance_of(class));
+        self.open_inbox(component, instance, effects);
+        self.call_overrides(class, effects);
+        if component.kind == Kind::Activity {
+            self.call_click_handlers(class, effects);
         }
+    }
+
+    /// An app can enable a component that its manifest has disabled.
+    pub(crate) fn follow_enabling(
+        &self,
+        call: &Invocation,
+        operands: &Operands,
+        effects: &mut Effects,
+    ) {
+        let program = &self.program;
+        if !program.text(call.reference.name).starts_with("setComponentEnabledSetting") {
+            return;
+        }
+        let Some((ty, name)) = operands.references().next() else { return };
+        let Some(slot) = slot_named(program, ty, CONTENTS) else {
+            // It takes a whole list of them.
+            return self.enable(Sighting::Instance(TypeId::STRING), effects);
+        };
+        let (target, tag) = (effects.load(name, slot), Tag::Enabled.encode());
+        for bound in [TypeId::CLASS, TypeId::STRING] {
+            effects.watch(
+                target,
+                Interest { tag, bound, purpose: Purpose::Calls, inputs: &[], output: None },
+            );
+        }
+    }
+
+    /// Reacts to the class, or the name of one, that the app enables.
+    pub(crate) fn enable(&self, target: Sighting, effects: &mut Effects) {
+        let is_meant = |component: &&Component| match target {
+            Sighting::Literal(Literal::Class(class)) => component.class == class,
+            Sighting::Literal(Literal::String(name)) => component.is_named(self.program.text(name)),
+            _ => true,
+        };
+        let disabled = self.components.iter().filter(|it| !it.is_enabled);
+        disabled.filter(is_meant).for_each(|it| self.start(it, effects));
     }
 
     /// Adds the user's entry points. One that no component has gets an object of its own class.
@@ -123,7 +172,11 @@ impl Model {
                     && program.extends(class, own)
                     && program.select_method(class.id, method) == Some(method)
             };
-            let components = self.components.iter().filter_map(|it| program.class(it.class));
+            let components = self
+                .components
+                .iter()
+                .filter(|it| it.is_enabled)
+                .filter_map(|it| program.class(it.class));
             let mut classes = Vec::from_iter(components.filter(inherits));
             if classes.is_empty() {
                 classes.push(own);

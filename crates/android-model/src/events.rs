@@ -29,6 +29,10 @@ pub enum Reason {
     Manifest,
     /// It constructs what this one of the app's layouts holds.
     Inflated(usize),
+    /// It constructs this one of the classes that the app's resources name.
+    NamedInResource(usize),
+    /// It constructs a fragment whose class is a constant in reachable code.
+    NamedInCode,
     /// This layout names it in `android:onClick`.
     Clicked(usize),
     /// It overrides this method, of a class that its own extends.

@@ -19,6 +19,7 @@ mod harness;
 mod intents;
 mod lifecycles;
 mod model;
+mod named_classes;
 mod order;
 mod platform_calls;
 mod plugin;

@@ -26,7 +26,7 @@ pub struct Model {
     pub(crate) program: Program,
     pub(crate) app: App,
     pub(crate) facts: Facts,
-    /// Those that run, by kind and name.
+    /// By kind and name.
     pub(crate) components: Vec<Component>,
     /// Whether Android starts the app. If not, it only calls back what it is given.
     pub(crate) is_started: bool,

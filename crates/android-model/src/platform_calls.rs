@@ -106,6 +106,7 @@ impl Model {
         }
         self.follow_intents(call, &operands, effects);
         self.follow_animators(call, effects);
+        self.follow_enabling(call, &operands, effects);
     }
 
     fn make_up_in(&self, ty: TypeId, made: Made, target: Var, effects: &mut Effects) {
@@ -125,6 +126,7 @@ impl Model {
                         self.make_up_in(field.ty, Made::Once, result, effects);
                     }
                 }
+                (Op::Constant(constant), Some(_)) => self.make_named_in_code(constant, effects),
                 (&Op::Cast { ty, value }, Some(result)) => {
                     self.meet_cast(code, ty, value, result, effects)
                 }

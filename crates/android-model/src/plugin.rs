@@ -20,6 +20,7 @@ impl Plugin for AndroidPlugin {
         model.start_placed(effects);
         if model.is_started {
             model.inflate_layouts(effects);
+            model.make_named_in_resources(effects);
         }
     }
 
@@ -65,6 +66,7 @@ impl Plugin for AndroidPlugin {
             },
             (Tag::Target, _) => model.deliver_explicit(sighting, effects),
             (Tag::Action, _) => model.deliver_by_action(sighting, effects),
+            (Tag::Enabled, _) => model.enable(sighting, effects),
             (Tag::Accepted, _) => model.accept(sighting, effects),
             (Tag::Handed(number), Sighting::Instance(class)) => {
                 model.call_back(model.handed_types.thing(number), class, effects);

@@ -28,14 +28,17 @@ pub(crate) enum Tag {
     Action,
     /// An action that a filter accepts.
     Accepted,
-    /// The object whose property, by its name's symbol, is animated.
+    /// The class, or the name of the class, of a component that the app enables.
+    Enabled,
+    /// Objects whose property with this number is animated.
     Animated(u32),
     /// Objects that were handed over as the type with this number.
     Handed(u32),
 }
 
 impl Tag {
-    const SIMPLE: [Self; 4] = [Self::Requests, Self::Target, Self::Action, Self::Accepted];
+    const SIMPLE: [Self; 5] =
+        [Self::Requests, Self::Target, Self::Action, Self::Accepted, Self::Enabled];
 
     pub fn encode(self) -> u32 {
         let first = Self::SIMPLE.len() as u32;
@@ -44,6 +47,7 @@ impl Tag {
             Self::Target => 1,
             Self::Action => 2,
             Self::Accepted => 3,
+            Self::Enabled => 4,
             Self::Animated(number) => first + 2 * number,
             Self::Handed(number) => first + 2 * number + 1,
         }

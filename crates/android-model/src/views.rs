@@ -7,18 +7,16 @@ use wala_callgraph::{Code, Effects, Invocation};
 use wala_ir::ssa::{Constant, Op, Value};
 use wala_ir::{Access, Class, MethodId, Role, Symbol};
 
-use crate::components::{class_named, plain_constructor};
+use crate::components::class_named;
 use crate::values::Made;
 use crate::{Model, Reason};
 
-const INFLATED: &str = "(Landroid/content/Context;Landroid/util/AttributeSet;)V";
 const HANDLERS: [&str; 3] =
     ["(Landroid/view/View;)V", "(Landroid/view/MenuItem;)V", "(Landroid/view/MenuItem;)Z"];
 
 impl Model {
     pub(crate) fn inflate_layouts(&self, effects: &mut Effects) {
         let program = &self.program;
-        let inflated = program.descriptor(INFLATED).expect("it is well formed");
         let mut seen = FxHashSet::default();
         for (at, layout) in self.app.layouts.iter().enumerate() {
             // A bare tag is one of the platform's views.
@@ -26,12 +24,9 @@ impl Model {
             for name in views.chain(&layout.fragments).filter(|name| seen.insert(*name)) {
                 // A library may ship a layout whose classes R8 has dropped.
                 let class = program.class(class_named(program, name));
-                let Some(class) = class.filter(|it| it.role != Role::Jdk && it.is_concrete())
-                else {
-                    continue;
-                };
-                let constructor = class.declared_method(Symbol::CONSTRUCTOR, inflated);
-                if let Some(constructor) = constructor.or_else(|| plain_constructor(class)) {
+                if let Some((class, constructor)) =
+                    class.and_then(|it| Some((it, self.inflated_constructor(it)?)))
+                {
                     self.schedule(class, constructor, Reason::Inflated(at), effects);
                 }
             }

@@ -12,6 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use wala_callgraph::Findings;
 use wala_ir::{MethodId, Symbol, TypeId};
 
+use crate::components::Component;
 use crate::events::Event;
 use crate::lifecycles::Step;
 use crate::{ExecutionOrder, Kind, Model, Reason, Section, Timing};
@@ -106,7 +107,14 @@ impl Model {
 
     fn lives(&self, events: &FxHashMap<MethodId, Event>) -> Vec<Life> {
         let program = &self.program;
-        let declared = self.components.iter().map(|it| (it.kind, it.class, it.is_exported));
+        let runs = |it: &&Component| {
+            it.is_enabled
+                || events.values().any(|event| {
+                    event.class == it.class && event.reasons.contains(&Reason::Manifest)
+                })
+        };
+        let declared =
+            self.components.iter().filter(runs).map(|it| (it.kind, it.class, it.is_exported));
         let fragments = events.values().map(|it| it.class);
         let fragments = fragments.filter(|it| Kind::Fragment.fits(program, *it));
         let mut lives = BTreeMap::new();

@@ -150,11 +150,14 @@ impl<'g> EntryPoint<'g> {
     /// Why it is an entry point, for people to read.
     pub fn reason(self) -> String {
         let (program, entry) = (self.harness.program(), self.data());
-        let layout = |at: usize| &self.harness.modelled().model.app().layouts[at].name;
+        let app = self.harness.modelled().model.app();
+        let layout = |at: usize| &app.layouts[at].name;
         let describe = |reason: &Reason| match *reason {
             Reason::Added => "added by the user".to_owned(),
             Reason::Manifest => "declared in the manifest".to_owned(),
             Reason::Inflated(at) => format!("inflated from {}", layout(at)),
+            Reason::NamedInResource(at) => format!("named in {}", app.named_classes[at].place),
+            Reason::NamedInCode => "its class is named in the code".to_owned(),
             Reason::Clicked(at) => format!("named by android:onClick in {}", layout(at)),
             Reason::Overrides(_) if entry.is_step => "a step of its lifecycle".to_owned(),
             Reason::Overrides(method) => {
