@@ -1,5 +1,6 @@
 //! The call-graph algorithms and the JVM's model, tested together on whole programs.
 
+mod android;
 mod bad_input;
 mod bootstraps;
 mod cases;

@@ -51,7 +51,7 @@ impl Model {
         );
         let own = program.superclasses(class).take_while(|it| it.role != Role::Jdk);
         for id in own.flat_map(Class::methods) {
-            let (method, name) = (program.method(id), program.text(program.method(id).name));
+            let (method, name) = (program.method(id), program.run_time_name(id));
             let accessor = name.strip_prefix("set").or(name.strip_prefix("get"));
             if accessor == Some(&property)
                 && !method.is_static()

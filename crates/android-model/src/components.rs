@@ -77,7 +77,7 @@ impl Component {
         let guess = |class: &Class| {
             plain_constructor(class).filter(|_| class.is_concrete())?;
             let kind = Kind::all().find(|kind| kind.fits(program, class.id))?;
-            let names = vec![program.type_name(class.id)];
+            let names = vec![program.run_time_class_name(class.id).replace('/', ".")];
             (kind != Kind::Fragment).then(|| Self {
                 kind,
                 class: class.id,
@@ -93,7 +93,7 @@ impl Component {
 
 /// The class that a manifest, a layout or a string in the code names.
 pub(crate) fn class_named(program: &Program, name: &str) -> TypeId {
-    program.type_named(&name.replace('.', "/"))
+    program.type_at_run_time(&name.replace('.', "/"))
 }
 
 pub(crate) fn plain_constructor(class: &Class) -> Option<MethodId> {

@@ -61,6 +61,6 @@ impl Model {
 }
 
 fn is_class_name(text: &str) -> bool {
-    text.rsplit_once('.').is_some_and(|(_, simple)| simple.starts_with(char::is_uppercase))
+    text.rsplit_once('.').is_some_and(|(_, simple)| simple.starts_with(char::is_alphabetic))
         && text.chars().all(|it| it.is_alphanumeric() || matches!(it, '.' | '_' | '$'))
 }

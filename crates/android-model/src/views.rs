@@ -45,7 +45,7 @@ impl Model {
                 && program.select_method(activity.id, *id) == Some(*id)
         };
         for handler in own.flat_map(Class::methods).filter(is_handler) {
-            let name = program.text(program.method(handler).name);
+            let name = program.run_time_name(handler);
             let names_it = |it: &wala_resources::View| it.on_click.as_deref() == Some(name);
             if let Some(at) = self.app.layouts.iter().position(|it| it.views.iter().any(names_it)) {
                 self.schedule(activity, handler, Reason::Clicked(at), effects);

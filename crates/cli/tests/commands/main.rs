@@ -11,6 +11,7 @@ mod example;
 mod formats;
 mod frameworks;
 mod gaps;
+mod harness;
 mod help;
 mod ir;
 mod library;

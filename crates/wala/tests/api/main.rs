@@ -1,5 +1,6 @@
 //! The crate as a user meets it.
 
+mod android_model;
 mod code;
 mod configs;
 mod constants;

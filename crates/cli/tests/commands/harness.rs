@@ -1,0 +1,62 @@
+//! `harness`: its formats, its flags in a config file, and its errors.
+
+use serde_json::json;
+use wala_testkit::android;
+
+use crate::sandbox::{Sandbox, items};
+
+const HARNESS: &str = "harness app.apk --jdk none";
+
+fn sandbox() -> Sandbox {
+    let main = "package com.app; public class Main extends android.app.Activity {
+        protected void onStart() {}
+        protected void onStop() {} }";
+    let manifest = android::manifest(r#"<activity android:name=".Main"/>"#);
+    let apk = android::apk(&[("AndroidManifest.xml", &manifest), ("Main.java", main)]);
+    let sandbox = Sandbox::new();
+    sandbox.write("app.apk", std::fs::read(apk).unwrap());
+    sandbox
+}
+
+#[test]
+fn each_format_has_the_entry_points() {
+    let sandbox = sandbox();
+    let run = |flags: &str| sandbox.run(&format!("{HARNESS} {flags}")).ok();
+    run("").prints("activity com.app.Main\n").prints("once      onStop(): a step of its lifecycle");
+
+    let document = run("--format json").json();
+    assert_eq!(document["analysis"]["harness_shape"], "lifecycle");
+    let main = &document["components"][0];
+    assert_eq!((&main["kind"], &main["exported"]), (&json!("activity"), &json!(false)));
+    let start = json!({
+        "method": "com.app.Main.onStart()V", "receiver": "com.app.Main", "order": 536_870_910,
+        "section": "START_OF_LOOP", "timing": "once", "reason": "a step of its lifecycle",
+    });
+    assert_eq!(main["entry_points"][1], start);
+    assert_eq!(items(&main["stages"]).filter(|it| !it["entry_point"].is_null()).count(), 3);
+
+    run("-o harness.dot");
+    sandbox.shell("dot -Tsvg harness.dot").ok().prints("activity com.app.Main").prints("onStop()");
+    sandbox.run("cg app.apk --jdk none").ok().prints("the manifest's components: com.app.Main\n");
+}
+
+#[test]
+fn a_config_file_does_what_the_flags_do() {
+    let sandbox = sandbox();
+    sandbox.write(
+        "wala.toml",
+        "inputs = 'app.apk'\njdk = 'none'\n[[harness]]\nharness-shape = 'loop'",
+    );
+    let typed =
+        sandbox.run(&format!("{HARNESS} --harness-shape loop")).ok().prints("The loop harness");
+    assert_eq!(sandbox.run("run wala.toml").ok().out, typed.out);
+}
+
+#[test]
+fn what_has_no_harness_is_refused() {
+    let sandbox = sandbox();
+    sandbox.run("harness shop.jar --jdk none").fails("give an APK");
+    sandbox.run("cg shop.jar --jdk none --harness-shape loop").fails("give an APK");
+    sandbox.run(&format!("{HARNESS} --entry com.app.Main.onStop")).fails("leave out `--entry`");
+    sandbox.run(&format!("{HARNESS} --harness-shape ring")).fails("choose one of lifecycle");
+}
