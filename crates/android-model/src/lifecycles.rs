@@ -65,6 +65,7 @@ pub(crate) struct Step {
     after: Option<String>,
     pub timing: Timing,
     pub then: Vec<String>,
+    pub via: Option<String>,
     pub only_then: bool,
     from_sdk: Option<u32>,
     before_sdk: Option<u32>,
@@ -164,7 +165,7 @@ mod tests {
         for (kind, level) in Kind::all().flat_map(|kind| [(kind, 27), (kind, 28)]) {
             let steps = Vec::from_iter(kind.steps(Some(level)));
             assert!(steps.is_sorted_by(|a, b| a.order < b.order), "{kind}");
-            for name in steps.iter().flat_map(|step| &step.then) {
+            for name in steps.iter().flat_map(|step| step.then.iter().chain(&step.via)) {
                 assert!(steps.iter().any(|step| step.name == *name), "{kind} has no {name}");
             }
         }

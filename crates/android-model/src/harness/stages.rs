@@ -56,7 +56,11 @@ pub(super) fn of_lifecycle(mut slots: Vec<Slot>) -> Vec<Stage> {
         if slot.timing == Timing::Once && !slot.entries.is_empty() && alive.contains(&at) {
             graph.repeat(done, &any_time);
         }
-        jumps.extend(slot.step.iter().flat_map(|it| &it.then).map(|name| (done, position(name))));
+        let via = slot.step.and_then(|it| it.via.as_deref());
+        let leaving =
+            via.map_or(done, |name| graph.one_or_more(done, &slots[position(name)].entries));
+        jumps
+            .extend(slot.step.iter().flat_map(|it| &it.then).map(|name| (leaving, position(name))));
         last = graph.add(None);
         if !slot.step.is_some_and(|it| it.only_then) {
             graph.link(done, last);

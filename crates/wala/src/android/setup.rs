@@ -57,13 +57,11 @@ impl Setup {
             }
         }
         let app = App::read(program.class_path());
-        user.hints.add_names(app.named_classes.iter().map(|it| it.class.clone()));
-        Ok(Some(Self {
-            app,
-            is_started: rule != EntryRule::Given,
-            placements,
-            shape: config.harness_shape,
-        }))
+        let is_started = rule != EntryRule::Given;
+        if is_started {
+            user.hints.add_names(app.named_classes.iter().map(|it| it.class.clone()));
+        }
+        Ok(Some(Self { app, is_started, placements, shape: config.harness_shape }))
     }
 
     /// Whether it has tests, which a framework finds by their annotations.

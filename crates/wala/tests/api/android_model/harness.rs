@@ -13,6 +13,7 @@ public class Main extends Activity {
   protected void onCreate(Bundle state) { new View(this).setOnClickListener(new Click()); new Page(); }
   protected void onStart() {}
   protected void onRestart() {}
+  protected void onRestoreInstanceState(Bundle state) {}
   protected void onResume() {}
   protected void onPause() {}
   protected void onSaveInstanceState(Bundle state) {}
@@ -96,7 +97,7 @@ fn each_entry_point_has_its_place_and_its_reason() {
     let harness = graph.harness().unwrap();
     assert_eq!(Vec::from_iter(graph.entry_points()), [harness.main()]);
     let expected = "\
-The lifecycle harness of com.app: 4 components, 17 entry points
+The lifecycle harness of com.app: 4 components, 18 entry points
 
 application com.app.Main$App
   AT_FIRST
@@ -115,6 +116,7 @@ activity com.app.Main, exported
     once      onCreate(Bundle): a step of its lifecycle
   START_OF_LOOP
     once      onStart(): a step of its lifecycle
+    optional  onRestoreInstanceState(Bundle): a step of its lifecycle
     once      onResume(): a step of its lifecycle
   MULTIPLE_TIMES_IN_LOOP
     repeated  com.app.Main$Click.onClick(View): given to Android as android.view.View$OnClickListener
@@ -146,13 +148,22 @@ fn the_default_follows_the_documented_lifecycles() {
     let after = |event| next(&graph, LIFE, event);
     assert_eq!(after("new"), "onCreate");
     assert_eq!(after("onCreate"), "onDestroy onStart");
-    assert_eq!(after("onStart"), "onResume onStop");
+    assert_eq!(after("onStart"), "onRestoreInstanceState onResume onStop");
     assert_eq!(after("onResume"), "Click$$onClick onPause");
     assert_eq!(after("Click$$onClick"), "Click$$onClick onPause");
     assert_eq!(after("onPause"), "onResume onStop");
     assert_eq!(after("onStop"), "onDestroy onRestart onSaveInstanceState");
     assert_eq!(after("onRestart"), "onStart");
     assert_eq!(after("onDestroy"), "");
+    let life = graph.matching(LIFE).next().unwrap().body().unwrap();
+    let restores = |it: &wala::Block| {
+        it.instructions().any(|it| it.to_string().contains("onRestoreInstanceState"))
+    };
+    let restoring = life.blocks().find(restores).unwrap();
+    let mut later = BTreeSet::from_iter(restoring.successors());
+    life.blocks()
+        .for_each(|_| later.extend(later.clone().into_iter().flat_map(|it| it.successors())));
+    assert!(!later.contains(&restoring), "one instance is restored once at most");
 
     let older = app(27).prepare().call_graph().unwrap();
     assert_eq!(next(&older, LIFE, "onPause"), "onResume onSaveInstanceState onStop");
