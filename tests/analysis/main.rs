@@ -8,6 +8,7 @@ mod chooser;
 mod collection_programs;
 mod comparison;
 mod datalog;
+mod dex;
 mod entry_points;
 mod facts;
 mod fixture;

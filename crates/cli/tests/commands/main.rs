@@ -1,5 +1,6 @@
 //! Runs the `wala-rs` binary as a user does.
 
+mod android_inputs;
 #[cfg(unix)]
 mod browser;
 mod budgets;

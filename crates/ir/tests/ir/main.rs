@@ -3,6 +3,7 @@
 mod bad_code;
 mod builder;
 mod dataflow;
+mod dex;
 mod dispatch;
 mod fixture;
 mod generated_bytecode;

@@ -10,7 +10,7 @@ use crate::interpreter::{self, Datum};
 use crate::{generated_java, jvm};
 
 /// Compares every `run` method of class `T` on every input.
-fn assert_agrees(program: &Fixture, methods: usize) {
+pub fn assert_agrees(program: &Fixture, methods: usize) {
     let expected = jvm::outcomes(program.folder.path(), &["T".to_owned()]);
     assert_eq!(expected.len(), methods);
     let mut returns = 0;

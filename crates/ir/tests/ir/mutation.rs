@@ -30,7 +30,7 @@ class Aaaaaa extends Exception implements Runnable {
 }"#;
 
 /// Asks all that an analysis would, and returns how many methods lift.
-fn exercise(program: &Program, class: &Class) -> usize {
+pub fn exercise(program: &Program, class: &Class) -> usize {
     class.fields().for_each(|field| _ = program.constant_value(field));
     let lifts = |&method: &_| {
         program.declared_exceptions(method);
