@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypeVar
 
-from . import android, best, definitions, droidbench, hello, noise, reports, slices
+from . import android, best, definitions, droidbench, hello, kotlin_app, noise, reports, slices
 from .machine import BenchmarkError, folder, note
 from .ours import Ours, build
 from .peers import PEERS, TAIE, WALA
@@ -18,7 +18,7 @@ from .workloads import Workload, all_workloads, install
 
 T = TypeVar("T")
 
-_ANDROID_REPORTS = {"android": android.main, "droidbench": droidbench.main}
+_ANDROID_REPORTS = {"android": android.main, "droidbench": droidbench.main, "kotlin-app": kotlin_app.main}
 
 
 def main() -> int:
@@ -112,7 +112,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="benchmarks/run",
         description="Measures wala-rs against its peers, and prints Markdown tables.",
-        epilog="`benchmarks/run android` and `benchmarks/run droidbench` have their own --help.",
+        epilog="`benchmarks/run android`, `droidbench` and `kotlin-app` have their own --help.",
     )
     modes = parser.add_argument_group("other reports").add_mutually_exclusive_group()
     for mode, text in {

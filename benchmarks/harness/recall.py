@@ -13,7 +13,7 @@ from .workloads import Workload
 _HEADER = "# Method::print_touched_methods version 1"
 _TOUCHED = re.compile(r"^([^\s.]+)\.([^\s:]+):(\(\S*)$", re.MULTILINE)
 # Without -Xint, the list has methods that the compiler only looked at.
-_FLAGS = [
+TOUCHED_FLAGS = [
     "-Xint",
     "-XX:+UnlockDiagnosticVMOptions",
     "-XX:+LogTouchedMethods",
@@ -87,7 +87,7 @@ def _run(workload: Workload) -> set[str]:
         launch: Command = ["-cp", workload.joined_classpath, workload.main]
         if workload.boot_jar:
             launch = ["-jar", workload.boot_jar]
-        command = [jdk() / "bin/java", *_FLAGS, *launch, *args]
+        command = [jdk() / "bin/java", *TOUCHED_FLAGS, *launch, *args]
         if workload.session:
             return parse_touched(server.drive(command, workload.inputs, workload.session))
         return parse_touched(call(command, workload.inputs))

@@ -18,9 +18,17 @@ fn edges(input: &Path, algorithm: Algorithm) -> BTreeSet<[String; 2]> {
     let mains = Vec::from_iter(Cases::on_jdk(8).all.iter().map(main));
     let model = Options { reflection: Reflection::Constants, startup: false };
     let graph = algorithm.run(&program, &mains, model);
-    let ends = graph.edges().map(|edge| [edge.caller, edge.callee].map(|it| graph.method(it)));
-    let own = ends.filter(|ends| ends.iter().any(|it| it.role == Role::Application));
-    own.map(|ends| ends.map(|it| it.name.to_string())).collect()
+    let ends = graph.edges().map(|edge| [edge.caller, edge.callee]);
+    let own = ends.filter(|ends| ends.iter().any(|it| graph.role(*it) == Role::Application));
+    own.map(|ends| ends.map(|it| without_sites(&graph.method(it).name))).collect()
+}
+
+/// A lambda's class is named after its method's position and its offset, which both differ.
+fn without_sites(name: &str) -> String {
+    let mut parts = name.split("$$Lambda");
+    let first = parts.next();
+    let rest = parts.map(|it| it.trim_start_matches(|it: char| it == '$' || it.is_ascii_digit()));
+    Vec::from_iter(first.into_iter().chain(rest)).join("$$Lambda")
 }
 
 #[test]
@@ -30,13 +38,9 @@ fn the_cases_through_dx() {
     files.retain(|(name, _)| !name.ends_with(".class"));
     files.push(("classes.dex".into(), std::fs::read(android::dex(Dexer::Dx, classes)).unwrap()));
     let packed = write_jar(folder.path().join("cases.zip"), &files);
-    for algorithm in [Algorithm::ZeroOneCfa] {
+    for algorithm in [Algorithm::ZeroOneCfa, Algorithm::ZeroCfa] {
         let expected = edges(classes, algorithm);
         assert!(expected.len() > 1_000);
-        let found = edges(&packed, algorithm);
-        for it in found.symmetric_difference(&expected) {
-            println!("{} {it:?}", found.contains(it));
-        }
-        assert_same(&found, &expected, &format!("{algorithm:?}"));
+        assert_same(&edges(&packed, algorithm), &expected, &format!("{algorithm:?}"));
     }
 }

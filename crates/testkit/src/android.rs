@@ -6,13 +6,13 @@
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::Write;
+use std::io::{BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use tempfile::TempDir;
-use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
+use zip::{ZipArchive, ZipWriter};
 
 use crate::archives::{files_under, write_files, write_jar};
 use crate::java::{javac, run, run_tool};
@@ -137,7 +137,7 @@ fn translate(dexer: Dexer, classes: &Path, out: &Path) {
 
 fn shrink(classes: &Path, work: &Path, mapping: &Path) {
     let (own, aapt) = (work.join(RULES), work.join("aapt.pro"));
-    let (platform, library) = (android_jar(), jdk(8).join("jre/lib/rt.jar"));
+    let (platform, library) = (android_packages(), jdk(8).join("jre/lib/rt.jar"));
     let arguments = [
         ["--min-api", "26"],
         ["--lib", text(&platform)],
@@ -149,6 +149,24 @@ fn shrink(classes: &Path, work: &Path, mapping: &Path) {
         ["--release", text(classes)],
     ];
     java("bundletool", &format!("{R8_PACKAGE}.R8"), arguments.as_flattened());
+}
+
+/// The platform without its internals, among which is a record that this R8 cannot read.
+fn android_packages() -> PathBuf {
+    let built = cached("android/", |_, out| {
+        let file = File::open(android_jar()).expect("a readable jar");
+        let mut whole = ZipArchive::new(BufReader::new(file)).expect("a jar");
+        let file = File::create(out.join("android.jar")).expect("a new file");
+        let mut part = ZipWriter::new(BufWriter::new(file));
+        for index in 0..whole.len() {
+            let entry = whole.by_index_raw(index).expect("a sound jar");
+            if entry.name().starts_with("android/") && entry.name().ends_with(".class") {
+                part.raw_copy_file(entry).expect("room for the jar");
+            }
+        }
+        part.finish().expect("room for the jar").flush().expect("room for the jar");
+    });
+    built.join("android.jar")
 }
 
 fn java(artifact: &str, main_class: &str, arguments: &[&str]) {

@@ -62,21 +62,25 @@ fn shrunk() -> Sandbox {
     sandbox(Some("-dontoptimize\n-keepattributes SourceFile,LineNumberTable"))
 }
 
+fn marks(sandbox: &Sandbox, arguments: &str) -> String {
+    sandbox.marks(&format!("{arguments} --only app"))
+}
+
 #[test]
 fn the_commands_read_an_apk() {
     let sandbox = sandbox(None);
-    assert_eq!(sandbox.marks("app.apk"), MARKS);
+    assert_eq!(marks(&sandbox, "app.apk"), MARKS);
     sandbox.run("ir app.apk --method *.hitClicked").ok().prints("line 11").prints("(id)");
     sandbox.run("pts app.apk --method *.onCreate --variable made").ok().prints("com.app.Plugin");
     sandbox.run("why app.apk --to *.hitWritten").ok().prints("com.app.Main.hitClicked");
-    sandbox.run("slice app.apk --at Main.java:18").ok().prints("Main.java").prints("11");
+    sandbox.run("slice app.apk --at com.app.Journal:18").ok().prints("Main.java").prints("11");
 }
 
 #[test]
 fn a_mapping_restores_names_and_lines() {
     let sandbox = shrunk();
-    assert_eq!(sandbox.marks("app.apk"), "hitClicked");
-    assert_eq!(sandbox.marks("app.apk --mapping mapping.txt"), MARKS);
+    assert_eq!(marks(&sandbox, "app.apk"), "hitClicked");
+    assert_eq!(marks(&sandbox, "app.apk --mapping mapping.txt"), MARKS);
     let count = |flags| sandbox.run(&format!("cg app.apk --format methods{flags}")).ok().out;
     assert_eq!(count("").lines().count(), count(" --mapping mapping.txt").lines().count());
     let found = sandbox.run("taint app.apk --mapping mapping.txt");
@@ -99,7 +103,7 @@ fn a_library_in_an_aar() {
         ("R.txt", "int layout main 0x7f010000\n".into()),
     ];
     sandbox.write("library.aar", zip_bytes(&files, Packing::Deflated));
-    assert!(sandbox.marks("library.aar").contains(MARKS));
+    assert_eq!(marks(&sandbox, "library.aar"), MARKS);
 }
 
 #[test]
@@ -116,7 +120,7 @@ fn a_split_adds_its_classes() {
     files.iter().for_each(|(name, bytes)| sandbox.write(&format!("pulled/{name}"), bytes));
     sandbox.write("app.xapk", zip_bytes(&files, Packing::Stored));
     for inputs in ["pulled", "app.xapk", "pulled/a-extra.apk pulled/base.apk"] {
-        assert_eq!(sandbox.marks(inputs), "hitClicked hitReflected hitSplit hitWritten");
+        assert_eq!(marks(&sandbox, inputs), "hitClicked hitReflected hitSplit hitWritten");
     }
 }
 
@@ -128,7 +132,7 @@ fn damage_is_named() {
     let dex = fs::read(android::smali(&[class])).unwrap();
     let files = [("classes.dex", &dex[..]), ("classes2.dex", &dex[..200])];
     sandbox.write("app.apk", zip_bytes(&files, Packing::Deflated));
-    let gaps = sandbox.run("cg app.apk --entry T.f --format gaps").ok();
+    let gaps = sandbox.run("cg app.apk --entry T.f --format json").ok();
     gaps.prints("app.apk!/classes2.dex").prints("T.f()I").prints("register 0, which may be unset");
     sandbox.write("cut.dex", &dex[..200]);
     sandbox.run("cg cut.dex").fails("cannot read cut.dex: it is truncated");
@@ -148,6 +152,6 @@ fn the_platform_comes_from_the_flag_or_the_sdk() {
     sandbox.shell(&format!("ANDROID_HOME=absent {hidden}")).exits(2).warns("no method");
     sandbox.shell(&format!("ANDROID_HOME=sdk {hidden}")).ok();
     sandbox.shell(&format!("{hidden} --android-jar sdk")).ok();
-    assert_eq!(sandbox.marks("app.apk --android-jar sdk"), MARKS);
+    assert_eq!(marks(&sandbox, "app.apk --android-jar sdk"), MARKS);
     sandbox.run("cg app.apk --android-jar shop.jar").fails("shop.jar is not Android's platform");
 }

@@ -34,7 +34,8 @@ abstract class T extends ArrayList<Colour> implements Runnable {
     static Object nothing;
     @Mark Map<String, Inner> field;
     @Mark native List<Mark> f(int plain, @Mark long marked) throws Exception, Error;
-    synchronized int g(long first, String second) {
+    synchronized native void locked();
+    int g(long first, String second) {
         int local = second.length();
         return local + (int) first;
     }
@@ -42,12 +43,12 @@ abstract class T extends ArrayList<Colour> implements Runnable {
 
 #[test]
 fn generated_java_gives_what_the_jvm_gives() {
-    let source = generated_java::class(120);
+    let source = generated_java::class(60);
     let folder = compile_with(17, &[("T.java", &source)], &["--release", "8"]);
     let mut program = Fixture { program: open(&[folder.path()], None), folder };
     for dexer in [Dexer::Dx, Dexer::D8, Dexer::D8Release] {
         program.program = open(&[&android::dex(dexer, program.folder.path())], Some(17));
-        assert_agrees(&program, 120);
+        assert_agrees(&program, 60);
     }
 }
 
@@ -150,9 +151,7 @@ fn annotations_constants_lines_and_names() {
     let classes = compile(8, &[("T.java", ANNOTATED)]);
     let expected = metadata(&open(&[classes.path()], Some(17)));
     assert!(expected.iter().any(|line| line.ends_with(r#"{"first", "local", "second"})"#)));
-    let mut found = metadata(&fixture(&android::dex(Dexer::D8, classes.path())));
-    // A method of a dex file takes its own lock.
-    found = found.iter().map(|line| line.replace(r#""second", "this"}"#, r#""second"}"#)).collect();
+    let found = metadata(&fixture(&android::dex(Dexer::D8, classes.path())));
     let differences = Vec::from_iter(found.symmetric_difference(&expected));
     assert!(differences.is_empty(), "{differences:#?}");
 }

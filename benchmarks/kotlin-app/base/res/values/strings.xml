@@ -1,0 +1,3 @@
+<resources>
+    <string name="name">Diary</string>
+</resources>
