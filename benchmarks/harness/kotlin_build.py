@@ -18,6 +18,7 @@ _LIBRARIES = [
     "org.jetbrains.kotlinx:kotlinx-coroutines-android:1.8.1",
 ]
 _PLATFORM = "14-robolectric-10818077"
+_DEVICE = "org.robolectric:android-all-instrumented:15-robolectric-12650502-i7"
 _ROBOLECTRIC = ["org.robolectric:robolectric:4.14.1", "junit:junit:4.13.2"]
 _BUNDLETOOL = ["com.android.tools.build:bundletool:1.17.2"]
 # Maven Central has D8 and R8 only as this copy inside bundletool.
@@ -203,7 +204,7 @@ def _run(out: Path, app: list[Path]) -> str:
     note("running the Kotlin app on Robolectric")
     tools, session = maven.class_path(_ROBOLECTRIC), out / "session"
     settings = session / "com/android/tools/test_config.properties"
-    settings.parent.mkdir(parents=True)
+    settings.parent.mkdir(parents=True, exist_ok=True)
     settings.write_text(
         f"android_merged_manifest={SOURCES}/base/AndroidManifest.xml\n"
         f"android_resource_apk={out}/resources.apk\n"
@@ -215,7 +216,7 @@ def _run(out: Path, app: list[Path]) -> str:
     class_path = [session, *app, *tools, _platform()]
     javac: Command = [jdk() / "bin/javac", "-Xlint:all,-classfile,-path", "-Werror", "-proc:none"]
     call([*javac, "-cp", _joined(class_path), "-d", session, SOURCES / "Session.java"])
-    device = maven.artifact(f"org.robolectric:android-all-instrumented:{_PLATFORM}-i7", "jar")
+    device = maven.artifact(_DEVICE, "jar")
     options = ["offline=true", f"dependency.dir={device.parent}", "conscryptMode=OFF"]
     flags = [*TOUCHED_FLAGS, *(f"-Drobolectric.{option}" for option in options)]
     return _java(class_path, *flags, "org.junit.runner.JUnitCore", "Session")

@@ -20,7 +20,7 @@ import org.robolectric.shadows.ShadowLog;
 
 /** Uses the app as a person would, and prints each sink's name with the text that reached it. */
 @RunWith(RobolectricTestRunner.class)
-@Config(sdk = 34)
+@Config(sdk = 35)
 public class Session {
     @Test
     @SuppressWarnings("deprecation")

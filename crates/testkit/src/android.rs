@@ -137,13 +137,17 @@ fn translate(dexer: Dexer, classes: &Path, out: &Path) {
 
 fn shrink(classes: &Path, work: &Path, mapping: &Path) {
     let (own, aapt) = (work.join(RULES), work.join("aapt.pro"));
-    let (platform, library) = (android_packages(), jdk(8).join("jre/lib/rt.jar"));
+    // The platform's internals are left out, and its classes name them.
+    let lenient = work.join("platform.pro");
+    write_files(work, &[("platform.pro", "-dontwarn **")]);
+    let (platform, library) = (without_records(), jdk(8).join("jre/lib/rt.jar"));
     let arguments = [
         ["--min-api", "26"],
         ["--lib", text(&platform)],
         ["--lib", text(&library)],
         ["--pg-conf", text(&own)],
         ["--pg-conf", text(&aapt)],
+        ["--pg-conf", text(&lenient)],
         ["--pg-map-output", text(mapping)],
         ["--output", text(work)],
         ["--release", text(classes)],
@@ -152,8 +156,8 @@ fn shrink(classes: &Path, work: &Path, mapping: &Path) {
 }
 
 /// The platform without its internals, among which is a record that this R8 cannot read.
-fn android_packages() -> PathBuf {
-    let built = cached("android/", |_, out| {
+fn without_records() -> PathBuf {
+    let built = cached("no records", |_, out| {
         let file = File::open(android_jar()).expect("a readable jar");
         let mut whole = ZipArchive::new(BufReader::new(file)).expect("a jar");
         let file = File::create(out.join("android.jar")).expect("a new file");

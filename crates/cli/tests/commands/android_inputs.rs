@@ -73,7 +73,7 @@ fn the_commands_read_an_apk() {
     sandbox.run("ir app.apk --method *.hitClicked").ok().prints("line 11").prints("(id)");
     sandbox.run("pts app.apk --method *.onCreate --variable made").ok().prints("com.app.Plugin");
     sandbox.run("why app.apk --to *.hitWritten").ok().prints("com.app.Main.hitClicked");
-    sandbox.run("slice app.apk --at com.app.Journal:18").ok().prints("Main.java").prints("11");
+    sandbox.run("slice app.apk --at com.app.Journal:18").ok().prints("hitClicked  lines 11-12");
 }
 
 #[test]
@@ -103,7 +103,8 @@ fn a_library_in_an_aar() {
         ("R.txt", "int layout main 0x7f010000\n".into()),
     ];
     sandbox.write("library.aar", zip_bytes(&files, Packing::Deflated));
-    assert_eq!(marks(&sandbox, "library.aar"), MARKS);
+    // Apps may call whatever is public.
+    assert_eq!(marks(&sandbox, "library.aar"), format!("{MARKS} missNever"));
 }
 
 #[test]
