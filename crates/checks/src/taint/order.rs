@@ -4,6 +4,9 @@
 //! as with `this` in `onCreate` and in the methods that it calls. Between a write and a read that
 //! both go through own parameters, data passes only along the component's life, and only until an
 //! event replaces the field. Through any other name the object may be an earlier instance.
+//! But `onCreate` reads a new one, which only the code that has run since it was made can have written.
+
+use std::sync::OnceLock;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -22,7 +25,15 @@ type Parameter = (MethodIndex, Value);
 struct Stage {
     /// What its event calls on the instance.
     callbacks: Vec<MethodIndex>,
+    event: Option<MethodIndex>,
     next: Vec<usize>,
+    /// If it is `onCreate`, what has run on the new instance by its end.
+    opening: Option<Opening>,
+}
+
+struct Opening {
+    events: Vec<MethodIndex>,
+    methods: OnceLock<FixedBitSet>,
 }
 
 pub(super) struct Order<'a> {
@@ -61,6 +72,43 @@ impl<'a> Order<'a> {
         seen
     }
 
+    /// Whether a method may have run between the making of the instance and the end of a stage.
+    pub fn may_have_run(&self, method: MethodIndex, stage: usize) -> bool {
+        let Some(Opening { events, methods }) = &self.stages[stage].opening else { return true };
+        let reach = || {
+            let graph = self.model.subject.graph;
+            let mut seen = FixedBitSet::with_capacity(self.model.method_count());
+            let mut pending = events.clone();
+            while let Some(caller) = pending.pop() {
+                if !seen.put(caller.index()) {
+                    pending.extend(graph.sites_of(caller).iter().flat_map(|it| graph.targets(it)));
+                }
+            }
+            seen
+        };
+        methods.get_or_init(reach).contains(method.index())
+    }
+
+    /// Follows a life from its first stage to `onCreate`, if there is only one way.
+    fn find_opening(&mut self, first: usize) {
+        let crate::Subject { program, ids, .. } = self.model.subject;
+        let creates =
+            |it: &MethodIndex| program.text(program.method(ids[it.index()]).name) == "onCreate";
+        let mut events = Vec::new();
+        for at in first..self.stages.len() {
+            let stage = &self.stages[at];
+            let is_repeated = self.stages[at..].iter().any(|it| it.next.contains(&at));
+            events.extend(stage.event);
+            if !is_repeated && stage.callbacks.iter().any(creates) {
+                self.stages[at].opening = Some(Opening { events, methods: OnceLock::new() });
+                return;
+            }
+            if is_repeated || stage.next != [at + 1] {
+                return;
+            }
+        }
+    }
+
     fn replaces(&self, stage: usize, slot: Slot) -> bool {
         let (callbacks, place) = (&self.stages[stage].callbacks, Place::slot(RECEIVER, slot));
         let replaces = |it: &MethodIndex| {
@@ -89,9 +137,12 @@ impl<'a> Order<'a> {
                 let targets = sites.flat_map(|it| graph.targets(it)).copied();
                 self.stages.push(Stage {
                     callbacks: targets.filter(is_callback).collect(),
+                    event,
                     next: stage.next.iter().map(|it| first + it).collect(),
+                    opening: None,
                 });
             }
+            self.find_opening(first);
         }
         events
     }

@@ -152,12 +152,15 @@ impl<'a> Readers<'a> {
         }
         found.sort_unstable();
         found.dedup();
-        if let Some(written) = self.order.stages(method, value).filter(|_| above.is_empty()) {
-            let later = self.order.seeing(written, slot);
+        if above.is_empty() {
+            let later = self.order.stages(method, value).map(|it| self.order.seeing(it, slot));
+            let sees = |stage: &usize| match &later {
+                Some(later) => later.contains(*stage),
+                None => self.order.may_have_run(method, *stage),
+            };
             found.retain(|group| {
                 let Reader { method, value, .. } = self.members(*group)[0];
-                let read = self.order.stages(method, value);
-                read.is_none_or(|stages| stages.iter().any(|it| later.contains(*it)))
+                self.order.stages(method, value).is_none_or(|stages| stages.iter().any(sees))
             });
         }
         found

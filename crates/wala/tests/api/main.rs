@@ -11,6 +11,7 @@ mod petgraph;
 mod plugins;
 mod points_to;
 mod slices;
+mod taint_android;
 mod taint_findings;
 mod taint_flows;
 
