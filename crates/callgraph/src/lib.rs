@@ -4,6 +4,7 @@
 //! This crate is internal to wala-rs and promises nothing. Depend on `wala` instead.
 
 mod arguments;
+mod computed_text;
 mod dispatch;
 mod effects;
 mod entry_points;

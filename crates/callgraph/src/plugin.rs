@@ -119,10 +119,14 @@ impl<'a> Code<'a> {
         self.def_use().defining_instruction(value).map(|instruction| &instruction.op)
     }
 
+    /// A constant; or outside the JDK, a string that the method computes from its constants.
     pub fn literal(&self, value: Value) -> Option<Literal> {
         match self.definition(value)? {
             Op::Constant(Constant::String(text)) => Some(Literal::String(*text)),
             Op::Constant(Constant::Class(ty)) => Some(Literal::Class(*ty)),
+            Op::Invoke { .. } if self.role != Role::Jdk => {
+                Some(Literal::String(self.program.symbol(&self.computed_text(value)?)))
+            }
             _ => None,
         }
     }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use wala_ir::ssa::{Block, BlockId, Body, Constant, Op, Value};
 use wala_ir::{
-    BinaryOp, Condition, InvokeKind, Kind, MethodRef, Primitive, Program, Symbol, TypeId,
+    BinaryOp, Condition, InvokeKind, Kind, MethodRef, Primitive, Program, Subtype, Symbol, TypeId,
 };
 
 use super::path::{Slot, hash};
@@ -28,6 +28,8 @@ enum Known {
     /// A box of this number.
     Boxed(i64),
     Text(Symbol),
+    /// A new array of this length.
+    Array(i64),
     Null,
     Anything,
 }
@@ -153,7 +155,10 @@ impl<'a> Folding<'a> {
         let may_take = |at| instructions.last().is_none_or(|last| self.may_take(&last.op, at));
         let successors = block.successors.iter().enumerate().filter(|(at, _)| may_take(*at));
         let successors: SmallVec<[_; 2]> = successors.map(|(_, next)| *next).collect();
-        let handlers = body.handlers_of(block).iter().map(|handler| handler.block);
+        let is_safe = instructions.last().is_some_and(|last| self.is_safe(&last.op));
+        let handlers = body.handlers_of(block).iter();
+        let handlers = handlers.filter(|it| !is_safe || self.may_catch_error(it.class));
+        let handlers: SmallVec<[_; 2]> = handlers.map(|handler| handler.block).collect();
         for next in successors.into_iter().chain(handlers) {
             self.live.insert(next.index());
             changed |= self.edges.insert((id, next));
@@ -164,6 +169,23 @@ impl<'a> Folding<'a> {
     fn raise(&mut self, value: Value, known: Known) -> bool {
         let joined = self.values[value.index()].join(known);
         std::mem::replace(&mut self.values[value.index()], joined) != joined
+    }
+
+    /// Whether it is a use of an array that throws no exception, though maybe an error.
+    fn is_safe(&self, op: &Op) -> bool {
+        match *op {
+            Op::NewArray { .. } => matches!(self.evaluate(op), Some(Known::Array(_))),
+            Op::ArrayLoad { array, index, .. } => matches!(
+                (self.values[array.index()], self.values[index.index()].bounds()),
+                (Known::Array(length), Some((0.., most))) if most < length
+            ),
+            _ => false,
+        }
+    }
+
+    fn may_catch_error(&self, class: Option<TypeId>) -> bool {
+        let exception = self.program.type_named("java/lang/Exception");
+        class.is_none_or(|it| self.program.subtype(it, exception) != Subtype::Yes)
     }
 
     /// Whether the last instruction of a block may go to the successor at this position.
@@ -194,6 +216,10 @@ impl<'a> Folding<'a> {
     fn evaluate(&self, op: &Op) -> Option<Known> {
         let number = match *op {
             Op::Constant(ref constant) => return Some(Known::of(constant)),
+            Op::NewArray { ref lengths, .. } => {
+                let length = self.number(*lengths.first().filter(|_| lengths.len() == 1)?)?;
+                return (length >= 0).then_some(Known::Array(length));
+            }
             Op::Cast { value, .. } => return Some(self.values[value.index()]),
             Op::Invoke { kind, method, ref arguments } => {
                 return self.call(kind, method, arguments);

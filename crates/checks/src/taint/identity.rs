@@ -127,7 +127,8 @@ impl<'a> Identities<'a> {
             return Vec::new();
         };
         let instances = solution.instances_of(self.model.subject.ids[method.index()]);
-        let vars: SmallVec<[_; 2]> = values.iter().map(|it| (*it).into()).collect();
+        let first = |it: &Value| self.model.procedure(method).variable(*it).stored.unwrap_or(*it);
+        let vars: SmallVec<[_; 2]> = values.iter().map(|it| first(it).into()).collect();
         solution.points_to(instances, &vars)
     }
 

@@ -95,7 +95,9 @@ impl<'a> Ownership<'a> {
 
     fn has_escaped(&self, procedure: &Procedure, value: Value, at: At) -> bool {
         let escapes: SmallVec<[At; 8]> = self.escapes(procedure, value).collect();
+        let is_sent = |effect: &Effect| matches!(effect, Effect::Send(it) if *it == value);
         procedure.can_follow(value, &escapes, at)
+            || procedure.node(at).effects.iter().any(is_sent)
             || procedure.node(at).calls().any(|call| passed(call, value).nth(1).is_some())
     }
 
@@ -162,7 +164,7 @@ impl<'a> Ownership<'a> {
             for flow in node.flows() {
                 match (node.what, flow.from.slots.first(), flow.to.slots.first()) {
                     (What::Load(_), Some(field), _)
-                        if !self.stays_put(procedure, flow.to.value) =>
+                        if field.is_field() && !self.stays_put(procedure, flow.to.value) =>
                     {
                         votes.push((field, false))
                     }

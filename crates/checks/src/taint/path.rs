@@ -25,6 +25,9 @@ impl Slot {
     pub const ELEMENTS: Self = Self(1);
     pub const KEYS: Self = Self(2);
     pub const ANY_FIELD: Self = Self(3);
+    /// All that Android and the Java library keep in an object, at any depth, but no field of the
+    /// app's classes. It ends a path.
+    pub const STATE: Self = Self(4);
 
     fn hashed(kind: u32, hash: u64) -> Self {
         Self(kind | ((hash ^ hash >> 32) as u32 & !KIND))
@@ -109,8 +112,15 @@ impl Path {
 
     /// What is tainted in the value that `read` leads to, if anything is.
     pub fn below(&self, read: &Self) -> Option<Self> {
-        let agrees = self.slots().zip(read.slots()).all(|(own, read)| own.overlaps(read));
-        agrees.then(|| Self::of(self.slots().skip(read.slots().count())))
+        let mut own = self.slots().peekable();
+        for read in read.slots() {
+            let agrees = match own.next_if(|it| *it != Slot::STATE) {
+                Some(own) => own.overlaps(read),
+                None => own.peek().is_none() || !read.is_field(),
+            };
+            agrees.then_some(())?;
+        }
+        Some(Self::of(own))
     }
 
     pub fn has_field(&self) -> bool {
@@ -132,7 +142,8 @@ impl Path {
     /// `self`, then `rest`, cut to `depth`. It is `None` if the cut would lose a field, and so
     /// taint the other fields too, or if a field would occur twice, as in a linked list.
     pub fn join(&self, rest: &Self, depth: u8) -> Option<Self> {
-        let joined = self.slots().chain(rest.slots());
+        let is_ended = self.slots().last() == Some(Slot::STATE);
+        let joined = self.slots().chain(rest.slots().filter(|_| !is_ended));
         let repeats = |slot: Slot| slot.is_field() && rest.slots().any(|it| it == slot);
         let is_lossy = joined.clone().skip(depth.into()).any(Slot::is_field);
         (!is_lossy && !self.slots().any(repeats)).then(|| Self::of(joined.take(depth.into())))
@@ -159,6 +170,14 @@ mod tests {
         assert!(Slot::ELEMENTS.overlaps(Slot::index(3)) && Slot::index(3).overlaps(Slot::ELEMENTS));
         assert!(!Slot::index(3).overlaps(Slot::index(4)));
         assert!(!Slot::ELEMENTS.overlaps(Slot::store(1)) && !Slot::KEYS.overlaps(Slot::index(2)));
+    }
+
+    #[test]
+    fn a_state_goes_down_through_containers_and_into_no_field() {
+        let state = Path::of([Slot::STATE]);
+        assert_eq!(state.below(&Path::of([Slot::index(1), Slot::KEYS])), Some(state));
+        assert_eq!(state.below(&fields([1])), None);
+        assert_eq!(Path::of([Slot::index(1)]).below(&state), None);
     }
 
     #[test]

@@ -82,8 +82,8 @@ impl Exploded for Problem<'_> {
             Kind::Source { at, effect } => {
                 let mut step = self.at(method, at, next);
                 match step.procedure.node(at).effects[effect as usize] {
-                    Effect::Source { to: Place { value, .. }, .. }
-                    | Effect::Provider { value, .. } => {
+                    Effect::Source { to, .. } => step.deliver(to, taint, None),
+                    Effect::Provider { value, .. } => {
                         step.deliver(Place::whole(value), taint, None)
                     }
                     _ => unreachable!("a seed is made from one of these"),
@@ -99,6 +99,10 @@ impl Exploded for Problem<'_> {
             Kind::Shared { value } => {
                 let paths = match taint.path.first() {
                     Some(_) => &[taint.path][..],
+                    // An unknown object would stand for the static fields too.
+                    None if !self.readers.is_known(method, value) => {
+                        &[Slot::ELEMENTS, Slot::KEYS].map(|it| Path::of([it]))
+                    }
                     None => &[Slot::ELEMENTS, Slot::KEYS, Slot::ANY_FIELD].map(|it| Path::of([it])),
                 };
                 for (slots, path) in paths.iter().map(Path::split_at_last_field) {
@@ -178,7 +182,13 @@ impl Step<'_> {
                 {
                     self.publish(value, taint)
                 }
-                Effect::Send(it) if it == value && is_followed => self.publish(value, taint),
+                Effect::Send(it) if it == value && is_followed => {
+                    // What is tainted all over came so, and is not what its abstract object stands for.
+                    let is_filled = taint.path.first().is_some_and(|it| it != Slot::STATE);
+                    if is_filled || self.procedure.variable(value).origin == Origin::New {
+                        self.publish(value, taint)
+                    }
+                }
                 Effect::Source { on: Some((receiver, list)), .. }
                     if receiver == value
                         && matches!(self.problem.goal, Goal::Receivers)

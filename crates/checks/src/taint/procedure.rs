@@ -79,7 +79,7 @@ pub(super) enum Sight {
 impl Sight {
     pub fn sees(self, path: &Path) -> bool {
         match self {
-            Self::Whole => path.is_empty(),
+            Self::Whole => path.first().is_none_or(|it| it == Slot::STATE),
             Self::Contents => !path.starts_with_field(),
             Self::Fields => true,
         }
@@ -260,6 +260,8 @@ pub(super) struct Variable {
     pub ty: TypeId,
     /// The casts of it, if it is an `Object`. They have its objects that matter.
     pub casts: SmallVec<[Value; 2]>,
+    /// What the method has just stored where this is read from.
+    pub stored: Option<Value>,
     /// Sorted.
     pub uses: SmallVec<[At; 4]>,
 }

@@ -61,8 +61,10 @@ fn reads(node: &Node, mut visit: impl FnMut(Value, Slot)) {
     let family = |place: Place| family_of(place.slots.first().unwrap_or(Slot::ELEMENTS));
     for effect in &node.effects {
         match *effect {
-            Effect::Flow(flow) if !flow.is_shielded => {
-                let is_copy = node.what.is_call() && flow.to.slots.is_empty();
+            Effect::Flow(flow)
+                if !flow.is_shielded && flow.from.slots.first() != Some(Slot::STATE) =>
+            {
+                let is_copy = node.what.is_call() && flow.to.slots.slots().all(Slot::is_field);
                 if flow.derives || is_copy || !flow.from.slots.is_empty() {
                     visit(flow.from.value, family(flow.from));
                 }
@@ -164,6 +166,10 @@ impl<'a> Readers<'a> {
             });
         }
         found
+    }
+
+    pub fn is_known(&self, method: MethodIndex, value: Value) -> bool {
+        !self.identities.known(method, value).is_empty()
     }
 
     pub fn members(&self, (family, number): Group) -> &[Reader] {

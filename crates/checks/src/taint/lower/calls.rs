@@ -293,6 +293,8 @@ impl Lowering<'_> {
         let derives = transfer.mode == Mode::Derive;
         if derives && to.slots.is_empty() && Some(to.value) != site.result {
             to.slots = Path::of([Slot::ELEMENTS]);
+        } else if derives && to.slots.is_empty() && self.is_of_platform(site.method) {
+            to = self.made_by_platform(to.value);
         }
         for from in self.places(site, &transfer.from) {
             let is_any_field = |place: Place| place.slots.first() == Some(Slot::ANY_FIELD);

@@ -1,5 +1,6 @@
 //! Turns a body in SSA form into a [`Procedure`].
 
+mod accessors;
 mod annotations;
 mod callbacks;
 mod calls;
@@ -59,6 +60,8 @@ struct Lowering<'a> {
     same_as: Vec<Value>,
     /// The values read from lists whose every position is known, each with what was put there.
     list_reads: FxHashMap<Value, Value>,
+    /// The first read in a block of each field that never changes.
+    fixed_reads: FxHashMap<(u32, Value, FieldRef), Value>,
     made: Procedure,
     hashed: Hashed,
 }
@@ -78,6 +81,7 @@ pub(super) fn lower(setting: &Setting, index: MethodIndex) -> Option<(Procedure,
             .flatten()
             .unwrap_or(TypeId::OBJECT),
         casts: SmallVec::new(),
+        stored: None,
         uses: SmallVec::new(),
     };
     let made = Procedure {
@@ -97,6 +101,7 @@ pub(super) fn lower(setting: &Setting, index: MethodIndex) -> Option<(Procedure,
         types,
         folding,
         same_as: (0..=body.value_count()).map(Value::at).collect(),
+        fixed_reads: FxHashMap::default(),
         made,
         hashed: Hashed::default(),
     };
@@ -134,6 +139,8 @@ impl Lowering<'_> {
         successors.sort_unstable();
         successors.dedup();
         successors.iter().for_each(|next| self.edge(id, *next, offset, What::Other));
+        let handlers = body.handlers_of(block).iter();
+        let handlers = Vec::from_iter(handlers.filter(|it| self.folding.is_taken(id, it.block)));
         let handler = |handler: &ssa::Handler| {
             self.edge(id, handler.block, offset, What::ToHandler);
             let catch = &body.instructions_of(body.block(handler.block))[0];
@@ -141,7 +148,7 @@ impl Lowering<'_> {
             Handler { class: handler.class, block: handler.block.0, caught }
         };
         self.made.blocks[id.index()] = Block {
-            handlers: body.handlers_of(block).iter().map(handler).collect(),
+            handlers: handlers.into_iter().map(handler).collect(),
             successors: successors.iter().map(|next| next.0).collect(),
             nodes: start..self.made.nodes.len() as At,
         };
@@ -185,7 +192,8 @@ impl Lowering<'_> {
 
     fn instruction(&mut self, instruction: &Instruction) {
         let patterns = &self.setting.matcher.patterns;
-        match (&instruction.op, instruction.result) {
+        let accessed = self.accessed(instruction);
+        match (accessed.as_ref().unwrap_or(&instruction.op), instruction.result) {
             (Op::Constant(Constant::Null) | Op::New(_), Some(result)) => {
                 self.set_origin(result, Origin::New)
             }
@@ -212,12 +220,22 @@ impl Lowering<'_> {
             (&Op::GetField { field, object }, Some(result)) => {
                 let (field, slot) = self.field(field);
                 let base = object.unwrap_or(self.made.statics());
+                if let Some(first) = self.read_before(base, field, result) {
+                    self.same_as[result.index()] = first;
+                    return;
+                }
                 self.node().what = What::Load(field);
                 if self.setting.about_text != 0 && !self.can_be_any_text(field.ty) {
                     self.node().sanitizes = self.setting.about_text;
                 }
                 self.set_origin(result, Origin::Loaded { base, field: slot });
                 self.flow(Flow::moving(Place::slot(base, slot), Place::whole(result)));
+                if object.is_some() && self.is_opaque(field.class) {
+                    self.flow(Flow::moving(
+                        Place::slot(base, Slot::STATE),
+                        self.made_by_platform(result),
+                    ));
+                }
                 self.source(result, patterns.read_fields.rules_of_field(self.program, field));
             }
             (&Op::PutField { field, object, value }, _) => {
@@ -262,7 +280,7 @@ impl Lowering<'_> {
 
     fn source(&mut self, value: Value, rules: u64) {
         if rules != 0 {
-            self.add(Effect::Source { to: Place::whole(value), rules, on: None });
+            self.add(Effect::Source { to: self.made_by_platform(value), rules, on: None });
         }
     }
 

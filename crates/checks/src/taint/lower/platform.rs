@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 use wala_ir::ssa::Value;
-use wala_ir::{MethodId, MethodRef, Primitive, Subtype, Symbol, TypeId};
+use wala_ir::{MethodId, MethodRef, Primitive, Role, Subtype, Symbol, TypeId};
 use wala_pointsto::Object;
 
 use super::Lowering;
@@ -17,6 +17,8 @@ use crate::taint::transfer::{Mode, Root, Transfer};
 /// The class and variation of an `InputType` that hides what is typed, or is meant for a password.
 const PASSWORD_INPUT_TYPES: [i64; 4] = [0x81, 0x91, 0xe1, 0x12];
 const CLASS_AND_VARIATION: i64 = 0xfff;
+
+const HUBS: [&str; 2] = ["android/view/View", "android/content/Context"];
 
 /// The [`AppFacts`] that lowering looks up.
 pub(in crate::taint) struct App<'a> {
@@ -39,6 +41,28 @@ impl Lowering<'_> {
     pub(super) fn is_of_platform(&self, method: MethodRef) -> bool {
         let declared = self.setting.app.as_ref().and_then(|_| self.program.resolve_method(method));
         declared.is_some_and(|id| self.program.class_of(id).is_android_platform())
+    }
+
+    /// Whether it is a class of Android or of the library beneath it, or an array of one, that does
+    /// not stand for just any object.
+    pub(super) fn is_opaque(&self, ty: TypeId) -> bool {
+        let class = self
+            .setting
+            .app
+            .as_ref()
+            .and_then(|_| self.program.class(self.program.innermost_type(ty)));
+        class.is_some_and(|it| {
+            it.role == Role::Jdk && ![TypeId::OBJECT, TypeId::STRING].contains(&it.id)
+        })
+    }
+
+    /// What is tainted in a value that is made from tainted data. Were it the whole, then so would be
+    /// each field of each of the app's classes that the value may seem to have.
+    pub(super) fn made_by_platform(&self, value: Value) -> Place {
+        match self.is_opaque(self.made.variable(value).ty) {
+            true => Place::slot(value, Slot::STATE),
+            false => Place::whole(value),
+        }
     }
 
     /// Whether the method takes it as one of the platform's types, such as a `Context` or a
@@ -75,10 +99,12 @@ impl Lowering<'_> {
             }
         }
         if let ([receiver], true) = (operands.receiver, method.name != Symbol::CONSTRUCTOR) {
-            if summary.is_none() {
+            let is_filled = self.node().flows().any(|it| it.to.value == *receiver);
+            let is_shared = summary.is_none() || self.may_have_own_code(*receiver);
+            if summary.is_none() || (is_shared && is_filled) {
                 self.add(Effect::Send(*receiver));
             }
-            if summary.is_none() || self.may_have_own_code(*receiver) {
+            if is_shared {
                 self.add(Effect::HandOver(*receiver));
             }
         }
@@ -89,20 +115,26 @@ impl Lowering<'_> {
     }
 
     /// The result derives from everything, and the receiver of all but a getter takes in what it
-    /// is given.
+    /// is given. Views and contexts are linked with so much that only summaries speak for them.
     fn unknown_platform_code(&mut self, Site { method, operands, result }: Site) {
         let returned = self.program.signature(method.descriptor).result;
         let is_getter = returned
             .is_some_and(|it| it != method.class && it != TypeId::primitive(Primitive::Boolean));
-        let takes_in = operands.receiver.first().filter(|_| !is_getter);
-        let takes_in = takes_in.map(|it| Place::slot(*it, Slot::ELEMENTS));
-        for &argument in operands.arguments {
-            for to in result.map(Place::whole).into_iter().chain(takes_in) {
+        let hubs = HUBS.map(|name| self.program.type_named(name));
+        let is_data = |value: &Value| {
+            let ty = self.made.variable(*value).ty;
+            hubs.iter().all(|hub| self.program.subtype(ty, *hub) != Subtype::Yes)
+        };
+        let receiver = operands.receiver.first().copied().filter(is_data);
+        let result = result.filter(is_data).map(|it| self.made_by_platform(it));
+        let takes_in = receiver.filter(|_| !is_getter).map(|it| Place::slot(it, Slot::STATE));
+        for argument in Vec::from_iter(operands.arguments.iter().copied().filter(is_data)) {
+            for to in result.into_iter().chain(takes_in) {
                 self.flow(Flow::deriving(argument, to, false));
             }
         }
-        for (&receiver, result) in operands.receiver.iter().zip(result) {
-            self.flow(Flow::deriving(receiver, Place::whole(result), false));
+        if let Some((receiver, result)) = receiver.zip(result) {
+            self.flow(Flow::deriving(receiver, result, false));
         }
     }
 
