@@ -121,7 +121,8 @@ impl Model {
                 if let (Some(slot), Some((target, _))) =
                     (slot_named(program, method.class, CONTENTS), given.last())
                 {
-                    effects.store(subject, slot, Var::from(*target));
+                    let literal = call.code.literal(*target).map(|it| effects.literal(it));
+                    effects.store(subject, slot, literal.unwrap_or(Var::from(*target)));
                 }
             }
             FILTER if matches!(name, "<init>" | "addAction" | "create") => {

@@ -93,7 +93,8 @@ impl<'a> Identities<'a> {
         }
         let names = if variable.casts.is_empty() { &[value] } else { &variable.casts[..] };
         let types: SmallVec<[_; 2]> = names.iter().map(|it| procedure.variable(*it).ty).collect();
-        let (ids, program) = (self.points_to(method, names), self.model.program());
+        let (mut ids, program) = (self.points_to(method, names), self.model.program());
+        self.narrow_views(&mut ids, &types);
         if types[..] == [TypeId::OBJECT] && ids.len() > MOST_OBJECTS_IF_UNTYPED {
             return Vec::new();
         }
@@ -119,6 +120,28 @@ impl<'a> Identities<'a> {
         found.sort_unstable();
         found.dedup();
         found
+    }
+
+    /// A view that is looked up by its id may be of any of the app's classes, as far as calls go.
+    /// Unless the code names such a class, only the object that stands for the id holds its data.
+    fn narrow_views(&self, ids: &mut Vec<ObjectId>, types: &[TypeId]) {
+        let crate::Subject { program, solution: Some(solution), app: Some(_), .. } =
+            self.model.subject
+        else {
+            return;
+        };
+        let is_platform = |ty| program.class(ty).is_some_and(|it| it.is_android_platform());
+        let view = program.type_named("android/view/View");
+        let is_distinct = |id: &ObjectId| {
+            let object = solution.object(*id);
+            is_platform(object.ty)
+                && program.subtype(object.ty, view) == Subtype::Yes
+                && types.iter().any(|ty| program.subtype(object.ty, *ty) == Subtype::Yes)
+                && object.maker().is_some_and(|it| program.class_of(it).role != Role::Jdk)
+        };
+        if ids.iter().any(is_distinct) {
+            ids.retain(is_distinct);
+        }
     }
 
     fn points_to(&self, method: MethodIndex, values: &[Value]) -> Vec<ObjectId> {

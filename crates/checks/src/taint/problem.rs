@@ -99,8 +99,8 @@ impl Exploded for Problem<'_> {
             Kind::Shared { value } => {
                 let paths = match taint.path.first() {
                     Some(_) => &[taint.path][..],
-                    // An unknown object would stand for the static fields too.
-                    None if !self.readers.is_known(method, value) => {
+                    // It would taint the static fields, or those of unrelated objects.
+                    None if !self.readers.is_well_known(method, value) => {
                         &[Slot::ELEMENTS, Slot::KEYS].map(|it| Path::of([it]))
                     }
                     None => &[Slot::ELEMENTS, Slot::KEYS, Slot::ANY_FIELD].map(|it| Path::of([it])),

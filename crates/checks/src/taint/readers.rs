@@ -168,8 +168,9 @@ impl<'a> Readers<'a> {
         found
     }
 
-    pub fn is_known(&self, method: MethodIndex, value: Value) -> bool {
-        !self.identities.known(method, value).is_empty()
+    /// Whether a value is one of a few objects.
+    pub fn is_well_known(&self, method: MethodIndex, value: Value) -> bool {
+        (1..=MOST_OBJECTS_IF_UNTYPED).contains(&self.identities.known(method, value).len())
     }
 
     pub fn members(&self, (family, number): Group) -> &[Reader] {

@@ -93,6 +93,56 @@ public class App {
         }
     }
 
+    public static class Field extends EditText {
+        public Field(Context context, android.util.AttributeSet attributes) { super(context); }
+    }
+
+    public static class Views extends Activity {
+        protected void onCreate(Bundle state) {
+            TextView label = findViewById(R.id.label);
+            label.setText(id(this));
+            Log.i("", "" + label.getWidth() + label.getTag() + label.getHint());
+        }
+
+        protected void onResume() {
+            Log.i("", ((TextView) findViewById(R.id.label)).getText().toString()); // log
+            Log.i("", ((TextView) findViewById(R.id.name)).getText().toString());
+        }
+    }
+
+    public static class Nested extends Activity {
+        private String secret;
+
+        protected void onCreate(Bundle state) {
+            secret = id(this);
+            runOnUiThread(new Runnable() {
+                public void run() {
+                    Log.i("", secret); // log
+                    secret = "";
+                    Log.i("", secret);
+                }
+            });
+        }
+    }
+
+    public static class Computed extends Activity {
+        protected void onCreate(Bundle state) {
+            try {
+                String name = new StringBuilder("dIecive").append("Dteg!".substring(0, 4)).reverse().toString();
+                Object id = TelephonyManager.class.getMethod(name).invoke((TelephonyManager) getSystemService("phone"));
+                ComponentName target = new ComponentName(this, Named.class.getName());
+                startActivity(new Intent().setComponent(target).putExtra("id", (String) id));
+            } catch (ReflectiveOperationException failure) {
+            }
+        }
+    }
+
+    public static class Named extends Activity {
+        protected void onCreate(Bundle state) {
+            Log.i("", getIntent().getStringExtra("id")); // log
+        }
+    }
+
     public static class Sinks extends Activity {
         protected void onCreate(Bundle state) {
             String id = id(this);

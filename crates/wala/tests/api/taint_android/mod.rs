@@ -10,13 +10,14 @@ const APP: &str = include_str!("App.java");
 const LOGIN: &str = r#"<LinearLayout xmlns:android="http://schemas.android.com/apk/res/android">
   <EditText android:id="@+id/name" android:inputType="textPersonName"/>
   <EditText android:id="@+id/password" android:inputType="textPassword"/>
+  <view class="com.app.App$Field" android:id="@+id/label"/>
   <Button android:onClick="send"/>
 </LinearLayout>"#;
 
 fn manifest() -> String {
     let component = |line: &str| {
         let (name, rest) = line.strip_prefix("    public static class ")?.split_once(' ')?;
-        let tag = if rest.contains("Service") { "service" } else { "activity" };
+        let tag = ["Activity", "Service"].iter().find(|it| rest.contains(**it))?.to_lowercase();
         Some(format!(r#"<{tag} android:name=".App${name}"/>"#))
     };
     android::manifest(&String::from_iter(APP.lines().filter_map(component)))

@@ -32,7 +32,7 @@ public class Flows {
     public static void main(String[] arguments) throws Exception {
         path(); contexts(); aliases(); updates(); statics(); arrays(); lists(); maps(); builders();
         exceptions(); branches(); sanitizers(); lambdas(); streams(); depth(); receivers();
-        threads(); reflection(); io(); bounds();
+        threads(); reflection(); io(); bounds(); handlers(); replaced();
     }
 
     static void path() {
@@ -248,6 +248,31 @@ public class Flows {
             case 3 -> sink(source());
             default -> sink(source()); // leaks
         }
+    }
+
+    static void handlers() {
+        String inside = "plain", outside = "plain";
+        try {
+            inside = source();
+            int read = (new int[4])[3];
+        } catch (RuntimeException failure) {
+            sink(inside);
+        }
+        try {
+            outside = source();
+            int read = (new int[4])[4];
+        } catch (RuntimeException failure) {
+            sink(outside); // leaks
+        }
+    }
+
+    static void replaced() {
+        Box holder = new Box(), first = new Box();
+        holder.next = first;
+        first.text = source();
+        holder.next = new Box();
+        sink(holder.next.text);
+        sink(first.text); // leaks
     }
 
     static void sanitizers() {
