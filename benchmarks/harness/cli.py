@@ -18,7 +18,11 @@ from .workloads import Workload, all_workloads, install
 
 T = TypeVar("T")
 
-_ANDROID_REPORTS = {"android": android.main, "droidbench": droidbench.main, "kotlin-app": kotlin_app.main}
+_ANDROID_REPORTS = {
+    "android": android.main,
+    "droidbench": droidbench.main,
+    "kotlin-app": kotlin_app.main,
+}
 
 
 def main() -> int:

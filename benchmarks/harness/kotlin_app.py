@@ -51,7 +51,7 @@ def report_leaks(binary: Path, app: kotlin_build.App) -> bool:
     if not real:
         raise BenchmarkError("nothing leaked in the run on Robolectric")
     print(f"Leaks in the run: {_spelled(real)}")
-    tables.header(["build", "package", "missed", "false alarms"], ["found"])
+    tables.header(["build", "package"], ["found", "false alarms"])
     results = []
     for build in app.builds:
         mapping: Command = ["--mapping", build.mapping] if build.mapping else []
@@ -59,11 +59,17 @@ def report_leaks(binary: Path, app: kotlin_build.App) -> bool:
             output = _analyse(binary, "taint", package, *mapping, "--format", "json")
             pairs = leaks.pairs(map(leaks.of_finding, json.loads(output)["findings"]))
             found = {(pair.source, pair.sink) for pair in pairs}
-            wrong = [_spelled(real - found), _spelled(found - real)]
-            tables.row(build.name, package.name, *wrong, f"{len(found & real)} of {len(real)}")
+            hits = f"{len(found & real)} of {len(real)}"
+            tables.row(build.name, package.name, hits, str(len(found - real)))
             results.append(found)
     are_same = all(found == results[0] for found in results)
     print(f"\nThe six give {'the same' if are_same else 'different'} leaks.")
+    always, ever = set.intersection(*results), set.union(*results)
+    for title, some in (("Missed", real - always), ("Only in some", ever - always)):
+        if some:
+            print(f"\n{title}: {_spelled(some)}")
+    if always - real:
+        print(f"\nFalse alarms in all: {_spelled(always - real)}")
     return are_same and real <= results[0]
 
 

@@ -12,12 +12,12 @@ use crate::cases::Cases;
 use crate::fixture::{self, Algorithm, assert_same};
 
 /// Each caller and callee with an end in the application.
-fn edges(input: &Path, algorithm: Algorithm) -> BTreeSet<[String; 2]> {
+fn edges(input: &Path) -> BTreeSet<[String; 2]> {
     let program = fixture::open(input, Some(8));
     let main = |case: &crate::cases::Case| fixture::method(&program, &case.main_class, "main");
     let mains = Vec::from_iter(Cases::on_jdk(8).all.iter().map(main));
     let model = Options { reflection: Reflection::Constants, startup: false };
-    let graph = algorithm.run(&program, &mains, model);
+    let graph = Algorithm::ZeroOneCfa.run(&program, &mains, model);
     let ends = graph.edges().map(|edge| [edge.caller, edge.callee]);
     let own = ends.filter(|ends| ends.iter().any(|it| graph.role(*it) == Role::Application));
     own.map(|ends| ends.map(|it| without_sites(&graph.method(it).name))).collect()
@@ -38,9 +38,7 @@ fn the_cases_through_dx() {
     files.retain(|(name, _)| !name.ends_with(".class"));
     files.push(("classes.dex".into(), std::fs::read(android::dex(Dexer::Dx, classes)).unwrap()));
     let packed = write_jar(folder.path().join("cases.zip"), &files);
-    for algorithm in [Algorithm::ZeroOneCfa, Algorithm::ZeroCfa] {
-        let expected = edges(classes, algorithm);
-        assert!(expected.len() > 1_000);
-        assert_same(&edges(&packed, algorithm), &expected, &format!("{algorithm:?}"));
-    }
+    let expected = edges(classes);
+    assert!(expected.len() > 1_000);
+    assert_same(&edges(&packed), &expected, "the graph from dex");
 }

@@ -88,6 +88,7 @@ impl Index {
                 let winner = (!is_in_image(name)).then(|| index.insert(archives, name, entry));
                 match winner.map_or(Role::Jdk, |it| archives[it.archive.index()].role) {
                     _ if archive.role != Role::Application => {}
+                    Role::Jdk if files.dex.is_synthetic(slot) => {}
                     Role::Jdk => hidden.push(name),
                     Role::Library => by_library.push(name),
                     Role::Application => {}

@@ -39,12 +39,14 @@ impl<'a> Resources<'a> {
         let mut next = 0;
         while let Some(value) = found.get(next).cloned() {
             next += 1;
-            let is_new = |it: &Value| *it != value && seen.insert(it.clone());
+            let mut is_new = |it: &Value| *it != value && seen.insert(it.clone());
             match &value {
                 Value::Reference(key) => {
                     found.extend(self.values_of(key).map(|it| it.1).filter(is_new));
                 }
-                Value::Themed(key) => found.extend(self.styles.themed(key).cloned().filter(is_new)),
+                Value::Themed(key) => {
+                    found.extend(self.styles.themed(key).filter(|it| is_new(it)).cloned());
+                }
                 _ => {}
             }
         }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use rayon::prelude::*;
+use wala_bytecode::Access;
 use wala_dex::Dex;
 
 use crate::archive::{Classes, Files};
@@ -39,6 +40,12 @@ struct Listing {
 impl DexClasses {
     pub fn count(&self) -> usize {
         self.files.len()
+    }
+
+    /// D8 adds such classes as empty stand-ins for those that old devices lack.
+    pub fn is_synthetic(&self, slot: u32) -> bool {
+        let definition = self.class(slot).and_then(|it| it.dex.class(it.index).ok());
+        definition.is_some_and(|it| it.access.contains(Access::SYNTHETIC))
     }
 
     pub fn files(&self) -> &[Arc<Dex>] {

@@ -63,7 +63,7 @@ fn shrunk() -> Sandbox {
 }
 
 fn marks(sandbox: &Sandbox, arguments: &str) -> String {
-    sandbox.marks(&format!("{arguments} --only app"))
+    sandbox.marks(&format!("{arguments} --only app --startup off"))
 }
 
 #[test]
@@ -133,12 +133,26 @@ fn damage_is_named() {
     let dex = fs::read(android::smali(&[class])).unwrap();
     let files = [("classes.dex", &dex[..]), ("classes2.dex", &dex[..200])];
     sandbox.write("app.apk", zip_bytes(&files, Packing::Deflated));
-    let gaps = sandbox.run("cg app.apk --entry T.f --format json").ok();
+    let gaps = sandbox.run("cg app.apk --entry T.f --jdk none --format json").ok();
     gaps.prints("app.apk!/classes2.dex").prints("T.f()I").prints("register 0, which may be unset");
     sandbox.write("cut.dex", &dex[..200]);
     sandbox.run("cg cut.dex").fails("cannot read cut.dex: it is truncated");
     sandbox.write("base.vdex", [b"vdex027\0", &dex[8..]].concat());
     sandbox.run("cg base.vdex").fails("it is a vdex file");
+}
+
+#[test]
+fn the_platform_hides_an_apps_classes() {
+    let sandbox = Sandbox::new();
+    let dex = android::smali(&[
+        ".class public LT;\n.super Ljava/lang/Object;
+         .method public static f()V\n.locals 0\nreturn-void\n.end method",
+        ".class public Landroid/util/Log;\n.super Ljava/lang/Object;",
+        // As D8 writes for old devices, which is not worth a warning.
+        ".class public synthetic Landroid/app/Person;\n.super Ljava/lang/Object;",
+    ]);
+    fs::copy(dex, sandbox.path("app.dex")).unwrap();
+    sandbox.run("cg app.dex --entry T.f --jdk none").ok().warns("hides its class android.util.Log");
 }
 
 #[cfg(unix)]

@@ -22,7 +22,9 @@ fn sandbox() -> Sandbox {
 fn each_format_has_the_entry_points() {
     let sandbox = sandbox();
     let run = |flags: &str| sandbox.run(&format!("{HARNESS} {flags}")).ok();
-    run("--format text").prints("activity com.app.Main\n").prints("once      onStop(): a step of its lifecycle");
+    run("--format text")
+        .prints("activity com.app.Main\n")
+        .prints("once      onStop(): a step of its lifecycle");
 
     let document = run("--format json").json();
     assert_eq!(document["analysis"]["harness_shape"], "lifecycle");

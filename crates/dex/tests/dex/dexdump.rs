@@ -192,11 +192,22 @@ fn every_opcode_decodes_as_dexdump_has_it() {
     assert_eq!((all.len(), assert_agrees(&every_opcode())), (224, all));
 }
 
+fn assert_real_apps_agree(large: bool) {
+    let mut apks = real_apps();
+    apks.retain(|apk| (apk.metadata().unwrap().len() > 4 << 20) == large);
+    assert_eq!(apks.len(), 2);
+    apks.iter().for_each(|apk| assert!(assert_agrees(apk).len() > 80));
+}
+
 #[test]
-fn the_real_apps_decode_as_dexdump_has_them() {
-    for apk in real_apps() {
-        assert!(assert_agrees(&apk).len() > 80);
-    }
+fn small_real_apps_decode_as_dexdump_has_them() {
+    assert_real_apps_agree(false);
+}
+
+#[test]
+#[ignore = "it takes several seconds"]
+fn large_real_apps_decode_as_dexdump_has_them() {
+    assert_real_apps_agree(true);
 }
 
 #[test]

@@ -10,12 +10,16 @@ use crate::interpreter::{self, Datum};
 use crate::{generated_java, jvm};
 
 /// Compares every `run` method of class `T` on every input.
-pub fn assert_agrees(program: &Fixture, methods: usize) {
+fn assert_agrees(program: &Fixture, methods: usize) {
     let expected = jvm::outcomes(program.folder.path(), &["T".to_owned()]);
     assert_eq!(expected.len(), methods);
-    let mut returns = 0;
+    assert_gives(program, &expected);
+}
+
+pub fn assert_gives(program: &Fixture, expected: &[(String, Vec<String>)]) {
+    let (methods, mut returns) = (expected.len(), 0);
     for (name, outcomes) in expected {
-        let body = program.checked(&name);
+        let body = program.checked(name);
         let outcome = |(a, b): (i32, i32)| match interpreter::run(
             program,
             &body,
@@ -28,7 +32,7 @@ pub fn assert_agrees(program: &Fixture, methods: usize) {
             Ok(other) => panic!("{name} returns {other:?}"),
             Err(class) => program.type_name(class),
         };
-        assert_eq!(jvm::INPUTS.map(outcome), *outcomes, "{name}");
+        assert_eq!(jvm::INPUTS.map(outcome), **outcomes, "{name}");
     }
     assert!(returns > methods * 2, "nearly every run throws, which shows little");
 }

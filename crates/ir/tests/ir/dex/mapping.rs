@@ -1,7 +1,6 @@
 //! A mapping file changes names and lines, and never what a reference leads to.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use fastrand::Rng;
 use wala_classpath::{ClassPath, JdkChoice, OpenError, Sources};
@@ -42,7 +41,7 @@ fn restored(mapping: &str) -> Result<Fixture, OpenError> {
         ClassPath::open(&Sources { inputs, jdk: JdkChoice::None, ..Sources::default() })?;
     let folder = TempDir::new().unwrap();
     write_files(&folder, &[("mapping.txt", mapping)]);
-    class_path.restore_names(&folder.path().join(Path::new("mapping.txt")))?;
+    class_path.restore_names(&folder.path().join("mapping.txt"))?;
     Ok(Fixture { program: Program::new(class_path), folder })
 }
 

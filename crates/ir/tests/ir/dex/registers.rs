@@ -101,8 +101,8 @@ fn every_opcode_lifts() {
 
 #[test]
 fn offsets_go_beyond_sixteen_bits() {
-    let step = |n| format!("if-eqz p0, :a{n} | add-int/lit16 p0, p0, 7 | :a{n}");
-    let code = repeat(17_000, step) + "| invoke-static {p0}, LT;->f(I)V | return-void";
+    let code = repeat(13_600, |n| format!("const-wide v0, {n}L"))
+        + "| invoke-static {p0}, LT;->f(I)V | return-void";
     let body = assembled(&[("f(I)V", &code)]).checked("T.f");
     let call = body.instructions().find(|it| matches!(it.op, Op::Invoke { .. }));
     assert_eq!(call.unwrap().offset, 68_000);

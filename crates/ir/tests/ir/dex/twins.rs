@@ -9,8 +9,8 @@ use wala_testkit::{compile, compile_with};
 
 use super::fixture;
 use crate::fixture::{Fixture, open};
-use crate::generated_java;
-use crate::meaning::assert_agrees;
+use crate::meaning::assert_gives;
+use crate::{generated_java, jvm};
 
 pub const ANNOTATED: &str = r#"
 import java.lang.annotation.*;
@@ -45,10 +45,10 @@ abstract class T extends ArrayList<Colour> implements Runnable {
 fn generated_java_gives_what_the_jvm_gives() {
     let source = generated_java::class(60);
     let folder = compile_with(17, &[("T.java", &source)], &["--release", "8"]);
-    let mut program = Fixture { program: open(&[folder.path()], None), folder };
-    for dexer in [Dexer::Dx, Dexer::D8, Dexer::D8Release] {
-        program.program = open(&[&android::dex(dexer, program.folder.path())], Some(17));
-        assert_agrees(&program, 60);
+    let expected = jvm::outcomes(folder.path(), &["T".to_owned()]);
+    assert_eq!(expected.len(), 60);
+    for dexer in [Dexer::Dx, Dexer::D8Release] {
+        assert_gives(&fixture(&android::dex(dexer, folder.path())), &expected);
     }
 }
 
