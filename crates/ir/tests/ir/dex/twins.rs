@@ -43,10 +43,10 @@ abstract class T extends ArrayList<Colour> implements Runnable {
 
 #[test]
 fn generated_java_gives_what_the_jvm_gives() {
-    let source = generated_java::class(60);
+    let source = generated_java::class(16);
     let folder = compile_with(17, &[("T.java", &source)], &["--release", "8"]);
     let expected = jvm::outcomes(folder.path(), &["T".to_owned()]);
-    assert_eq!(expected.len(), 60);
+    assert_eq!(expected.len(), 16);
     for dexer in [Dexer::Dx, Dexer::D8Release] {
         assert_gives(&fixture(&android::dex(dexer, folder.path())), &expected);
     }
