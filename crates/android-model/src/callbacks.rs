@@ -76,16 +76,15 @@ impl Model {
     /// Reacts to an object of `class` among those that were handed over as `ty`.
     pub(crate) fn call_back(&self, ty: TypeId, class: TypeId, effects: &mut Effects) {
         let Some(class) = self.program.class(class) else { return };
-        let is_relayed = self.facts.relayed.contains(&ty) && !class.is_android_platform();
-        if class.role == Role::Jdk && !is_relayed {
-            return;
+        if class.role == Role::Jdk {
+            return self.relay(ty, class, effects);
         }
         let objects = effects.filter(effects.parameter(0), class.id);
         effects.store_global(self.known(), objects);
         if ty == TypeId::OBJECT {
             self.call_object_methods(class, objects, effects);
         }
-        let callbacks = self.callbacks(class, ty, is_relayed);
+        let callbacks = self.callbacks(class, ty);
         if !callbacks.is_empty() {
             effects.store_global(self.instance_of(class), objects);
         }
@@ -98,12 +97,23 @@ impl Model {
         }
     }
 
+    /// Calls one of Java's own wrappers, such as a buffered stream or a future.
+    fn relay(&self, ty: TypeId, class: &Class, effects: &mut Effects) {
+        let program = &self.program;
+        let names = self.facts.relayed.get(&ty).filter(|_| !class.is_summarised());
+        let Some((names, given)) = names.zip(program.class(ty)) else { return };
+        let objects = Some(effects.filter(effects.parameter(0), class.id));
+        for method in
+            given.methods().map(|it| program.method(it)).filter(|it| names.contains(&it.name))
+        {
+            effects.call(InvokeKind::Virtual, method.reference(), &[objects]);
+        }
+    }
+
     /// Calls whatever a component overrides of the platform's class that it extends.
     pub(crate) fn call_overrides(&self, class: &Class, effects: &mut Effects) {
         let base = self.program.superclasses(class).find(|it| it.role == Role::Jdk);
-        for (declared, method) in
-            base.map(|it| self.callbacks(class, it.id, false)).unwrap_or_default()
-        {
+        for (declared, method) in base.map(|it| self.callbacks(class, it.id)).unwrap_or_default() {
             self.schedule(class, method, Reason::Overrides(declared), effects);
         }
     }
@@ -127,13 +137,12 @@ impl Model {
     }
 
     /// Each method that the platform can call through `ty`, with the one that runs on `class`.
-    fn callbacks(&self, class: &Class, ty: TypeId, is_relayed: bool) -> Vec<(MethodId, MethodId)> {
+    fn callbacks(&self, class: &Class, ty: TypeId) -> Vec<(MethodId, MethodId)> {
         let program = &self.program;
         let mut seen = FxHashSet::default();
         let select = |declared: MethodId| {
             let selected = program.select_method(class.id, declared)?;
-            let is_wanted =
-                is_relayed || self.is_own(selected) && program.method(selected).class != ty;
+            let is_wanted = self.is_own(selected) && program.method(selected).class != ty;
             (is_wanted && seen.insert(selected)).then_some((declared, selected))
         };
         self.callable(class, ty).into_iter().filter_map(select).collect()
@@ -188,14 +197,16 @@ impl Model {
         let also = Vec::from_iter(also.flatten().copied());
         // Nearly anything is passed as an `Object`, and mostly not to be called.
         let may_cast = |to: &Class| match given.id {
-            TypeId::OBJECT => to.is_interface() && !self.is_a(class.id, "android/content/Context"),
+            TypeId::OBJECT => {
+                to.is_interface()
+                    && to.is_android_platform()
+                    && !self.is_a(class.id, "android/content/Context")
+            }
             _ => fits(to.id, given.id) && to.is_interface() == given.is_interface(),
         };
         let above = program.supertypes(class).filter_map(|ty| program.class(ty));
         let is_used = |it: &&Class| {
-            fits(given.id, it.id)
-                || also.contains(&it.id)
-                || it.is_android_platform() && may_cast(it)
+            fits(given.id, it.id) || also.contains(&it.id) || it.is_summarised() && may_cast(it)
         };
         above.filter(is_used).collect()
     }
@@ -210,7 +221,7 @@ impl Model {
     pub(crate) fn overridden(&self, class: TypeId, method: MethodId) -> Option<MethodId> {
         let (program, method) = (&self.program, self.program.method(method));
         let above = program.supertypes(program.class(class)?).filter_map(|ty| program.class(ty));
-        let mut above = above.filter(|it| it.is_android_platform());
+        let mut above = above.filter(|it| it.is_summarised());
         above.find_map(|it| it.declared_method(method.name, method.descriptor))
     }
 }

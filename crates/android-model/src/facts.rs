@@ -15,7 +15,7 @@ struct File {
     containers: Vec<String>,
     families: Vec<Vec<String>>,
     stand_ins: Vec<String>,
-    relayed: Vec<String>,
+    relayed: BTreeMap<String, Vec<String>>,
     also_called_as: BTreeMap<String, Vec<String>>,
     called_by_name: BTreeMap<String, Vec<String>>,
     unmodelled: Vec<Unmodelled>,
@@ -37,7 +37,7 @@ pub(crate) struct Facts {
     /// The first package of each package's family, with `/` in both.
     pub families: FxHashMap<String, String>,
     pub stand_ins: Vec<TypeId>,
-    pub relayed: FxHashSet<TypeId>,
+    pub relayed: FxHashMap<TypeId, Vec<Symbol>>,
     pub also_called_as: FxHashMap<TypeId, Vec<TypeId>>,
     pub called_by_name: FxHashMap<TypeId, Vec<Symbol>>,
     pub unmodelled: Inherited<String>,
@@ -97,7 +97,7 @@ impl Facts {
             containers: types(&file.containers).into_iter().collect(),
             families: families.collect(),
             stand_ins: types(&file.stand_ins),
-            relayed: types(&file.relayed).into_iter().collect(),
+            relayed: file.relayed.iter().map(|it| (ty(it.0), symbols(it.1))).collect(),
             also_called_as: file.also_called_as.iter().map(|it| (ty(it.0), types(it.1))).collect(),
             called_by_name: file
                 .called_by_name

@@ -87,8 +87,9 @@ impl Model {
         self.program.subtype(ty, self.ty(name)) == Subtype::Yes
     }
 
+    /// Whether a class has no code: it is Android's, or one of Java's that a device has its own of.
     pub(crate) fn is_platform(&self, ty: TypeId) -> bool {
-        self.program.class(ty).is_some_and(Class::is_android_platform)
+        self.program.class(ty).is_some_and(Class::is_summarised)
     }
 
     /// Whether a method is the app's or a library's, and neither Android's nor Java's.

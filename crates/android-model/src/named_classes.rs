@@ -51,7 +51,11 @@ impl Model {
             }
             _ => return,
         };
-        if self.is_a(ty, "android/app/Fragment")
+        if program.class(ty).is_some_and(Class::is_android_platform) {
+            // Reflection can use a system service with no cast that would tell its class.
+            let object = effects.shared(ty);
+            effects.store_global(self.global("$named"), object);
+        } else if self.is_a(ty, "android/app/Fragment")
             && let Some(class) = program.class(ty)
             && let Some(constructor) = self.inflated_constructor(class)
         {

@@ -3,9 +3,9 @@
 //! Most of a method's model is written once, as its summary. What would mix up its callers' objects
 //! is written at each call.
 
-use wala_callgraph::{Code, Effects, GapKind, Invocation, Var};
+use wala_callgraph::{Code, Effects, GapKind, Invocation, Slot, Var};
 use wala_ir::ssa::{Op, Value};
-use wala_ir::{Method, MethodId, Subtype, Symbol, TypeId};
+use wala_ir::{InvokeKind, Method, MethodId, Subtype, Symbol, TypeId};
 
 use crate::Model;
 use crate::callbacks::SCRIPTED;
@@ -23,15 +23,28 @@ impl Model {
         let (parameters, result) = (Vec::from_iter(parameters), effects.variable());
         let operands = Operands::new(program, id, parameters, Some(result));
         let keeper = self.keeper(id, operands.this.map(|it| it.1));
+        let is_android = program.class_of(id).is_android_platform();
         let is_container = matches!(keeper, Keeper::Container(..));
         for (ty, parameter) in operands.references() {
-            self.hand_over_parameter(ty, parameter, effects);
+            if program.innermost_type(ty) == TypeId::OBJECT && !is_android {
+                self.print(method.class, ty, parameter, effects);
+            } else {
+                self.hand_over_parameter(ty, parameter, effects);
+            }
             if !is_container {
                 self.keep(ty, parameter, keeper, effects);
             }
         }
-        if method.name == Symbol::CONSTRUCTOR {
-            self.hand_over_constructed(program.class_of(id), effects.parameter(0), effects);
+        // Android's constructors may keep their object. Java's do not, but a method that the app
+        // inherits may call one that it overrides.
+        match (operands.this, is_android, method.name == Symbol::CONSTRUCTOR) {
+            (Some((_, this)), true, true) => {
+                self.hand_over_constructed(program.class_of(id), this, effects)
+            }
+            (Some((ty, this)), false, false) if !method.is_abstract() => {
+                self.hand_over_parameter(ty, this, effects)
+            }
+            _ => {}
         }
         if let Some((ty, _)) = operands.result.filter(|_| !is_container && !self.is_chained(method))
         {
@@ -49,6 +62,19 @@ impl Model {
         for ty in program.declared_exceptions(id) {
             self.make_up(ty, Made::Once, effects).into_iter().for_each(|it| effects.throw(it));
         }
+    }
+
+    /// What Java's library takes as an `Object`, it may format or log.
+    fn print(&self, class: TypeId, ty: TypeId, given: Var, effects: &mut Effects) {
+        let (program, class) = (&self.program, self.program.internal_name(class));
+        if !class.starts_with("java") || class.starts_with("java/lang/invoke/") {
+            return;
+        }
+        let objects =
+            if ty == TypeId::OBJECT { given } else { effects.load(given, Slot::Elements) };
+        let to_string = program.method_ref("java/lang/Object", "toString", "()Ljava/lang/String;");
+        effects.call(InvokeKind::Virtual, to_string, &[Some(objects)]);
+        self.hand_over(self.ty("java/util/Formattable"), objects, effects);
     }
 
     /// Whether a method returns its receiver, as a builder's do.
@@ -113,19 +139,29 @@ impl Model {
         self.make_up(ty, made, effects).into_iter().for_each(|it| effects.copy(target, it));
     }
 
-    /// Gives objects to what the app's code expects of the platform: the fields that it reads, the
-    /// types that it casts to, and the exceptions that it catches.
+    /// Gives objects to the platform's fields that some code reads.
+    pub(crate) fn fill_platform_fields(&self, code: &Code, effects: &mut Effects) {
+        let program = &self.program;
+        for instruction in code.body.instructions() {
+            if let Op::GetField { field, .. } = instruction.op
+                && let Some(result) = instruction.result.and_then(|it| code.var(it))
+                && program
+                    .resolve_field(field)
+                    .is_some_and(|it| self.is_platform(program.field(it).class))
+            {
+                effects.move_to(instruction.offset);
+                self.make_up_in(field.ty, Made::Once, result, effects);
+            }
+        }
+    }
+
+    /// Gives objects to what the app's code expects of the platform: the types that it casts to,
+    /// and the exceptions that it catches.
     pub(crate) fn meet_expectations(&self, code: &Code, effects: &mut Effects) {
         let program = &self.program;
         for instruction in code.body.instructions() {
             effects.move_to(instruction.offset);
             match (&instruction.op, instruction.result.and_then(|it| code.var(it))) {
-                (Op::GetField { field, .. }, Some(result)) => {
-                    let resolved = program.resolve_field(*field).map(|it| program.field(it));
-                    if resolved.is_some_and(|it| self.is_platform(it.class)) {
-                        self.make_up_in(field.ty, Made::Once, result, effects);
-                    }
-                }
                 (Op::Constant(constant), Some(_)) => self.make_named_in_code(constant, effects),
                 (&Op::Cast { ty, value }, Some(result)) => {
                     self.meet_cast(code, ty, value, result, effects)

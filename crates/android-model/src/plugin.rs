@@ -25,7 +25,7 @@ impl Plugin for AndroidPlugin {
     }
 
     fn native(&self, method: MethodId, effects: &mut Effects) -> bool {
-        let is_platform = self.0.program.class_of(method).is_android_platform();
+        let is_platform = self.0.program.is_summarised(method);
         if is_platform {
             self.0.summarise_platform_method(method, effects);
         }
@@ -34,8 +34,10 @@ impl Plugin for AndroidPlugin {
 
     fn method(&self, code: &Code, effects: &mut Effects) {
         if code.program.method(code.method).class.is_synthetic() {
-            self.0.fill_event(code, effects);
-        } else if code.role() != Role::Jdk {
+            return self.0.fill_event(code, effects);
+        }
+        self.0.fill_platform_fields(code, effects);
+        if code.role() != Role::Jdk {
             self.0.hand_over_fragment(code, effects);
             self.0.meet_expectations(code, effects);
         }
@@ -44,9 +46,9 @@ impl Plugin for AndroidPlugin {
     fn call(&self, call: &Invocation, effects: &mut Effects) -> Handling {
         if call.code.role() != Role::Jdk {
             self.0.find_view(call, effects);
-            if self.0.program.class_of(call.method).is_android_platform() {
-                self.0.model_platform_call(call, effects);
-            }
+        }
+        if self.0.program.class_of(call.method).is_summarised() {
+            self.0.model_platform_call(call, effects);
         }
         Handling::Normal
     }

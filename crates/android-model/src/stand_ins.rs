@@ -2,8 +2,7 @@
 //! must be real: there is one of each type, made at the start once it is asked for.
 
 use wala_callgraph::{Effects, Global, Var};
-use wala_ir::ssa::{BuildError, Builder, Op};
-use wala_ir::{InvokeKind, Subtype, SyntheticClass, TypeId};
+use wala_ir::{Class, InvokeKind, Subtype, TypeId};
 use wala_jvm_model::fill_fields;
 
 use crate::Model;
@@ -13,10 +12,17 @@ use crate::requests::Request;
 const OBJECT: &str = "Ljava/lang/Object;";
 
 impl Model {
+    /// The class with code whose objects stand for those of a type, if there is one.
+    pub(crate) fn real_class(&self, class: &Class) -> Option<TypeId> {
+        let fits = |it: &TypeId| self.program.subtype(*it, class.id) == Subtype::Yes;
+        match class.is_concrete() {
+            _ if class.is_summarised() => None,
+            true => Some(class.id),
+            false => self.facts.stand_ins.iter().copied().find(fits),
+        }
+    }
+
     pub(crate) fn stand_in(&self, ty: TypeId, effects: &mut Effects) -> Var {
-        let is_concrete = self.program.class(ty).is_some_and(|class| class.is_concrete());
-        let fits = |it: &&TypeId| !is_concrete && self.program.subtype(**it, ty) == Subtype::Yes;
-        let ty = *self.facts.stand_ins.iter().find(fits).unwrap_or(&ty);
         self.requests.make(Request::StandIn(ty), effects);
         effects.load_global(self.stand_ins_of(ty))
     }
@@ -33,18 +39,12 @@ impl Model {
     pub(crate) fn make_stand_in(&self, ty: TypeId, effects: &mut Effects) {
         let program = &self.program;
         let made = match program.internal_name(ty) {
-            "java/lang/ClassLoader" => {
-                let (class, descriptor) = ("java/lang/ClassLoader", "()Ljava/lang/ClassLoader;");
-                let loader = program.method_ref(class, "getSystemClassLoader", descriptor);
-                Some(effects.call(InvokeKind::Static, loader, &[]))
-            }
             "java/util/Iterator" => {
-                let list = self.stand_in(self.ty("java/util/List"), effects);
+                let list = self.stand_in(self.ty("java/util/ArrayList"), effects);
                 let iterator =
                     program.method_ref("java/util/List", "iterator", "()Ljava/util/Iterator;");
                 Some(effects.call(InvokeKind::Interface, iterator, &[Some(list)]))
             }
-            "java/util/concurrent/Executor" => self.executor(ty).map(|it| effects.allocate(it)),
             _ => self.instantiate(ty, effects),
         };
         made.into_iter().for_each(|made| effects.store_global(self.stand_ins_of(ty), made));
@@ -77,30 +77,6 @@ impl Model {
             &[collection, Some(elements), Some(elements)][..count],
         );
         collection
-    }
-
-    /// An executor that runs what it is given.
-    fn executor(&self, interface: TypeId) -> Option<TypeId> {
-        let program = &self.program;
-        let execute = program.method_ref(
-            "java/util/concurrent/Executor",
-            "execute",
-            "(Ljava/lang/Runnable;)V",
-        );
-        let run = program.method_ref("java/lang/Runnable", "run", "()V");
-        let content = |id| {
-            let body = Builder::build(program, &[id, run.class], None, |builder| {
-                builder.call(InvokeKind::Interface, run, &[builder.parameter(1)]);
-                builder.emit(Op::Return(None));
-            })?;
-            let methods = vec![(execute.name, execute.descriptor, body)];
-            Ok::<_, BuildError>(SyntheticClass {
-                interfaces: vec![interface],
-                methods,
-                ..Default::default()
-            })
-        };
-        program.synthesise("wala/android/Executor", self.host(), content).ok()
     }
 
     /// Has the stand-ins hold what one of the platform's own maps or sets does.

@@ -134,12 +134,13 @@ impl Model {
             return Some(array);
         }
         let class = program.class(ty).filter(|class| class.role == Role::Jdk)?;
+        let real = self.real_class(class);
         Some(match ty {
             TypeId::CLASS => effects.existing(ty),
             _ if program.subtype(TypeId::STRING, ty).is_possible() => {
                 effects.existing(TypeId::STRING)
             }
-            _ if !class.is_android_platform() => self.stand_in(ty, effects),
+            _ if real.is_some() => self.stand_in(real?, effects),
             _ if made == Made::Once => effects.shared(ty),
             _ => effects.existing(ty),
         })

@@ -130,7 +130,7 @@ impl<'a> Semantics<'a> {
             Ok(None) => {}
         }
         let mut effects = self.without_code(method);
-        if (program.method(method).is_native() || program.class_of(method).is_android_platform())
+        if (program.method(method).is_native() || program.is_summarised(method))
             && effects.ask(|plugin, effects| plugin.native(method, effects).then_some(())).is_none()
         {
             effects.gap(

@@ -269,6 +269,16 @@ impl ClassPath {
         self.archives.iter().any(Archive::is_android_platform)
     }
 
+    /// Whether the code of a class is left out, because a device has other code in its place. That
+    /// goes for Android's own classes, and on Android for most of the JDK's.
+    pub fn is_summarised(&self, archive: ArchiveId, internal_name: &str) -> bool {
+        let archive = self.archive(archive);
+        archive.is_android_platform()
+            || archive.role() == Role::Jdk
+                && self.is_android()
+                && !crate::android::is_java_core(internal_name)
+    }
+
     /// Each APK, split, module of an AAB and AAR. A base comes before what adds to it.
     pub fn android_packages(&self) -> &[AndroidPackage] {
         &self.packages

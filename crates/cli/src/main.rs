@@ -8,6 +8,7 @@ mod failure;
 mod findings;
 mod flags;
 mod harness;
+mod huge_pages;
 mod ir;
 mod output;
 mod pts;

@@ -8,7 +8,7 @@ use wala::{Algorithm, Analysis, CallGraph, Config, Phase, Program};
 
 use crate::failure::Failure;
 use crate::flags::{AnalysisFlags, ProgramFlags};
-use crate::{keep, warnings};
+use crate::{huge_pages, keep, warnings};
 
 #[derive(Default)]
 pub struct Session {
@@ -62,6 +62,7 @@ impl Session {
         if let Some(&(_, program, time)) = self.programs.iter().find(|it| it.0 == config) {
             return Ok((program, time));
         }
+        huge_pages::choose_for(&flags.inputs);
         let program = keep(Program::open_with(&config)?);
         self.programs.push((config, program, started.elapsed()));
         Ok((program, started.elapsed()))
@@ -87,6 +88,7 @@ impl Session {
                 _ => (&mut solving, "solving"),
             };
             start.get_or_insert_with(Instant::now);
+            huge_pages::note_progress(progress.methods());
             display.set_message(format!("{doing}: {} methods", HumanCount(progress.methods())));
         });
         let (graph, analysis) = if self.need_points_to.contains(&config) {

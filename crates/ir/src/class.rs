@@ -28,6 +28,7 @@ pub struct Class {
     pub archive: ArchiveId,
     pub role: Role,
     is_android_platform: bool,
+    is_summarised: bool,
     /// How many of its last fields are [`PLATFORM_FIELDS`].
     stand_in_fields: u8,
     methods: Range<u32>,
@@ -137,6 +138,8 @@ impl Program {
             archive,
             role: self.class_path().archive(archive).role(),
             is_android_platform,
+            is_summarised: tag == 0
+                && self.class_path().is_summarised(archive, self.internal_name(id)),
             stand_in_fields: (fields.len() - real_fields) as u8,
             methods: first_method..first_method + methods.len() as u32,
             fields: first_field..first_field + fields.len() as u32,
@@ -152,6 +155,16 @@ impl Program {
     #[inline]
     pub fn class_of(&self, method: MethodId) -> &Class {
         self.class(self.method(method).class).expect("only loaded classes hand out their methods")
+    }
+
+    /// Whether a method stands for code of a device's that cannot be seen. An abstract method of
+    /// Java's stands for the platform's own implementations of it.
+    pub fn is_summarised(&self, method: MethodId) -> bool {
+        let class = self.class_of(method);
+        class.is_summarised()
+            || self.method(method).is_abstract()
+                && class.role == Role::Jdk
+                && self.class_path().is_android()
     }
 
     /// The types of a method's parameters, the receiver first.
@@ -218,10 +231,16 @@ impl Class {
         !self.access.intersects(Access::INTERFACE | Access::ABSTRACT)
     }
 
-    /// Whether it is part of Android's own library. Its methods then have no bodies.
+    /// Whether it is part of Android's own library.
     #[inline]
     pub fn is_android_platform(&self) -> bool {
         self.is_android_platform
+    }
+
+    /// Whether its methods have no bodies, since a device has other code in their place.
+    #[inline]
+    pub fn is_summarised(&self) -> bool {
+        self.is_summarised
     }
 
     /// Whether a dex file defines it. Its offsets then count 16-bit units.

@@ -91,7 +91,8 @@ impl Program {
         // Android hides the classes that implement its abstract types, so each stands for its own.
         selected.or_else(|| {
             let declared = MethodRef { class: receiver, name, descriptor };
-            class.is_android_platform().then(|| self.resolve_method(declared))?
+            let resolved = (!class.is_concrete()).then(|| self.resolve_method(declared))?;
+            resolved.filter(|it| self.is_summarised(*it))
         })
     }
 

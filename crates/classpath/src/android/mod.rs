@@ -2,6 +2,7 @@
 
 mod dex_classes;
 mod identity;
+mod java_core;
 mod layout;
 mod name_map;
 mod package;
@@ -12,6 +13,7 @@ mod stray_code;
 
 pub use dex_classes::DexClass;
 pub(crate) use dex_classes::{DexClasses, bare_dex};
+pub(crate) use java_core::is_java_core;
 pub(crate) use layout::Form;
 pub use name_map::{MappedClass, MappedMember, NameMap};
 pub use package::{AndroidPackage, PackageKind};

@@ -84,8 +84,7 @@ impl Program {
             return Ok(body.clone());
         }
         let class = self.class_of(method);
-        if class.is_android_platform() {
-            // What code `android.jar` has only throws.
+        if class.is_summarised() {
             return Ok(None);
         }
         let position = class.method_position(method);

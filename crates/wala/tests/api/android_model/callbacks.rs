@@ -66,6 +66,25 @@ public class Main extends Activity implements View.OnClickListener, View.OnLongC
     read.put(1, () -> Mark.yesSparseArray());
     unread.put(1, new Unread());
     read.get(1).run();
+    String.format("%s", java.util.Arrays.asList(new Object() { public String toString() { Mark.yesFormatted(); return ""; } }));
+    getFilesDir().listFiles(file -> { Mark.yesFileFilter(); return true; });
+    android.graphics.BitmapFactory.decodeStream(new java.io.BufferedInputStream(new java.io.InputStream() {
+      public int read() { Mark.yesWrappedStream(); return 0; }
+    }));
+    "text".chars().forEach(it -> Mark.yesStreamOfTheCore());
+    java.util.regex.Pattern.compile(",").splitAsStream("").map(String::trim).forEach(it -> Mark.yesStreamOfThePlatform());
+    java.util.concurrent.CompletableFuture.supplyAsync(() -> (Job) () -> Mark.yesCompleted()).thenAccept(Job::run);
+    try {
+      javax.xml.parsers.SAXParserFactory.newInstance().newSAXParser().parse("", new org.xml.sax.helpers.DefaultHandler() {
+        public void endDocument() { Mark.yesSaxHandler(); }
+      });
+      javax.net.ssl.SSLContext.getDefault().init(null, new javax.net.ssl.TrustManager[] { new javax.net.ssl.X509TrustManager() {
+        public void checkServerTrusted(java.security.cert.X509Certificate[] chain, String kind) { Mark.yesTrustManager(); }
+        public void checkClientTrusted(java.security.cert.X509Certificate[] chain, String kind) {}
+        public java.security.cert.X509Certificate[] getAcceptedIssuers() { return null; }
+      } }, null);
+      Class.forName("android.os.Vibrator").getMethod("cancel").invoke(getSystemService("vibrator"));
+    } catch (Exception ignored) {}
     new dalvik.system.DexClassLoader("a", "b", null, null);
   }
   public void onClick(View view) { ((Job) view.getTag()).run(); }
@@ -195,6 +214,7 @@ fn android_reaches_what_it_is_given_and_nothing_else() {
     let gap = |kind, subject| {
         graph.gaps().any(|it| it.kind() == kind && it.subject().starts_with(subject))
     };
+    assert!(graph.method("android.os.Vibrator.cancel()V").is_some());
     assert!(gap(GapKind::MissingClass, "com.app.Gone"));
     assert!(gap(GapKind::Reflection, "dalvik.system.DexClassLoader.<init>"));
 
