@@ -8,7 +8,7 @@ const MANY_METHODS: u64 = 40_000;
 
 /// It only tunes, so the endings of the files are sign enough.
 pub fn choose_for(inputs: &[PathBuf]) {
-    let endings = ["aab", "aar", "apk", "apks", "dex"];
+    let endings = ["aab", "aar", "apk", "apkm", "apks", "dex", "xapk"];
     let mut found = inputs.iter().filter_map(|it| it.extension());
     allow(!found.any(|it| endings.iter().any(|ending| it.eq_ignore_ascii_case(ending))));
 }

@@ -35,7 +35,8 @@ fn each_format_has_the_entry_points() {
         "section": "START_OF_LOOP", "timing": "once", "reason": "a step of its lifecycle",
     });
     assert_eq!(main["entry_points"][1], start);
-    assert_eq!(items(&main["stages"]).filter(|it| !it["entry_point"].is_null()).count(), 3);
+    // A restart has a stage of its own for `onStart`.
+    assert_eq!(items(&main["stages"]).filter(|it| !it["entry_point"].is_null()).count(), 4);
 
     run("-o harness.dot");
     sandbox.shell("dot -Tsvg harness.dot").ok().prints("activity com.app.Main").prints("onStop()");
