@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use wala_callgraph::{CallSite, EdgeKind, MethodIndex};
-use wala_ir::{FieldId, Program, TypeId};
+use wala_ir::{Access, FieldId, Program, Role, TypeId};
 
 use super::lower::{App, Results, Setting, lower};
 use super::matching::{Matcher, Trait};
@@ -125,6 +125,13 @@ impl<'a> Model<'a> {
 
     pub fn field(&self, slot: Slot) -> Option<FieldId> {
         self.fields.get(&slot).copied().flatten()
+    }
+
+    /// Whether a value of this type, such as a string, is certain to have none of an app's fields,
+    /// whatever it is cast to after a time as a mere `Object`.
+    pub fn is_closed(&self, ty: TypeId) -> bool {
+        let class = self.subject.app.and_then(|_| self.program().class(ty));
+        class.is_some_and(|it| it.role == Role::Jdk && it.access.contains(Access::FINAL))
     }
 
     /// Whether a value of this type can have the slot.

@@ -159,6 +159,12 @@ impl Step<'_> {
 
     fn used(&mut self, value: Value, taint: Taint, reach: Reach) {
         let is_followed = reach == Reach::Followed;
+        let is_closed = || self.problem.model.is_closed(self.procedure.variable(value).ty);
+        let taint = if taint.path.is_empty() && is_closed() {
+            taint.at(Path::of([Slot::STATE]))
+        } else {
+            taint
+        };
         for effect in &self.procedure.node(self.at).effects {
             match *effect {
                 Effect::Flow(ref flow) if flow.from.value == value => self.flow(flow, taint, reach),

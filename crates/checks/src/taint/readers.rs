@@ -47,6 +47,7 @@ struct Family {
 pub(super) struct Readers<'a> {
     identities: Identities<'a>,
     order: Order<'a>,
+    is_android: bool,
     /// By field, and under [`Slot::ELEMENTS`] for all that containers hold.
     families: FxHashMap<Slot, Family>,
     known: DashMap<(MethodIndex, Place), Arc<[Group]>, FxBuildHasher>,
@@ -108,7 +109,8 @@ impl<'a> Readers<'a> {
             }
         }
         let (identities, order) = (Identities::new(model, ownership), Order::new(model));
-        Self { identities, order, families, known: DashMap::default() }
+        let is_android = model.subject.app.is_some();
+        Self { identities, order, is_android, families, known: DashMap::default() }
     }
 
     /// The groups that may read the last slot of a place.
@@ -203,12 +205,15 @@ impl<'a> Readers<'a> {
     }
 
     fn objects(&self, method: MethodIndex, value: Value, family: Slot) -> Vec<Identity> {
+        let few = || {
+            let objects = self.identities.known(method, value);
+            if objects.len() > MOST_OBJECTS_IF_UNTYPED { Vec::new() } else { objects }
+        };
         match family {
             Slot::ELEMENTS => self.identities.containers(method, value),
-            WHOLE_OBJECTS => {
-                let objects = self.identities.known(method, value);
-                if objects.len() > MOST_OBJECTS_IF_UNTYPED { Vec::new() } else { objects }
-            }
+            WHOLE_OBJECTS => few(),
+            // An app's libraries are among its own classes, and reflect on the platform's objects.
+            Slot::ANY_FIELD if self.is_android => few(),
             _ => self.identities.with_fields(method, value),
         }
     }
