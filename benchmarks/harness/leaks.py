@@ -4,8 +4,13 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-# Calls that FlowDroid reports in place of another. docs/android-results.md has the policy.
-_SOURCES = {"findViewById": "getText"}
+_LOCATION = ("getLatitude", "getLongitude")
+# Calls that stand for another, or for several. docs/android-results.md has the policy.
+_SOURCES = {
+    "getLastKnownLocation": _LOCATION,
+    "onLocationChanged": _LOCATION,
+    "findViewById": ("getText",),
+}
 _SINKS = {"connect": "openConnection", "command": "start"}
 
 
@@ -24,13 +29,10 @@ class Pair(NamedTuple):
 def pairs(leaks: Iterable[Iterable[str]]) -> set[Pair]:
     """Each leak is a source, its caller, a sink and its caller, with or without packages."""
     return {
-        Pair(_api(source, _SOURCES), _last(start, 2), _api(sink, _SINKS), _last(end, 2))
+        Pair(each, _last(start, 2), _SINKS.get(_last(sink, 1), _last(sink, 1)), _last(end, 2))
         for source, start, sink, end in leaks
+        for each in _SOURCES.get(_last(source, 1), [_last(source, 1)])
     }
-
-
-def _api(method: str, aliases: dict[str, str]) -> str:
-    return aliases.get(_last(method, 1), _last(method, 1))
 
 
 def of_label(text: str) -> list[str]:

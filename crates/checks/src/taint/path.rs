@@ -57,6 +57,11 @@ impl Slot {
         Self::hashed(FIELD, hash)
     }
 
+    /// The field that the updater in this static field works on.
+    pub fn updated(self) -> Self {
+        Self::hashed(FIELD, (!self.0).into())
+    }
+
     pub fn is_field(self) -> bool {
         self.0 & KIND == FIELD || self == Self::ANY_FIELD
     }

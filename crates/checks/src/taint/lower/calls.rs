@@ -59,6 +59,9 @@ impl Lowering<'_> {
             self.flow(Flow::moving(Place::whole(element), Place::whole(result)));
             return;
         }
+        if self.update(kind, method, all, result).is_some() {
+            return;
+        }
         let operands = Operands::new(all, kind != InvokeKind::Static);
         let site = Site { method, operands, result: self.carrier(method.descriptor, result) };
         let targets = self.named_targets(method);
@@ -216,7 +219,7 @@ impl Lowering<'_> {
         });
         let ends = result.map(Place::whole).into_iter();
         let ends: SmallVec<[Place; 2]> =
-            ends.chain(takes_in.map(|it| Place::slot(it, Slot::ELEMENTS))).collect();
+            ends.chain(takes_in.map(|it| Place::slot(it, self.contents()))).collect();
         let is_bare = self.program.signature(method.descriptor).result == Some(TypeId::OBJECT);
         let returned = result
             .map(|it| if is_bare { Place::whole(it) } else { Place::slot(it, Slot::ELEMENTS) });
@@ -292,7 +295,7 @@ impl Lowering<'_> {
         let is_argument = matches!(transfer.from.root, Root::Argument(_) | Root::Arguments);
         let derives = transfer.mode == Mode::Derive;
         if derives && to.slots.is_empty() && Some(to.value) != site.result {
-            to.slots = Path::of([Slot::ELEMENTS]);
+            to.slots = Path::of([self.contents()]);
         } else if derives && to.slots.is_empty() && self.is_of_platform(site.method) {
             to = self.made_by_platform(to.value);
         }
@@ -312,6 +315,11 @@ impl Lowering<'_> {
         if transfer.mode == Mode::Replace {
             self.overwrite(to);
         }
+    }
+
+    /// Where a library's object keeps what it makes from the data that it is given.
+    fn contents(&self) -> Slot {
+        if self.setting.app.is_some() { Slot::STATE } else { Slot::ELEMENTS }
     }
 
     fn identify(&mut self, site: Site, known: Value, new: Value) {

@@ -9,6 +9,7 @@ mod platform;
 mod reflection;
 mod results;
 mod shields;
+mod updaters;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
