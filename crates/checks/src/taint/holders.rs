@@ -38,6 +38,8 @@ pub(super) struct Holders {
     pooled: FxHashMap<u32, Vec<ObjectId>>,
     /// Those of the collections that never do.
     confined: FxHashSet<ObjectId>,
+    /// The numbers of the places that make builders.
+    building: FxHashSet<u32>,
 }
 
 impl Holders {
@@ -53,8 +55,8 @@ impl Holders {
                 && kinds.iter().any(|kind| program.subtype(*ty, *kind) == Subtype::Yes)
         });
         followed.extend(builders);
-        let (held, pooled, confined) = <_>::default();
-        let mut this = Self { builders, followed, held, pooled, confined };
+        let (held, pooled, confined, building) = <_>::default();
+        let mut this = Self { builders, followed, held, pooled, confined, building };
         this.follow(model, ownership);
         this
     }
@@ -91,6 +93,7 @@ impl Holders {
         self.hold(OPEN, reach(&edges, &open, true));
         for (number, (method, value, is_builder)) in (OPEN + 1..).zip(made) {
             let holders = reach(&edges, &[Holder::Variable(method, value)], is_builder);
+            self.building.extend(is_builder.then_some(number));
             if let Some(solution) = model.subject.solution.filter(|_| !is_builder) {
                 let id = model.subject.ids[method.index()];
                 let objects = solution.points_to(solution.instances_of(id), &[value.into()]);
@@ -113,6 +116,10 @@ impl Holders {
 
     pub fn is_builder(&self, ty: TypeId) -> bool {
         self.builders.contains(&ty)
+    }
+
+    pub fn makes_builders(&self, number: u32) -> bool {
+        self.building.contains(&number)
     }
 
     /// The numbers of the places that may have made a value.

@@ -86,7 +86,12 @@ impl<'a> Identities<'a> {
         let is_followed = holders.is_followed(procedure, value);
         if is_followed {
             let pooled = numbers.iter().flat_map(|it| holders.pooled(*it));
-            found.extend(made.clone().chain(pooled.map(|it| Identity::from(it.0))));
+            // A builder comes out of the pool at any cast, but passes none to a collection.
+            let own = numbers.iter().filter(|it| **it != OPEN && !holders.makes_builders(**it));
+            found.extend(
+                own.map(|it| MADE | Identity::from(*it))
+                    .chain(pooled.map(|it| Identity::from(it.0))),
+            );
             if !found.is_empty() && !numbers.contains(&OPEN) {
                 return found;
             }

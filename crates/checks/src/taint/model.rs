@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use wala_callgraph::{CallSite, EdgeKind, MethodIndex};
-use wala_ir::{Access, FieldId, Program, Role, TypeId};
+use wala_ir::{Access, Class, FieldId, Program, Role, TypeId};
 
 use super::lower::{App, Results, Setting, lower};
 use super::matching::{Matcher, Trait};
@@ -132,6 +132,17 @@ impl<'a> Model<'a> {
     pub fn is_closed(&self, ty: TypeId) -> bool {
         let class = self.subject.app.and_then(|_| self.program().class(ty));
         class.is_some_and(|it| it.role == Role::Jdk && it.access.contains(Access::FINAL))
+    }
+
+    /// Whether a value of this type can be an object of a library, or extend one.
+    pub fn may_have_state(&self, ty: TypeId) -> bool {
+        let program = self.program();
+        let is_library = |it: &Class| it.role == Role::Jdk && it.id != TypeId::OBJECT;
+        program.class(ty).is_none_or(|class| {
+            class.is_interface()
+                || ty == TypeId::OBJECT
+                || program.superclasses(class).any(is_library)
+        })
     }
 
     /// Whether a value of this type can have the slot.

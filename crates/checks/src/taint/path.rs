@@ -33,6 +33,11 @@ impl Slot {
         Self(kind | ((hash ^ hash >> 32) as u32 & !KIND))
     }
 
+    /// Where a library's object keeps what it makes from the data that it is given.
+    pub fn contents(is_android: bool) -> Self {
+        if is_android { Self::STATE } else { Self::ELEMENTS }
+    }
+
     /// The element under a constant key or index.
     pub fn key(hash: u64) -> Self {
         Self::hashed(KEY, hash)
@@ -99,6 +104,16 @@ impl Path {
         path
     }
 
+    /// Of the first `most` slots. What ended in a state still does, so that no field is tainted anew.
+    pub fn cut(slots: impl Iterator<Item = Slot> + Clone, most: usize) -> Self {
+        let mut path = Self::of(slots.clone().take(most));
+        if slots.skip(most).last() == Some(Slot::STATE) {
+            let end = most - usize::from(!path.0[most - 1].is_field());
+            path.0.get_mut(end).into_iter().for_each(|it| *it = Slot::STATE);
+        }
+        path
+    }
+
     pub fn slots(&self) -> impl Iterator<Item = Slot> + Clone {
         self.0.iter().copied().take_while(|slot| *slot != Slot::NONE)
     }
@@ -137,7 +152,7 @@ impl Path {
     pub fn split_at_last_field(&self) -> (Self, Self) {
         let last = self.slots().enumerate().filter(|it| it.1.is_field()).last().map(|it| it.0);
         let (start, kept) = last.map_or((0, 2), |last| (last, 3));
-        (Self::of(self.slots().take(start + 1)), Self::of(self.slots().skip(start).take(kept)))
+        (Self::of(self.slots().take(start + 1)), Self::cut(self.slots().skip(start), kept))
     }
 
     pub fn starts_with(&self, start: &Self) -> bool {
@@ -151,7 +166,7 @@ impl Path {
         let joined = self.slots().chain(rest.slots().filter(|_| !is_ended));
         let repeats = |slot: Slot| slot.is_field() && rest.slots().any(|it| it == slot);
         let is_lossy = joined.clone().skip(depth.into()).any(Slot::is_field);
-        (!is_lossy && !self.slots().any(repeats)).then(|| Self::of(joined.take(depth.into())))
+        (!is_lossy && !self.slots().any(repeats)).then(|| Self::cut(joined, depth.into()))
     }
 }
 
@@ -183,6 +198,8 @@ mod tests {
         assert_eq!(state.below(&Path::of([Slot::index(1), Slot::KEYS])), Some(state));
         assert_eq!(state.below(&fields([1])), None);
         assert_eq!(Path::of([Slot::index(1)]).below(&state), None);
+        assert_eq!(Path::of([Slot::ELEMENTS]).join(&state, 1), Some(state));
+        assert_eq!(fields([1]).join(&state, 1).unwrap().below(&fields([1, 2])), None);
     }
 
     #[test]

@@ -231,6 +231,7 @@ impl Step<'_> {
             Reach::Aliased if is_in_field && !flow.from.slots.starts_with_field() => return,
             _ => {}
         }
+        let contents = Slot::contents(self.problem.model.subject.app.is_some());
         let rest = match taint.path.below(&flow.from.slots) {
             Some(_)
                 if flow.derives && flow.from.slots.is_empty() && is_in_field && !flow.is_deep =>
@@ -239,7 +240,7 @@ impl Step<'_> {
             }
             // One field of an object does not taint every field of what is made from it.
             Some(rest) if flow.derives && rest.has_field() && flow.to.slots.is_empty() => {
-                Path::of([Slot::ELEMENTS])
+                Path::of([contents])
             }
             Some(_) if flow.derives => Path::EMPTY,
             // A string that goes into a container does not come out as an object with fields.
@@ -247,7 +248,7 @@ impl Step<'_> {
                 if self.procedure.variable(flow.from.value).ty == TypeId::STRING
                     && flow.to.slots.slots().last().is_some_and(|it| !it.is_field()) =>
             {
-                Path::of([Slot::ELEMENTS])
+                Path::of([contents])
             }
             Some(rest) => rest,
             // The library reads the elements of one of the program's own collections.
@@ -276,7 +277,7 @@ impl Step<'_> {
             (None, Some(from)) => return self.publish(from, taint),
             (_, Some(from)) if is_shared() => return self.publish(from, taint),
             (Some(path), _) => path,
-            (None, None) => Path::of(to.slots.slots().chain(taint.path.slots()).take(depth.into())),
+            (None, None) => Path::cut(to.slots.slots().chain(taint.path.slots()), depth.into()),
         };
         if !is_write {
             self.hold(to.value, variable.defined, taint.at(path), Reach::Followed);
@@ -366,6 +367,10 @@ impl Step<'_> {
                 let callee =
                     self.problem.model.find(method).filter(|it| *parameter < it.parameters);
                 let value = Value(*parameter);
+                let model = self.problem.model;
+                let callee = callee.filter(|it| {
+                    rest.first() != Some(Slot::STATE) || model.may_have_state(it.variable(value).ty)
+                });
                 if let Some(taint) = callee.and_then(|it| self.fitted(it, value, taint.at(rest))) {
                     let kind = Kind::Holds { after: 0, value, reach: Reach::Followed };
                     self.next.call(Point { method, kind, taint });

@@ -18,6 +18,8 @@ const NOT_FUNCTIONS: [&str; 5] = [
     "java/lang/Readable",
 ];
 
+const TEXTS: [&str; 3] = ["java/lang/String", "java/lang/StringBuilder", "java/lang/StringBuffer"];
+
 impl Lowering<'_> {
     /// The classes of a value's objects, each once.
     pub(super) fn objects(&self, value: Value) -> Vec<TypeId> {
@@ -75,6 +77,33 @@ impl Lowering<'_> {
         let call = Call { targets: targets.into(), inputs, outputs, is_certain: false };
         self.add(Effect::Call(Box::new(call)));
         true
+    }
+
+    /// In an app, has a string take what an object's own `toString` shows, and not all its fields.
+    /// It says whether it does.
+    pub(super) fn call_to_string(&mut self, site: Site, value: Value, to: Place) -> bool {
+        let program = self.program;
+        let is_object = site.operands.arguments == [value]
+            && program.signature(site.method.descriptor).parameters[..] == [TypeId::OBJECT];
+        let is_text = || TEXTS.contains(&program.internal_name(site.method.class));
+        if self.setting.app.is_none() || !is_object || !is_text() {
+            return false;
+        }
+        let method = program.method_ref("java/lang/Object", "toString", "()Ljava/lang/String;");
+        let (Some(method), classes) = (program.resolve_method(method), self.objects(value)) else {
+            return false;
+        };
+        let selected = classes.iter().filter_map(|ty| program.select_method(*ty, method));
+        let mut targets =
+            Vec::from_iter(selected.filter_map(|id| self.setting.entered.get(&id)).copied());
+        targets.sort_unstable();
+        targets.dedup();
+        if !targets.is_empty() {
+            let (inputs, outputs) = (vec![(Place::whole(value), 0)], [to].into());
+            let call = Call { targets: targets.into(), inputs, outputs, is_certain: false };
+            self.add(Effect::Call(Box::new(call)));
+        }
+        !classes.is_empty()
     }
 
     /// The one abstract method of a functional interface.

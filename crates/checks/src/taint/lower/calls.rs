@@ -196,6 +196,10 @@ impl Lowering<'_> {
                     for &value in
                         operands.get(operand).iter().filter(|_| on.is_some() == list.is_some())
                     {
+                        // After a cast to `String`, the fields of what it was cast from do not count.
+                        let is_plain =
+                            sight == Sight::Fields && self.made.variable(value).is_plain();
+                        let sight = if is_plain { Sight::Contents } else { sight };
                         self.add(Effect::Sink { value, rules, sight, on });
                     }
                 }
@@ -217,7 +221,14 @@ impl Lowering<'_> {
         let takes_in = receiver.filter(|it| {
             method.name == Symbol::CONSTRUCTOR || self.made.variable(*it).origin == Origin::New
         });
-        let ends = result.map(Place::whole).into_iter();
+        // A method of an app has no target if the receiver is never of its class.
+        let is_entered = |class| self.setting.matcher.enters(class);
+        let is_unused =
+            self.setting.app.is_some() && self.program.class(method.class).is_some_and(is_entered);
+        let derived = result.map(|it| {
+            if is_unused { Place::slot(it, Slot::STATE) } else { self.made_by_library(it) }
+        });
+        let ends = derived.into_iter();
         let ends: SmallVec<[Place; 2]> =
             ends.chain(takes_in.map(|it| Place::slot(it, self.contents()))).collect();
         let is_bare = self.program.signature(method.descriptor).result == Some(TypeId::OBJECT);
@@ -235,9 +246,7 @@ impl Lowering<'_> {
             }
         }
         if let Some(receiver) = receiver {
-            if let Some(result) = result {
-                self.flow(Flow::deriving(receiver, Place::whole(result), false));
-            }
+            derived.into_iter().for_each(|to| self.flow(Flow::deriving(receiver, to, false)));
             // Inherited code may call the methods that override its own, as `Thread.start` does.
             let class = self.program.class(self.made.variable(receiver).ty);
             if method.name != Symbol::CONSTRUCTOR
@@ -296,8 +305,8 @@ impl Lowering<'_> {
         let derives = transfer.mode == Mode::Derive;
         if derives && to.slots.is_empty() && Some(to.value) != site.result {
             to.slots = Path::of([self.contents()]);
-        } else if derives && to.slots.is_empty() && self.is_of_platform(site.method) {
-            to = self.made_by_platform(to.value);
+        } else if derives && to.slots.is_empty() {
+            to = self.made_by_library(to.value);
         }
         for from in self.places(site, &transfer.from) {
             let is_any_field = |place: Place| place.slots.first() == Some(Slot::ANY_FIELD);
@@ -308,7 +317,10 @@ impl Lowering<'_> {
             if transfer.mode == Mode::Same {
                 self.identify(site, from.value, to.value);
             } else {
-                let is_deep = is_argument && !self.is_platform_argument(site, from.value);
+                let is_deep = is_argument
+                    && !(derives && self.made.variable(from.value).is_plain())
+                    && !self.is_platform_argument(site, from.value)
+                    && !(derives && self.call_to_string(site, from.value, to));
                 self.flow(Flow { derives, is_deep, ..Flow::moving(from, to) });
             }
         }
@@ -317,9 +329,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// Where a library's object keeps what it makes from the data that it is given.
     fn contents(&self) -> Slot {
-        if self.setting.app.is_some() { Slot::STATE } else { Slot::ELEMENTS }
+        Slot::contents(self.setting.app.is_some())
     }
 
     fn identify(&mut self, site: Site, known: Value, new: Value) {

@@ -234,7 +234,7 @@ impl Lowering<'_> {
                 if object.is_some() && self.is_opaque(field.class) {
                     self.flow(Flow::moving(
                         Place::slot(base, Slot::STATE),
-                        self.made_by_platform(result),
+                        self.made_by_library(result),
                     ));
                 }
                 self.source(result, patterns.read_fields.rules_of_field(self.program, field));
@@ -281,7 +281,7 @@ impl Lowering<'_> {
 
     fn source(&mut self, value: Value, rules: u64) {
         if rules != 0 {
-            self.add(Effect::Source { to: self.made_by_platform(value), rules, on: None });
+            self.add(Effect::Source { to: self.made_by_library(value), rules, on: None });
         }
     }
 

@@ -58,7 +58,7 @@ impl Lowering<'_> {
 
     /// What is tainted in a value that is made from tainted data. Were it the whole, then so would be
     /// each field of each of the app's classes that the value may seem to have.
-    pub(super) fn made_by_platform(&self, value: Value) -> Place {
+    pub(super) fn made_by_library(&self, value: Value) -> Place {
         match self.is_opaque(self.made.variable(value).ty) {
             true => Place::slot(value, Slot::STATE),
             false => Place::whole(value),
@@ -126,7 +126,7 @@ impl Lowering<'_> {
             hubs.iter().all(|hub| self.program.subtype(ty, *hub) != Subtype::Yes)
         };
         let receiver = operands.receiver.first().copied().filter(is_data);
-        let result = result.filter(is_data).map(|it| self.made_by_platform(it));
+        let result = result.filter(is_data).map(|it| self.made_by_library(it));
         let takes_in = receiver.filter(|_| !is_getter).map(|it| Place::slot(it, Slot::STATE));
         for argument in Vec::from_iter(operands.arguments.iter().copied().filter(is_data)) {
             for to in result.into_iter().chain(takes_in) {

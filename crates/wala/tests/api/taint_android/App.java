@@ -13,6 +13,7 @@ import android.widget.*;
 import java.io.*;
 import java.net.*;
 import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicReferenceFieldUpdater;
 
 public class App {
     static String id(Context context) {
@@ -140,6 +141,33 @@ public class App {
     public static class Named extends Activity {
         protected void onCreate(Bundle state) {
             Log.i("", getIntent().getStringExtra("id")); // log
+        }
+    }
+
+    static class Cell {
+        static final AtomicReferenceFieldUpdater<Cell, Object>
+            FIRST = AtomicReferenceFieldUpdater.newUpdater(Cell.class, Object.class, "first"),
+            SECOND = AtomicReferenceFieldUpdater.newUpdater(Cell.class, Object.class, "second");
+        volatile Object first, second;
+        String shown, hidden;
+
+        public String toString() { return shown; }
+    }
+
+    public static class Values extends Activity {
+        protected void onCreate(Bundle state) {
+            Cell cell = new Cell(), other = new Cell();
+            Cell.FIRST.compareAndSet(cell, null, id(this));
+            Log.i("", (String) Cell.FIRST.get(cell)); // log
+            Log.i("", (String) Cell.SECOND.get(cell));
+            cell.hidden = other.shown = id(this);
+            Log.i("", "" + cell);
+            Log.i("", "" + other); // log
+            Object text = isFinishing() ? new Cell() : id(this);
+            Log.i("", (String) text); // log
+            Log.i("", ((Cell) text).hidden);
+            Object holder = isFinishing() ? "plain" : cell;
+            Log.i("", (String) holder);
         }
     }
 
