@@ -38,7 +38,7 @@ impl Job {
         let (opened, config) = (&self.program, &self.config);
         let program = self.bodies.overlay(&opened.catalogue().program);
         let has_frameworks = match entries.rule {
-            EntryRule::Android => self.android.as_ref().is_some_and(Setup::runs_tests),
+            EntryRule::Android => self.android.as_ref().is_some_and(|it| it.runs_tests(&program)),
             rule => rule != EntryRule::Given,
         };
         let mut android = self.android.and_then(|it| it.model(&program));

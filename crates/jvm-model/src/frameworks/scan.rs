@@ -1,7 +1,10 @@
 //! Finds the classes, methods and fields that frameworks would find.
 
+use std::sync::Arc;
+
+use dashmap::DashMap;
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use wala_ir::{Access, Class, Declared, Element, FieldId, MethodId, Program, Role, TypeId};
 
 use super::Conditions;
@@ -65,12 +68,13 @@ struct Scanner<'a> {
     declared: FxHashSet<TypeId>,
     /// Their other words, in lower case.
     words: FxHashSet<String>,
+    on_annotations: DashMap<TypeId, Arc<[TypeId]>, FxBuildHasher>,
 }
 
 impl Scan {
     pub fn new(program: &Program, marks: &Marks, conditions: &Conditions, hints: &Hints) -> Self {
-        let (declared, words) = Default::default();
-        let mut scanner = Scanner { program, marks, conditions, declared, words };
+        let (declared, words, on_annotations) = Default::default();
+        let mut scanner = Scanner { program, marks, conditions, declared, words, on_annotations };
         descriptors(program).iter().chain(&hints.texts).for_each(|text| scanner.read(text));
         let mut types = program.load_classes(Role::Application);
         types.extend(scanner.scanned_libraries(&types));
@@ -156,18 +160,26 @@ impl Scanner<'_> {
 
     /// Whether it has one of these annotations, or one that has.
     fn has(&self, declared: Declared, wanted: &FxHashSet<TypeId>) -> bool {
-        self.has_within(declared, wanted, MAX_DEPTH)
+        self.program.annotations(declared).iter().any(|it| self.leads_to(it.ty, wanted, MAX_DEPTH))
     }
 
-    fn has_within(&self, declared: Declared, wanted: &FxHashSet<TypeId>, depth: u32) -> bool {
-        self.program.annotations(declared).iter().any(|it| {
-            let may_have =
-                || self.program.class(it.ty).is_some_and(|class| class.role != Role::Jdk);
-            wanted.contains(&it.ty)
-                || depth > 0
-                    && may_have()
-                    && self.has_within(Declared::Class(it.ty), wanted, depth - 1)
-        })
+    fn leads_to(&self, annotation: TypeId, wanted: &FxHashSet<TypeId>, depth: u32) -> bool {
+        wanted.contains(&annotation)
+            || depth > 0
+                && self.on(annotation).iter().any(|it| self.leads_to(*it, wanted, depth - 1))
+    }
+
+    /// The annotations on an annotation, unless it is the JDK's.
+    fn on(&self, annotation: TypeId) -> Arc<[TypeId]> {
+        if let Some(known) = self.on_annotations.get(&annotation) {
+            return known.clone();
+        }
+        let class = self.program.class(annotation).filter(|class| class.role != Role::Jdk);
+        let found =
+            class.into_iter().flat_map(|it| self.program.annotations(Declared::Class(it.id)));
+        let found: Arc<[_]> = found.map(|it| it.ty).collect();
+        self.on_annotations.insert(annotation, found.clone());
+        found
     }
 
     fn component(&self, class: &Class) -> Option<Component> {

@@ -140,11 +140,15 @@ pub(crate) fn words_in(text: &str) -> impl Iterator<Item = &str> {
 
 /// Whether a resource may be configuration, by its name.
 pub(crate) fn is_worth_reading(name: &str) -> bool {
-    const OTHER_ENDINGS: [&str; 38] = [
+    const OTHER_ENDINGS: [&str; 50] = [
+        "arsc",
         "bin",
+        "brk",
         "class",
         "css",
         "dat",
+        "dex",
+        "dict",
         "dll",
         "dsa",
         "dtd",
@@ -154,6 +158,8 @@ pub(crate) fn is_worth_reading(name: &str) -> bool {
         "htm",
         "html",
         "ico",
+        "icu",
+        "idx",
         "jar",
         "java",
         "jpg",
@@ -164,8 +170,13 @@ pub(crate) fn is_worth_reading(name: &str) -> bool {
         "kt",
         "md",
         "mf",
+        "mp3",
+        "mp4",
+        "ogg",
+        "otf",
         "png",
         "pro",
+        "res",
         "rsa",
         "scala",
         "ser",
@@ -174,11 +185,12 @@ pub(crate) fn is_worth_reading(name: &str) -> bool {
         "svg",
         "tasty",
         "ttf",
+        "wav",
+        "webp",
         "woff",
         "woff2",
         "xsd",
         "zip",
-        "idx",
     ];
     let file = name.rsplit('/').next().unwrap_or_default().to_ascii_lowercase();
     let ending = file.rsplit_once('.').map_or("", |it| it.1);
