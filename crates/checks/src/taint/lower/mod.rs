@@ -111,6 +111,7 @@ pub(super) fn lower(setting: &Setting, index: MethodIndex) -> Option<(Procedure,
             lowering.block(id, block);
         }
     }
+    lowering.made.nodes.shrink_to_fit();
     Some(lowering.finish())
 }
 
@@ -180,7 +181,10 @@ impl Lowering<'_> {
     }
 
     fn add(&mut self, effect: Effect) {
-        self.node().effects.push(effect);
+        // Most nodes have one effect, and these lists are most of a model's memory.
+        let effects = &mut self.node().effects;
+        effects.reserve_exact(usize::from(effects.len() < 4));
+        effects.push(effect);
     }
 
     fn flow(&mut self, flow: Flow) {
