@@ -34,6 +34,7 @@ Measures = dict[tuple[str, str], Measure]
 
 def main(arguments: list[str]) -> int:
     options = _parser().parse_args(arguments)
+    ours.forget_sdk()
     try:
         binary = options.binary.resolve() if options.binary else ours.build()
         apps = {name: apks.install(name) for name in options.apps}

@@ -2,8 +2,9 @@
 
 The suite is not in this repository. DROIDBENCH_DIR names a copy of the branch `develop` of
 secure-software-engineering/DroidBench, of which only apk/CATEGORY/**/NAME.apk is read. The truth is
-droidbench/labels.toml. Each tool has one configuration for all cases: wala-rs has no flags. The
-exit code is 0 whatever the score, and 1 if wala-rs failed on an app.
+droidbench/labels.toml. Each tool has one configuration for all cases: wala-rs has no flags. A
+further row has it with FlowDroid's very file of rules, which knows no passwords and no targets of
+intents. The exit code is 0 whatever the score, and 1 if wala-rs failed on an app.
 """
 
 import argparse
@@ -17,15 +18,17 @@ from pathlib import Path
 from . import flowdroid, leaks, tables
 from .flowdroid import Analysis
 from .leaks import Pair
-from .machine import BENCHMARKS, BenchmarkError, folder, note
-from .ours import scorer_options
+from .machine import BENCHMARKS, BenchmarkError, Command, folder, note
+from .ours import forget_sdk, scorer_options
 from .process import timed
 
 LABELS = BENCHMARKS / "droidbench/labels.toml"
 ERRATA = BENCHMARKS / "droidbench/errata.toml"
 _OURS = "wala-rs"
+_SAME_FILE = "wala-rs with FlowDroid's rules"
 _SECONDS = 120
 _HEAP_MIB = 4096
+_SETUPS: dict[str, Command] = {_OURS: [], _SAME_FILE: ["--rules", flowdroid.RULES]}
 _BETWEEN_COMPONENTS = ("InterComponentCommunication", "Reflection_ICC")
 _FIGURES = ["found", "false alarms", "recall", "precision"]
 
@@ -60,6 +63,7 @@ class Score:
 
 def main(arguments: list[str]) -> int:
     options = _parser().parse_args(arguments)
+    forget_sdk()
     try:
         cases = chosen(read_cases(LABELS), options.cases)
         apks = find_apks(Path(os.environ.get("DROIDBENCH_DIR") or ""), cases)
@@ -68,13 +72,16 @@ def main(arguments: list[str]) -> int:
             binary = options.binary.resolve()
             if not binary.is_file():
                 raise BenchmarkError(f"{binary} does not exist: build it, or give --binary")
-            tools[_OURS] = {name: run_ours(binary, name, apk) for name, apk in apks.items()}
+            for tool, flags in _SETUPS.items():
+                command: Command = [binary, "taint", *flags]
+                tools[tool] = {name: run_ours(tool, command, name, apks[name]) for name in apks}
         if options.peer != "none":
             tools[flowdroid.LABEL] = run_peer(apks, reuse=options.peer == "reuse")
     except BenchmarkError as error:
         note(f"error: {error}")
         return 1
     print_totals(cases, tools)
+    tools.pop(_SAME_FILE, None)
     print_categories(cases, tools)
     for tool, findings in tools.items():
         print_errors(cases, tool, findings)
@@ -133,9 +140,9 @@ def _file(tool: str, case: str, ending: str) -> Path:
     )
 
 
-def run_ours(binary: Path, case: str, apk: Path) -> Analysis:
-    output, log = _file(_OURS, case, "json"), _file(_OURS, case, "log")
-    run = timed([binary, "taint", apk, "-o", output], log, _SECONDS, success=(0, 1))
+def run_ours(tool: str, command: Command, case: str, apk: Path) -> Analysis:
+    output, log = _file(tool, case, "json"), _file(tool, case, "log")
+    run = timed([*command, apk, "-o", output], log, _SECONDS, success=(0, 1))
     if run.outcome != "done":
         note(f"wala-rs {run.outcome} on {case}: see {log}")
         return Analysis(run.outcome, set())
@@ -194,7 +201,7 @@ def print_totals(cases: list[Case], tools: Mapping[str, Findings]) -> None:
     tools = dict(tools)
     if peer := tools.get(flowdroid.LABEL):
         # It cannot tell where an intent goes, so its own list leaves this sink out.
-        tools["the same, with `startActivity` no sink"] = without_sink(peer, "startActivity")
+        tools["FlowDroid, with `startActivity` no sink"] = without_sink(peer, "startActivity")
     tables.header(["apps", "tool"], ["pairs", *_FIGURES])
     for title, group, further in groups:
         for index, (tool, findings) in enumerate(tools.items()):

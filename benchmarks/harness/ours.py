@@ -47,6 +47,11 @@ def scorer_options(description: str | None) -> argparse.ArgumentParser:
     return parser
 
 
+def forget_sdk() -> None:
+    """Has wala-rs use its built-in platform, whatever SDK this machine has."""
+    os.environ.pop("ANDROID_HOME", None)
+
+
 def build() -> Path:
     """Builds the release binary, and returns it."""
     note("building wala-rs")
