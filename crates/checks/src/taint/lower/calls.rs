@@ -317,10 +317,12 @@ impl Lowering<'_> {
             if transfer.mode == Mode::Same {
                 self.identify(site, from.value, to.value);
             } else {
-                let is_deep = is_argument
-                    && !(derives && self.made.variable(from.value).is_plain())
-                    && !self.is_platform_argument(site, from.value)
-                    && !(derives && self.call_to_string(site, from.value, to));
+                let is_text = derives
+                    && is_argument
+                    && (self.made.variable(from.value).is_plain()
+                        || self.call_to_string(site, from.value, to));
+                let is_deep =
+                    is_argument && !is_text && !self.is_platform_argument(site, from.value);
                 self.flow(Flow { derives, is_deep, ..Flow::moving(from, to) });
             }
         }

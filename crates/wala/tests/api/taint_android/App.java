@@ -184,7 +184,7 @@ public class App {
                 new ProcessBuilder("echo", id).start(); // process
             } catch (IOException failure) {
             }
-            startActivity(new Intent(Intent.ACTION_SEND).putExtra("id", id)); // app
+            startActivityForResult(new Intent(Intent.ACTION_SEND).putExtra("id", id), 1); // app
             startActivity(new Intent(Intent.ACTION_VIEW, Uri.parse("geo:" + id))); // app
             getSharedPreferences("app", 0).edit().putString("id", id).apply();
         }
