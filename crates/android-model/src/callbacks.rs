@@ -81,7 +81,7 @@ impl Model {
         }
         let objects = effects.filter(effects.parameter(0), class.id);
         effects.store_global(self.known(), objects);
-        if ty == TypeId::OBJECT {
+        if [TypeId::OBJECT, TypeId::THROWABLE, self.ty("java/lang/CharSequence")].contains(&ty) {
             self.call_object_methods(class, objects, effects);
         }
         let callbacks = self.callbacks(class, ty);
@@ -202,7 +202,11 @@ impl Model {
                     && to.is_android_platform()
                     && !self.is_a(class.id, "android/content/Context")
             }
-            _ => fits(to.id, given.id) && to.is_interface() == given.is_interface(),
+            // A component implements many of Android's interfaces, and is no more for that.
+            _ => {
+                fits(to.id, given.id)
+                    && (to.is_interface() == given.is_interface() || !to.is_android_platform())
+            }
         };
         let above = program.supertypes(class).filter_map(|ty| program.class(ty));
         let is_used = |it: &&Class| {

@@ -16,18 +16,20 @@ pub(crate) struct Component {
     pub names: Vec<String>,
     /// If not, it runs only if the app enables it.
     pub is_enabled: bool,
+    /// Why it is constructed.
+    pub reason: Reason,
     pub is_exported: bool,
     pub filters: Vec<IntentFilter>,
 }
 
 impl Component {
-    /// With no manifest, every class that could be a component is taken for an exported one.
+    /// With no whole manifest, every class that could be a component is taken for an exported one.
     pub fn all(program: &Program, app: &App) -> Vec<Self> {
-        let mut all = if app.package.is_empty() {
-            Self::guess(program)
-        } else {
-            Self::declared(program, app)
-        };
+        let mut all = Self::declared(program, app);
+        if app.package.is_empty() || app.is_manifest_damaged {
+            let declared = Vec::from_iter(all.iter().map(|it| it.class));
+            all.extend(Self::guess(program).into_iter().filter(|it| !declared.contains(&it.class)));
+        }
         all.sort_by_cached_key(|it| (it.kind, program.type_name(it.class)));
         all
     }
@@ -43,6 +45,7 @@ impl Component {
             class: class_named(program, name),
             names: vec![name.clone()],
             is_enabled: true,
+            reason: Reason::Manifest,
             is_exported: false,
             filters: Vec::new(),
         };
@@ -83,6 +86,7 @@ impl Component {
                 class: class.id,
                 names,
                 is_enabled: true,
+                reason: Reason::Guessed,
                 is_exported: true,
                 filters: Vec::new(),
             })
@@ -115,7 +119,7 @@ impl Model {
             let subject = format!("{}.<init>()V", program.type_name(class.id));
             return effects.gap(GapKind::MissingMember, subject, cause);
         };
-        self.schedule(class, constructor, Reason::Manifest, effects);
+        self.schedule(class, constructor, component.reason, effects);
         let instance = effects.load_global(self.instance_of(class));
         self.open_inbox(component, instance, effects);
         self.call_overrides(class, effects);

@@ -27,6 +27,8 @@ pub enum Reason {
     Added,
     /// It constructs what the manifest declares.
     Manifest,
+    /// It constructs what a manifest that is missing or damaged may have declared.
+    Guessed,
     /// It constructs what this one of the app's layouts holds.
     Inflated(usize),
     /// It constructs this one of the classes that the app's resources name.

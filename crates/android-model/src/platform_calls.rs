@@ -5,7 +5,8 @@
 
 use wala_callgraph::{Code, Effects, GapKind, Invocation, Slot, Var};
 use wala_ir::ssa::{Op, Value};
-use wala_ir::{InvokeKind, Method, MethodId, Subtype, Symbol, TypeId};
+use wala_ir::{InvokeKind, Method, MethodId, Role, Subtype, Symbol, TypeId};
+use wala_jvm_model::fill_fields;
 
 use crate::Model;
 use crate::callbacks::SCRIPTED;
@@ -195,19 +196,38 @@ impl Model {
         };
         let is_reflective =
             |it: &Method| program.internal_name(it.class) == "java/lang/reflect/Method";
-        let is_given = called.is_some_and(|it| self.is_platform(it.class) || is_reflective(it));
+        let is_argument = (1..code.body.parameters().len()).contains(&value.index())
+            && self.overridden(program.method(code.method).class, code.method).is_some();
+        let is_platforms = is_argument || called.is_some_and(|it| self.is_platform(it.class));
+        let is_given = is_platforms || called.is_some_and(is_reflective);
         if self.view_id(code, value).is_some() {
             // Its id tells it from the others.
         } else if self.is_carrier(ty) {
             if is_given {
                 self.make_up_in(ty, Made::Here, result, effects);
             }
-        } else if self.is_platform(ty) || called.is_some_and(|it| self.is_platform(it.class)) {
+        } else if self.is_platform(ty) || is_platforms {
             self.make_up_in(ty, Made::Once, result, effects);
         }
         // Its initialiser hands over the `CREATOR` that reads it from a parcel.
         if is_given && program.subtype(ty, self.ty("android/os/Parcelable")) == Subtype::Yes {
             effects.initialise(ty);
         }
+        let returned = called.and_then(|it| program.signature(it.descriptor).result);
+        if is_platforms && returned == Some(TypeId::SERIALIZABLE) {
+            self.deserialise(ty, result, effects);
+        }
+    }
+
+    /// Gives an object of the app's class that another process has written.
+    fn deserialise(&self, ty: TypeId, result: Var, effects: &mut Effects) {
+        let Some(class) = self.program.class(ty).filter(|it| it.role != Role::Jdk) else { return };
+        if class.is_concrete() {
+            let object = effects.shared(ty);
+            fill_fields(object, ty, effects);
+            effects.copy(result, object);
+        }
+        let cause = "another process may send a subclass, or fill its fields with any objects";
+        effects.gap(GapKind::Reflection, self.program.type_name(ty), cause);
     }
 }

@@ -38,7 +38,7 @@ fn heading(run: &Analysed, program: &ProgramFlags) -> Vec<String> {
         entries = and_more(first, declared().count().max(1));
     }
     let rule = match run.graph.entry_rule() {
-        EntryRule::Android => "the manifest's components",
+        EntryRule::Android => "the app's components",
         EntryRule::Manifest => "the manifest's main class",
         EntryRule::EveryMain => "every main, as no manifest names one",
         EntryRule::Public => "every public method, as there is no main",

@@ -21,7 +21,9 @@ pub fn print(graph: &CallGraph) {
             _ = writeln!(out, "warning: and {more} more ({kind}): `--format json` lists every gap");
         }
     }
-    let mut missing = graph.gaps().filter(|gap| gap.kind() == GapKind::MissingClass);
+    let is_library = |gap: &wala::Gap| gap.remedy().is_some_and(|it| it.starts_with("--lib"));
+    let mut missing =
+        graph.gaps().filter(|gap| gap.kind() == GapKind::MissingClass && is_library(gap));
     if let Some(first) = missing.next().filter(|gap| gap.role() != wala::Role::Jdk) {
         let more = match missing.filter(|gap| gap.role() != wala::Role::Jdk).count() {
             0 => String::new(),

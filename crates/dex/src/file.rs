@@ -2,12 +2,15 @@
 
 use std::fmt;
 
+use std::ops::Range;
+
 use bytes::Bytes;
 
 use crate::error::{Error, Result};
 use crate::reader::Reader;
 
 const LITTLE_ENDIAN: u32 = 0x1234_5678;
+const CHECKSUM_END: usize = 12;
 const HEADER_SIZE: u32 = 112;
 /// From this version on, several dex files may share one container, and the header is longer.
 const CONTAINER_VERSION: u16 = 41;
@@ -23,6 +26,8 @@ pub struct Dex {
     /// What offsets count from: the file, or the container that it is part of.
     bytes: Bytes,
     version: u16,
+    /// The Adler-32 that its header gives, and the bytes that it is of.
+    checksum: (u32, Range<usize>),
     pub(crate) strings: Table,
     pub(crate) types: Table,
     pub(crate) protos: Table,
@@ -72,11 +77,17 @@ impl Dex {
         !matches!(read_version(&mut Reader::at(start, 0)), Err(Error::NotDex))
     }
 
+    /// Whether it has the checksum that its header gives. Android refuses one that has not.
+    pub fn is_intact(&self) -> bool {
+        let (expected, covered) = self.checksum.clone();
+        simd_adler32::adler32(&&self.bytes[covered]) == expected
+    }
+
     /// The file whose header is at `start`, and where the container's next header is.
     fn read_header(bytes: &Bytes, start: u32) -> Result<(Self, Option<u32>)> {
         let mut header = Reader::at(bytes, start as usize);
         let version = read_version(&mut header)?;
-        let _checksum_and_signature = header.take(24)?;
+        let (checksum, _signature) = (header.u32()?, header.take(20)?);
         let (file_size, _header_size) = (header.u32()?, header.u32()?);
         if header.u32()? != LITTLE_ENDIAN {
             return Err(Error::WrongByteOrder);
@@ -101,6 +112,7 @@ impl Dex {
         let mut table = |item, width| Table::read(&mut tables, item, width, bytes.len());
         let file = Self {
             version,
+            checksum: (checksum, start as usize + CHECKSUM_END..end as usize),
             strings: table("string", 4)?,
             types: table("type", 4)?,
             protos: table("prototype", 12)?,

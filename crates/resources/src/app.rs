@@ -14,6 +14,8 @@ pub struct App {
     /// Sorted, with the first place for each class.
     pub named_classes: Vec<NamedClass>,
     pub faults: Vec<Fault>,
+    /// Whether a manifest could not be read to its end, so that components may be missing.
+    pub is_manifest_damaged: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -22,7 +22,9 @@ const PRIVATE_PROVIDERS_SDK: u32 = 17;
 pub(crate) fn read_manifests(packages: &[Package<'_>], resources: &Resources<'_>, app: &mut App) {
     let mut known = FxHashMap::default();
     for &package in packages {
+        let faults = app.faults.len();
         let document = package.document(package.manifest_name(), &mut app.faults);
+        app.is_manifest_damaged |= app.faults.len() > faults;
         let Some(root) = document.elements.first() else { continue };
         let name = root.text_by_name(Namespace::None, "package").unwrap_or_default();
         Manifest { package, name, document: &document, resources, app, known: &mut known }.read();

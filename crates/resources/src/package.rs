@@ -37,13 +37,21 @@ impl Package<'_> {
         if self.0.kind() == PackageKind::Aar {
             return Box::new(TextTable::new(self.0.entry_names(), |it| self.document(it, faults)));
         }
+        let known_faults = faults.len();
         let file = self.0.read(self.table_name()).and_then(|file| {
             file.map_err(|error| faults.push(self.fault(self.table_name(), error.cause))).ok()
         });
         match file.filter(|it| !it.is_empty()) {
             Some(file) if self.is_module() => Box::new(ProtoTable::new(&file)),
             Some(file) => Box::new(BinaryTable::new(&file)),
-            None => Box::new(TextTable::default()),
+            None => {
+                let is_reported = faults.len() > known_faults;
+                if !is_reported && self.0.entry_names().any(|it| it.starts_with("res/")) {
+                    let what = "it is missing or empty, so the app's layouts cannot be found";
+                    faults.push(self.fault(self.table_name(), what));
+                }
+                Box::new(TextTable::default())
+            }
         }
     }
 

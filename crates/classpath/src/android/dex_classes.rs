@@ -118,6 +118,9 @@ fn list(
     };
     let mut listings = Vec::new();
     for dex in files {
+        if !dex.is_intact() {
+            report("it fails its checksum, so its code may not be what was built".to_owned());
+        }
         let (mut classes, mut faults) = (Classes::default(), 0);
         for index in 0..dex.class_count() {
             match dex.class_name(index) {

@@ -89,7 +89,9 @@ impl Apk {
         let name = last_part(&self.container.location);
         let part = Part { container: &self.container, prefix: "", dex: "", root: "" };
         let mut out = part.lay_out(name, role);
-        if self.identity.is_some() {
+        // One that has lost its manifest is still an app, and no library.
+        let is_app = name.ends_with(".apk") || self.container.find("resources.arsc").is_some();
+        if self.identity.is_some() || is_app {
             let kind = if self.is_split() { PackageKind::Split } else { PackageKind::Apk };
             out.packages.push(part.package(name, kind, role));
         }

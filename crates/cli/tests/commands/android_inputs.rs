@@ -4,7 +4,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use wala_testkit::android::{self, android_jar, manifest};
-use wala_testkit::{Packing, zip_bytes};
+use wala_testkit::{Packing, files_under, zip_bytes};
 
 use crate::sandbox::Sandbox;
 
@@ -139,6 +139,45 @@ fn damage_is_named() {
     sandbox.run("cg cut.dex").fails("cannot read cut.dex: it is truncated");
     sandbox.write("base.vdex", [b"vdex027\0", &dex[8..]].concat());
     sandbox.run("cg base.vdex").fails("it is a vdex file");
+}
+
+#[test]
+fn a_lost_or_changed_entry_is_never_silent() {
+    let sandbox = sandbox(None);
+    sandbox.shell("python3 -m zipfile -e app.apk unpacked").ok();
+    let with = |entry: &str, change: &dyn Fn(Vec<u8>) -> Option<Vec<u8>>| {
+        let files =
+            files_under(sandbox.path("unpacked")).into_iter().filter_map(|(name, bytes)| {
+                Some((name.clone(), if name == entry { change(bytes)? } else { bytes }))
+            });
+        sandbox.write("changed.apk", zip_bytes(&Vec::from_iter(files), Packing::Deflated));
+        sandbox.run("harness changed.apk --jdk none").ok().warns(&format!("changed.apk!/{entry}: "))
+    };
+    with("resources.arsc", &|_| None);
+    with("resources.arsc", &|_| Some(Vec::new()));
+    // This is in its signature, which nothing else reads.
+    with("classes.dex", &|dex| Some([&dex[..20], &[!dex[20]], &dex[21..]].concat()))
+        .warns("checksum");
+    with("AndroidManifest.xml", &|_| None).prints("may be a component");
+    for tenths in 1..10 {
+        let cut = |manifest: Vec<u8>| Some(manifest[..manifest.len() * tenths / 10].to_vec());
+        with("AndroidManifest.xml", &cut).prints("activity com.app.Main");
+    }
+}
+
+#[test]
+fn two_whole_apks_keep_their_resources_apart() {
+    let sandbox = sandbox(None);
+    let other = android::apk(&[
+        ("AndroidManifest.xml", &manifest("").replace("com.app", "com.other")),
+        ("Other.java", "package com.other; class Other {}"),
+        ("res/layout/other.xml", "<View/>"),
+    ]);
+    fs::copy(other, sandbox.path("other.apk")).unwrap();
+    sandbox
+        .run("harness other.apk app.apk --jdk none")
+        .ok()
+        .prints("android:onClick in layout/main");
 }
 
 #[test]

@@ -40,7 +40,7 @@ fn each_format_has_the_entry_points() {
 
     run("-o harness.dot");
     sandbox.shell("dot -Tsvg harness.dot").ok().prints("activity com.app.Main").prints("onStop()");
-    sandbox.run("cg app.apk --jdk none").ok().prints("the manifest's components: com.app.Main\n");
+    sandbox.run("cg app.apk --jdk none").ok().prints("the app's components: com.app.Main\n");
 }
 
 #[test]

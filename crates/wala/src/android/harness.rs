@@ -155,6 +155,7 @@ impl<'g> EntryPoint<'g> {
         let describe = |reason: &Reason| match *reason {
             Reason::Added => "added by the user".to_owned(),
             Reason::Manifest => "declared in the manifest".to_owned(),
+            Reason::Guessed => "may be a component, as no whole manifest tells".to_owned(),
             Reason::Inflated(at) => format!("inflated from {}", layout(at)),
             Reason::NamedInResource(at) => format!("named in {}", app.named_classes[at].place),
             Reason::NamedInCode => "its class is named in the code".to_owned(),

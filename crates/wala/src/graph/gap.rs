@@ -111,6 +111,9 @@ impl<'g> Gap<'g> {
             GapKind::Budget if self.cause().contains("memory") => "--max-memory SIZE",
             GapKind::Budget => "--timeout SECONDS",
             GapKind::NoJdk => "--jdk DIR",
+            GapKind::MissingClass | GapKind::MissingMember if self.is_of_android() => {
+                "--android-jar JAR"
+            }
             GapKind::MissingClass | GapKind::MissingMember => "--lib JAR",
             GapKind::EntryArgument => "--entry CLASS",
             GapKind::Native => "--models FILE",
@@ -123,6 +126,14 @@ impl<'g> Gap<'g> {
                 return None;
             }
         })
+    }
+
+    /// Whether its subject is of the platform, which hides some classes and adds others over time.
+    fn is_of_android(self) -> bool {
+        let starts = |packages: &[&str]| packages.iter().any(|it| self.subject().starts_with(it));
+        self.graph.get().settings.harness_shape.is_some()
+            && starts(&["android.", "com.android.internal.", "dalvik."])
+            && !starts(&["android.arch.", "android.databinding.", "android.support."])
     }
 
     /// The code that meets it, nearest to the application first. There may be none.

@@ -85,6 +85,14 @@ public class Main extends Activity implements View.OnClickListener, View.OnLongC
       } }, null);
       Class.forName("android.os.Vibrator").getMethod("cancel").invoke(getSystemService("vibrator"));
     } catch (Exception ignored) {}
+    ((Order) getIntent().getSerializableExtra("order")).place();
+    Log.e("tag", "failed", new Exception() { public String toString() { Mark.yesLoggedException(); return ""; } });
+    new android.preference.Preference(this).setOnPreferenceChangeListener(new android.preference.Preference.OnPreferenceChangeListener() {
+      public boolean onPreferenceChange(android.preference.Preference changed, Object value) {
+        ((java.util.Set<?>) value).forEach(it -> Mark.yesCastArgument());
+        return true;
+      }
+    });
     new dalvik.system.DexClassLoader("a", "b", null, null);
   }
   public void onClick(View view) { ((Job) view.getTag()).run(); }
@@ -94,6 +102,7 @@ public class Main extends Activity implements View.OnClickListener, View.OnLongC
   public void pay(View view) { Mark.yesLayoutHandler(); }
   public void refund(View view) { Mark.noHandlerThatNoLayoutNames(); }
 
+  static class Order implements java.io.Serializable { void place() { Mark.yesSerializedOutside(); } }
   interface Job { void run(); }
   static class Unread implements Job { public void run() { Mark.noOtherSparseArray(); } }
   static class Dot {
