@@ -38,8 +38,12 @@ fn each_format_has_the_entry_points() {
     // A restart has a stage of its own for `onStart`.
     assert_eq!(items(&main["stages"]).filter(|it| !it["entry_point"].is_null()).count(), 4);
 
-    run("-o harness.dot");
-    sandbox.shell("dot -Tsvg harness.dot").ok().prints("activity com.app.Main").prints("onStop()");
+    let diagram = run("--format dot").prints("label=\"activity com.app.Main\"");
+    let node = |label: &str| {
+        let mut lines = diagram.out.lines();
+        lines.find(|it| it.contains(label)).unwrap().split_whitespace().next().unwrap()
+    };
+    assert!(diagram.out.contains(&format!("{} -> {};", node("label=start"), node("<init>()"))));
     sandbox.run("cg app.apk --jdk none").ok().prints("the app's components: com.app.Main\n");
 }
 

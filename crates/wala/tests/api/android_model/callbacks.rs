@@ -240,7 +240,7 @@ fn a_shrunk_app_reaches_the_same_under_its_own_names() {
         -dontoptimize
         -keepattributes *Annotation*
         -keepclassmembers class * { void set*(***); static ** CREATOR; @android.webkit.JavascriptInterface <methods>; }
-        -keep class com.app.Main$Named { <init>(); }";
+        -keep class com.app.Main$Named, com.app.Main$Order { <init>(); }";
     let apk = app(Some(rules));
     let config = config(&apk).mapping(apk.with_file_name("mapping.txt"));
     let graph = wala::Program::open_with(&config).unwrap().prepare().call_graph().unwrap();
