@@ -8,7 +8,7 @@ if one is not. docs/android-results.md has the method.
 import argparse
 import json
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
@@ -106,8 +106,9 @@ def run_peer(apps: dict[str, Path], mib: int, deadline: float) -> Measures:
         share = (deadline - time.monotonic()) / (len(jobs) - index)
         measures[app, job] = run_flowdroid(app, apps[app], job, mib, share)
     for (app, job), first in sorted(measures.items(), key=lambda each: each[1].seconds):
-        peak = smallest_peak(app, apps[app], job, first, deadline)
-        measures[app, job] = replace(first, peak_bytes=peak)
+        small = at_smallest_heap(app, apps[app], job, first, deadline)
+        seconds = min(first.seconds, small.seconds) if small else first.seconds
+        measures[app, job] = Measure(first.analysis, seconds, small.peak_bytes if small else None)
     return measures
 
 
@@ -123,16 +124,23 @@ def run_flowdroid(app: str, apk: Path, job: str, mib: int, seconds: float) -> Me
     return Measure(analysis, run.seconds - analysis.counting_seconds, run.peak_bytes)
 
 
-def smallest_peak(app: str, apk: Path, job: str, first: Measure, deadline: float) -> int | None:
-    """The peak at the first heap that is fast enough, from the least that holds what is live."""
+def at_smallest_heap(
+    app: str, apk: Path, job: str, first: Measure, deadline: float
+) -> Measure | None:
+    """The run at the first heap that is fast enough, from the least that holds what is live.
+
+    When memory is short, FlowDroid stops looking for callbacks and still ends well. So a run counts
+    only if it has the same result.
+    """
     seconds = heap.SLOWDOWN * first.seconds + flowdroid.SECONDS_TO_STOP
     mib = heap.SMALLEST_MIB
     while mib * heap.MIB < (first.analysis.live_bytes or 0):
         mib *= 2
     while first.analysis.outcome == "done" and time.monotonic() + seconds < deadline:
         trial = run_flowdroid(app, apk, job, mib, seconds)
-        if trial.analysis.outcome == "done":
-            return trial.peak_bytes
+        own, whole = trial.analysis, first.analysis
+        if own.outcome == "done" and (own.methods, own.leaks) == (whole.methods, whole.leaks):
+            return trial
         mib *= 2
     return None
 
