@@ -3,17 +3,26 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use wala_classpath::Role;
+use wala_classpath::{ClassPath, JdkChoice, Role, Sources};
+use wala_ir::Program;
 use wala_jvm_model::{Options, Reflection};
 use wala_testkit::android::{self, Dexer};
-use wala_testkit::{TempDir, files_under, write_jar};
+use wala_testkit::{TempDir, files_under, jdk, write_jar};
 
 use crate::cases::Cases;
 use crate::fixture::{self, Algorithm, assert_same};
 
 /// Each caller and callee with an end in the application.
 fn edges(input: &Path) -> BTreeSet<[String; 2]> {
-    let program = fixture::open(input, Some(8));
+    // A dex file is always for Android, which has less of the JDK's code. So both forms are.
+    let sources = Sources {
+        inputs: vec![input.into()],
+        libraries: Vec::new(),
+        scoped: Vec::new(),
+        android_jar: Some(android::android_jar()),
+        jdk: JdkChoice::Home(jdk(8)),
+    };
+    let program = Program::new(ClassPath::open(&sources).unwrap());
     let main = |case: &crate::cases::Case| fixture::method(&program, &case.main_class, "main");
     let mains = Vec::from_iter(Cases::on_jdk(8).all.iter().map(main));
     let model = Options { reflection: Reflection::Constants, startup: false };
