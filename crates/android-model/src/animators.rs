@@ -4,7 +4,7 @@
 //! app names counts for each object that it animates.
 
 use wala_callgraph::{Effects, GapKind, Interest, Invocation, Literal, Purpose};
-use wala_ir::{Class, Role, Symbol, TypeId};
+use wala_ir::{Role, Symbol, TypeId};
 
 use crate::requests::Tag;
 use crate::{Model, Reason};
@@ -49,8 +49,7 @@ impl Model {
         let property = String::from_iter(
             letters.next().into_iter().flat_map(char::to_uppercase).chain(letters),
         );
-        let own = program.superclasses(class).take_while(|it| it.role != Role::Jdk);
-        for id in own.flat_map(Class::methods) {
+        for id in self.own_methods(class) {
             let (method, name) = (program.method(id), program.run_time_name(id));
             let accessor = name.strip_prefix("set").or(name.strip_prefix("get"));
             if accessor == Some(&property)

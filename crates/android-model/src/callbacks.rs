@@ -151,8 +151,7 @@ impl Model {
     fn callable(&self, class: &Class, ty: TypeId) -> Vec<MethodId> {
         let program = &self.program;
         let own = || {
-            let own = program.superclasses(class).take_while(|it| it.role != Role::Jdk);
-            own.flat_map(Class::methods).filter(|id| {
+            self.own_methods(class).filter(|id| {
                 !program.method(*id).is_static() && program.method(*id).name != Symbol::CONSTRUCTOR
             })
         };

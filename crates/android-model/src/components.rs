@@ -105,6 +105,17 @@ pub(crate) fn plain_constructor(class: &Class) -> Option<MethodId> {
 }
 
 impl Model {
+    /// Whether the app has one of the runners of `android.test` or `androidx.test`, which find
+    /// tests by their annotations. One that is missing may be in the app under test.
+    pub fn runs_tests(&self) -> bool {
+        let program = &self.program;
+        let is_runner = |it: &Class| program.internal_name(it.id).contains("/test/");
+        let declared =
+            self.app.components.iter().filter(|it| it.kind == ComponentKind::Instrumentation);
+        let mut classes = declared.map(|it| program.class(class_named(program, &it.class)));
+        classes.any(|class| class.is_none_or(|it| program.superclasses(it).any(is_runner)))
+    }
+
     pub(crate) fn start_components(&self, effects: &mut Effects) {
         self.components.iter().filter(|it| it.is_enabled).for_each(|it| self.start(it, effects));
     }

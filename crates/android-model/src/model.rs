@@ -97,6 +97,12 @@ impl Model {
         self.program.class_of(method).role != Role::Jdk
     }
 
+    /// The methods of a class and of its superclasses, up to the first of Android's or Java's.
+    pub(crate) fn own_methods<'p>(&'p self, class: &'p Class) -> impl Iterator<Item = MethodId> {
+        let own = self.program.superclasses(class).take_while(|it| it.role != Role::Jdk);
+        own.flat_map(Class::methods)
+    }
+
     /// A variable of the platform's.
     pub(crate) fn global(&self, name: impl std::fmt::Display) -> Global {
         Global::Named(self.program.symbol(&format!("Android's {name}")))

@@ -5,7 +5,7 @@
 use rustc_hash::FxHashSet;
 use wala_callgraph::{Code, Effects, Invocation};
 use wala_ir::ssa::{Constant, Op, Value};
-use wala_ir::{Access, Class, MethodId, Role, Symbol};
+use wala_ir::{Access, Class, MethodId, Symbol};
 
 use crate::components::class_named;
 use crate::values::Made;
@@ -36,7 +36,6 @@ impl Model {
     /// Calls those of an activity's methods that some layout names in `android:onClick`.
     pub(crate) fn call_click_handlers(&self, activity: &Class, effects: &mut Effects) {
         let program = &self.program;
-        let own = program.superclasses(activity).take_while(|it| it.role != Role::Jdk);
         let is_handler = |id: &MethodId| {
             let method = program.method(*id);
             method.access.contains(Access::PUBLIC)
@@ -44,7 +43,7 @@ impl Model {
                 && HANDLERS.contains(&program.descriptor_text(method.descriptor))
                 && program.select_method(activity.id, *id) == Some(*id)
         };
-        for handler in own.flat_map(Class::methods).filter(is_handler) {
+        for handler in self.own_methods(activity).filter(is_handler) {
             let name = program.run_time_name(handler);
             let names_it = |it: &wala_resources::View| it.on_click.as_deref() == Some(name);
             if let Some(at) = self.app.layouts.iter().position(|it| it.views.iter().any(names_it)) {

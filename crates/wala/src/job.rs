@@ -37,11 +37,11 @@ impl Job {
     pub fn solve(self, entries: Entries, send: impl Fn(Event)) {
         let (opened, config) = (&self.program, &self.config);
         let program = self.bodies.overlay(&opened.catalogue().program);
+        let mut android = self.android.and_then(|it| it.model(&program));
         let has_frameworks = match entries.rule {
-            EntryRule::Android => self.android.as_ref().is_some_and(|it| it.runs_tests(&program)),
+            EntryRule::Android => android.as_ref().is_some_and(|it| it.model.runs_tests()),
             rule => rule != EntryRule::Given,
         };
-        let mut android = self.android.and_then(|it| it.model(&program));
         let (mut findings, mut solution) = opened.in_pool(|| {
             let reflection = match config.reflection {
                 Reflection::Off => wala_jvm_model::Reflection::Off,

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use wala_android_model::{Harness, Model, Placement};
 use wala_callgraph::Findings;
 use wala_classpath::{PackageKind, Role};
-use wala_ir::{Class, Program};
+use wala_ir::Program;
 use wala_jvm_model::UserData;
-use wala_resources::{App, Component, ComponentKind};
+use wala_resources::App;
 
 use super::Shape;
 use crate::error::{Cause, Error};
@@ -62,18 +62,6 @@ impl Setup {
             user.hints.add_names(app.named_classes.iter().map(|it| it.class.clone()));
         }
         Ok(Some(Self { app, is_started, placements, shape: config.harness_shape }))
-    }
-
-    /// Whether it has one of the runners of `android.test` or `androidx.test`, which find tests by
-    /// their annotations. One that is missing may be in the app under test.
-    pub fn runs_tests(&self, program: &Program) -> bool {
-        let is_test_runner = |name: &String| {
-            let class = program.class(program.type_at_run_time(&name.replace('.', "/")));
-            let is_runner = |it: &Class| program.internal_name(it.id).contains("/test/");
-            class.is_none_or(|it| program.superclasses(it).any(is_runner))
-        };
-        let instruments = |it: &&Component| it.kind == ComponentKind::Instrumentation;
-        self.app.components.iter().filter(instruments).any(|it| is_test_runner(&it.class))
     }
 
     /// `program` has the run's overlay.
