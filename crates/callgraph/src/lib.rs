@@ -14,6 +14,7 @@ mod graph;
 mod inquiry;
 mod plugin;
 mod semantics;
+mod source_types;
 mod summarise;
 mod summary;
 mod type_based;
@@ -30,6 +31,7 @@ pub use graph::{
 pub use inquiry::{Fixpoint, Inquiry, News, Reply, Resolver, Round, Sightings};
 pub use plugin::{Code, DynamicCall, Handling, Invocation, Plugin};
 pub use semantics::{Progress, Semantics};
+pub use source_types::{AbstractType, SourceType, SourceTypes, Typed, UnreadTypes};
 pub use summary::{
     Call, Callee, Cast, Global, Literal, Omission, Purpose, Sighting, Slot, Statement, Summary,
     Token, TypeFilter, Var, Watch,
