@@ -190,6 +190,11 @@ impl ClassFile {
         self.index_attribute(self.attributes_at, "SourceFile")
     }
 
+    /// The content of one of the class's own attributes.
+    pub fn class_attribute(&self, name: &'static str) -> Option<&[u8]> {
+        self.attribute(self.attributes_at, name)
+    }
+
     pub fn bootstrap_methods(&self) -> Result<Vec<BootstrapMethod>> {
         let Some(content) = self.attribute(self.attributes_at, "BootstrapMethods") else {
             return Ok(Vec::new());

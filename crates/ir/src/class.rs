@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use wala_bytecode::Access;
+use wala_bytecode::{Access, ClassFile};
 use wala_classpath::{ArchiveId, Role};
 
 use crate::dex::LoadedDex;
@@ -246,6 +246,14 @@ impl Class {
     /// Whether a dex file defines it. Its offsets then count 16-bit units.
     pub fn is_dex(&self) -> bool {
         matches!(self.source, Source::Dex(_))
+    }
+
+    /// Its class file, for what a compiler keeps there beside code.
+    pub fn file(&self) -> Option<&ClassFile> {
+        match &self.source {
+            Source::File(loaded) => Some(&loaded.file),
+            Source::Dex(_) | Source::Synthetic { .. } => None,
+        }
     }
 
     /// For a synthetic class, the class whose code it serves.

@@ -1,4 +1,4 @@
-//! What the tests of every crate need: JDKs, real jars, and Java and apps built on the spot.
+//! What the tests of every crate need: JDKs, real jars, and Java, Scala and apps built on the spot.
 //!
 //! Everything here panics when it fails. A test whose tool is missing fails, and is never skipped.
 
@@ -6,6 +6,7 @@ pub mod android;
 mod archives;
 pub mod assembler;
 mod java;
+pub mod scala;
 mod tools;
 
 pub use archives::{Packing, files_under, write_files, write_jar, zip_bytes};

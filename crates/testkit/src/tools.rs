@@ -17,9 +17,9 @@ pub fn jdk(version: u32) -> PathBuf {
     home
 }
 
-/// A real jar, by its file name or its artifact: `scala-library`, `kotlin-stdlib`, `groovy`,
-/// `clojure`, `javax.servlet-api`, `java-sarif`, or the old `junit` and `ant`, which use `jsr` and
-/// `ret`. For Android: `android-all`, `bundletool` and `dalvik-dx`.
+/// A real jar, by its file name or its artifact: `scala-library`, `scala3-library_3`,
+/// `kotlin-stdlib`, `groovy`, `clojure`, `javax.servlet-api`, `java-sarif`, or the old `junit` and
+/// `ant`, which use `jsr` and `ret`. For Android: `android-all`, `bundletool` and `dalvik-dx`.
 pub fn jar(name: &str) -> PathBuf {
     let matches = |file: &str| {
         file.strip_prefix(name)
@@ -48,7 +48,7 @@ pub(crate) fn tools() -> PathBuf {
     })
 }
 
-fn missing(tool: &str) -> ! {
+pub(crate) fn missing(tool: &str) -> ! {
     panic!("{tool} is not in {}: run scripts/install-test-tools", tools().display())
 }
 
