@@ -11,6 +11,7 @@ use wala_classpath::{ClassPath, JdkChoice, Sources};
 use wala_ir::{MethodId, Program};
 use wala_jvm_model::{Merging, Options, Reflection};
 use wala_pointsto::policy::{ByClass, HeapAbstraction};
+use wala_scala::ScalaTypes;
 use wala_testkit::{Packing, TempDir, jdk, zip_bytes};
 
 /// The JVM's model as users get it.
@@ -28,11 +29,25 @@ pub enum Algorithm {
     Rta,
     Cha,
     Ra,
+    TcaExpandThis,
+    TcaExpand,
+    TcaBounds,
+    TcaNames,
 }
 
 impl Algorithm {
     /// The finest first.
     pub const ALL: [Self; 5] = [Self::ZeroOneCfa, Self::ZeroCfa, Self::Rta, Self::Cha, Self::Ra];
+
+    /// The finest first.
+    pub const TCA: [Self; 6] = [
+        Self::TcaExpandThis,
+        Self::TcaExpand,
+        Self::TcaBounds,
+        Self::Rta,
+        Self::TcaNames,
+        Self::Ra,
+    ];
 
     /// With the JVM's model.
     pub fn run(self, program: &Program, entries: &[MethodId], model: Options) -> CallGraph {
@@ -56,12 +71,17 @@ impl Algorithm {
         let by_points_to = |heap: &dyn HeapAbstraction| {
             wala_pointsto::solve(&semantics, &wala_pointsto::Options::new(heap)).findings()
         };
+        let by_types = |it| solve_by_types(&semantics, it, &ScalaTypes::new(&program));
         let findings = match self {
             Self::ZeroOneCfa => by_points_to(&Merging::default()),
             Self::ZeroCfa => by_points_to(&ByClass),
-            Self::Rta => solve_by_types(&semantics, TypeAlgorithm::Instantiated),
-            Self::Cha => solve_by_types(&semantics, TypeAlgorithm::Hierarchy),
-            Self::Ra => solve_by_types(&semantics, TypeAlgorithm::Names),
+            Self::Rta => by_types(TypeAlgorithm::Instantiated),
+            Self::Cha => by_types(TypeAlgorithm::Hierarchy),
+            Self::Ra => by_types(TypeAlgorithm::Names),
+            Self::TcaExpandThis => by_types(TypeAlgorithm::ExpandedThis),
+            Self::TcaExpand => by_types(TypeAlgorithm::Expanded),
+            Self::TcaBounds => by_types(TypeAlgorithm::Bounds),
+            Self::TcaNames => by_types(TypeAlgorithm::InstantiatedNames),
         };
         CallGraph::assemble(&program, findings)
     }

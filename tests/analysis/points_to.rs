@@ -2,6 +2,7 @@
 
 use wala_callgraph::{Counts, TypeAlgorithm, solve_by_types};
 use wala_ir::TypeId;
+use wala_scala::ScalaTypes;
 use wala_testkit::{compile_with, jar};
 
 use crate::chooser::Policy::{self, *};
@@ -122,7 +123,9 @@ fn a_real_program_matches_the_datalog_rules() {
     let program = &fixture::open_all(&[classes.path(), &junit], Some(8));
     let entry = fixture::method(program, "Main", "start");
     let mut subject = Subject { name: "JUnit".into(), program, facts: Facts::default(), entry };
-    let rta = subject.with_semantics(|it| solve_by_types(it, TypeAlgorithm::Instantiated));
+    let rta = subject.with_semantics(|it| {
+        solve_by_types(it, TypeAlgorithm::Instantiated, &ScalaTypes::new(it.program))
+    });
     subject.facts = Facts::of(program, rta.reached.iter().filter_map(|reached| reached.method));
     assert!(subject.facts.allocations.iter().any(|it| it.ty == TypeId::CLASS));
     let heap = Heap::MergingExceptions;

@@ -41,6 +41,15 @@ gap_kinds! {
     Dynamic = "dynamic",
     Native = "native",
     ExcludedClass = "excluded-class",
+    BadSignature = "bad-signature",
+    ErasedType = "erased-type",
+}
+
+impl GapKind {
+    /// The others only cost precision.
+    pub fn can_hide_calls(self) -> bool {
+        !matches!(self, Self::BadSignature | Self::ErasedType)
+    }
 }
 
 /// One thing that is unknown, with all the reachable code that meets it.
@@ -82,7 +91,8 @@ impl CallGraph {
         }
         // One with no place is about the whole run.
         let nearness = |gap: &Gap| {
-            (gap.role, gap.distance.unwrap_or(if gap.places.is_empty() { 0 } else { u32::MAX }))
+            let distance = gap.distance.unwrap_or(if gap.places.is_empty() { 0 } else { u32::MAX });
+            (gap.role, !gap.kind.can_hide_calls(), distance)
         };
         gaps.sort_by(|a, b| {
             (nearness(a), a.kind, &a.subject, &a.cause).cmp(&(

@@ -97,7 +97,8 @@ pub struct CallGraph {
     pub entry_points: Vec<MethodIndex>,
     /// What the JVM calls by itself, such as the main class's initialiser, sorted.
     pub jvm_entry_points: Vec<MethodIndex>,
-    /// By role, then by distance from the application, then by kind and subject.
+    /// By role, with those that can hide calls first, then by distance from the application, then
+    /// by kind and subject.
     pub gaps: Vec<Gap>,
     /// Sorted by method and offset.
     pub failing_casts: Vec<FailingCast>,

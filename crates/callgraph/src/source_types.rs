@@ -13,7 +13,7 @@ pub struct AbstractType {
 }
 
 /// A type of the source, as far as it tells which classes its values have.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum SourceType {
     /// The objects that are instances of all of these.
     Instances(SmallVec<[TypeId; 2]>),

@@ -117,7 +117,8 @@ pub struct AnalysisFlags {
     #[arg(long, value_name = "REGEX")]
     pub entry_regex: Vec<String>,
     /// From coarse to precise: ra, cha, rta, 0cfa, 0-1cfa, 0-1-container-cfa, then Kcfa, Ktype,
-    /// selective-Kobj or Kobj for any K, such as selective-2obj [default: 0-1cfa]
+    /// selective-Kobj or Kobj for any K, such as selective-2obj. For Scala: tca-names,
+    /// tca-bounds, tca-expand, tca-expand-this [default: 0-1cfa]
     #[arg(long, value_name = "NAME")]
     pub algo: Option<Algorithm>,
     /// How many elements of its maker's context an object carries [default: K - 1]

@@ -4,7 +4,7 @@
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
-use wala::{Algorithm, Analysis, CallGraph, Config, Phase, Program};
+use wala::{Analysis, CallGraph, Config, Phase, Program};
 
 use crate::failure::Failure;
 use crate::flags::{AnalysisFlags, ProgramFlags};
@@ -45,7 +45,7 @@ impl Session {
         let config = analysis.apply(program.config());
         config.check()?;
         if points_to {
-            if let Some(algo @ (Algorithm::Ra | Algorithm::Cha | Algorithm::Rta)) = analysis.algo {
+            if let Some(algo) = analysis.algo.filter(|algo| !algo.has_points_to()) {
                 return Err(Failure::NoPointsTo(algo));
             }
             self.need_points_to.push(config);

@@ -54,8 +54,7 @@ impl Slice {
     /// Builders are kept apart, or each that leaves its method would have the text of all.
     fn analysis(&self) -> AnalysisFlags {
         let mut flags = self.common.analysis.clone();
-        let by_class = [Algorithm::Ra, Algorithm::Cha, Algorithm::Rta, Algorithm::ZeroCfa];
-        if flags.algo.is_none_or(|algo| !by_class.contains(&algo)) {
+        if flags.algo.is_none_or(|algo| algo.has_points_to() && algo != Algorithm::ZeroCfa) {
             flags.merge.get_or_insert_with(|| Merged(vec![Merge::Strings, Merge::Exceptions]));
         }
         flags

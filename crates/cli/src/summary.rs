@@ -69,17 +69,26 @@ fn counts(graph: &CallGraph) -> Vec<String> {
 }
 
 pub fn gaps(graph: &CallGraph) -> Vec<String> {
-    if graph.gaps().len() == 0 {
-        return vec!["Gaps: none".to_owned()];
+    let (hiding, erasing): (Vec<_>, Vec<_>) =
+        graph.gaps().partition(|gap| gap.kind().can_hide_calls());
+    let mut lines = gaps_of("Gaps, where calls may be missing", &hiding);
+    lines.extend(gaps_of("Erased Scala types, where calls may be too many", &erasing));
+    if lines.is_empty() { vec!["Gaps: none".to_owned()] } else { lines }
+}
+
+fn gaps_of(title: &str, gaps: &[Gap]) -> Vec<String> {
+    if gaps.is_empty() {
+        return Vec::new();
     }
     let [application, libraries, jdk] = [Role::Application, Role::Library, Role::Jdk]
-        .map(|role| HumanCount(graph.gaps().filter(|gap| gap.role() == role).count() as u64));
+        .map(|role| HumanCount(gaps.iter().filter(|gap| gap.role() == role).count() as u64));
     let mut lines = vec![format!(
-        "Gaps, where calls may be missing: {application} in the application, {libraries} in \
-         libraries, {jdk} in the JDK"
+        "{title}: {application} in the application, {libraries} in libraries, {jdk} in the JDK"
     )];
     // The user can do little about those in the JDK, so they are only counted.
-    lines.extend(graph.gaps().find(|it| it.role() != Role::Jdk).into_iter().flat_map(describe));
+    lines.extend(
+        gaps.iter().find(|it| it.role() != Role::Jdk).into_iter().flat_map(|it| describe(*it)),
+    );
     lines
 }
 

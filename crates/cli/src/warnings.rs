@@ -10,9 +10,14 @@ const MOST_OF_A_KIND: usize = 5;
 
 pub fn print(graph: &CallGraph) {
     let mut out = io::stderr().lock();
-    for kind in
-        [GapKind::Budget, GapKind::NoJdk, GapKind::ClassPath, GapKind::BadClass, GapKind::BadMethod]
-    {
+    for kind in [
+        GapKind::Budget,
+        GapKind::NoJdk,
+        GapKind::ClassPath,
+        GapKind::BadClass,
+        GapKind::BadMethod,
+        GapKind::BadSignature,
+    ] {
         let mut gaps = graph.gaps().filter(|gap| gap.kind() == kind);
         for gap in gaps.by_ref().take(MOST_OF_A_KIND) {
             _ = writeln!(out, "warning: {gap}");

@@ -65,6 +65,10 @@ pub(crate) const ALGORITHMS: &[&str] = &[
     "Ktype",
     "selective-Kobj",
     "Kobj",
+    "tca-names",
+    "tca-bounds",
+    "tca-expand",
+    "tca-expand-this",
 ];
 const ANALYSES: &[&str] = &["cg", "why", "pts", "taint", "slice", "harness"];
 

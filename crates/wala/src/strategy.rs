@@ -6,6 +6,7 @@ use wala_callgraph::{Findings, Semantics, TypeAlgorithm, solve_by_types};
 use wala_ir::{Table, TypeId};
 use wala_jvm_model::{Containers, Merging};
 use wala_pointsto::{Handle, Object, Options, Origin, Selection, Solution};
+use wala_scala::ScalaTypes;
 
 use crate::catalogue::Catalogue;
 use crate::config::ContextRule;
@@ -99,7 +100,10 @@ impl Strategy {
         keeps: bool,
     ) -> (Findings, Option<Solution>) {
         let (heap, contexts, rules) = match self {
-            Self::Types(algorithm) => return (solve_by_types(semantics, *algorithm), None),
+            Self::Types(algorithm) => {
+                let types = ScalaTypes::new(semantics.program);
+                return (solve_by_types(semantics, *algorithm, &types), None);
+            }
             Self::PointsTo { heap, contexts, rules } => (&**heap, contexts, rules),
         };
         let mut coarse = None;
@@ -154,11 +158,15 @@ impl Config {
     }
 }
 
-fn by_types(algo: Algorithm) -> Option<TypeAlgorithm> {
+pub(crate) fn by_types(algo: Algorithm) -> Option<TypeAlgorithm> {
     match algo {
         Algorithm::Ra => Some(TypeAlgorithm::Names),
         Algorithm::Cha => Some(TypeAlgorithm::Hierarchy),
         Algorithm::Rta => Some(TypeAlgorithm::Instantiated),
+        Algorithm::TcaNames => Some(TypeAlgorithm::InstantiatedNames),
+        Algorithm::TcaBounds => Some(TypeAlgorithm::Bounds),
+        Algorithm::TcaExpand => Some(TypeAlgorithm::Expanded),
+        Algorithm::TcaExpandThis => Some(TypeAlgorithm::ExpandedThis),
         _ => None,
     }
 }
@@ -197,8 +205,7 @@ fn contexts(catalogue: &Catalogue, algo: Algorithm, heap_depth: Option<u32>) -> 
         Algorithm::SelectiveObject(depth) => {
             return Contexts::Selective(limited(Limited::objects, depth));
         }
-        Algorithm::Ra | Algorithm::Cha | Algorithm::Rta => return Contexts::None,
-        Algorithm::ZeroCfa | Algorithm::ZeroOneCfa => return Contexts::None,
+        _ => return Contexts::None,
     })
 }
 

@@ -12,12 +12,22 @@ use crate::error::{Cause, Error};
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Algorithm {
-    /// `ra`: a call reaches every method of its name and descriptor.
+    /// `ra`: a call reaches every method of its name and descriptor, and in Scala code all overloads.
     Ra,
     /// `cha`: a call reaches the method of every subtype of the receiver's declared type.
     Cha,
     /// `rta`: as `cha`, among the classes that reachable code instantiates.
     Rta,
+    /// `tca-names`: as `ra`, among the methods that objects of the instantiated classes would run.
+    TcaNames,
+    /// `tca-bounds`: as `rta`, among the classes that fit the receiver's declared type and its casts.
+    TcaBounds,
+    /// `tca-expand`: as `tca-bounds`, where an abstract Scala type stands for what the instantiated
+    /// classes make of it.
+    TcaExpand,
+    /// `tca-expand-this`: as `tca-expand`, where `this` has only the classes that its method is
+    /// called on.
+    TcaExpandThis,
     /// `0cfa`: points-to, with one object for each class.
     ZeroCfa,
     /// `0-1cfa`: points-to, with one object for each allocation site. Strings, string builders and
@@ -40,6 +50,11 @@ pub enum Algorithm {
 }
 
 impl Algorithm {
+    /// Whether it finds points-to sets. The others go by types alone.
+    pub fn has_points_to(self) -> bool {
+        crate::strategy::by_types(self).is_none()
+    }
+
     /// Its K.
     pub(crate) fn depth(self) -> Option<u32> {
         match self {
@@ -156,7 +171,8 @@ fn positive(digits: &str) -> Option<u32> {
 
 spelled!(Algorithm, "algorithm":
     Ra = "ra", Cha = "cha", Rta = "rta", ZeroCfa = "0cfa", ZeroOneCfa = "0-1cfa",
-    ZeroOneContainerCfa = "0-1-container-cfa";
+    ZeroOneContainerCfa = "0-1-container-cfa", TcaNames = "tca-names", TcaBounds = "tca-bounds",
+    TcaExpand = "tca-expand", TcaExpandThis = "tca-expand-this";
     CallSite = "" "cfa", Object = "" "obj", Type = "" "type", SelectiveObject = "selective-" "obj");
 spelled!(Merge, "kind of object": Strings = "strings", Builders = "builders",
     Exceptions = "exceptions", PrimitiveHolders = "primitive-holders");

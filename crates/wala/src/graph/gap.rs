@@ -63,6 +63,17 @@ gap_kinds! {
     Native,
     /// A class that exclusions or a scope leave out.
     ExcludedClass,
+    /// The Scala types of a class are damaged, missing or too new, so its erased ones were used.
+    BadSignature,
+    /// Nothing says what an abstract Scala type is in some class, so its bound was used.
+    ErasedType,
+}
+
+impl GapKind {
+    /// Whether the result may lack something for it. If not, it may only have too much.
+    pub fn can_hide_calls(self) -> bool {
+        self.internal().can_hide_calls()
+    }
 }
 
 /// One thing that an analysis could not see, so that its result may lack something.
@@ -107,7 +118,7 @@ impl<'g> Gap<'g> {
         let reflection = self.graph.get().settings.reflection;
         Some(match self.kind() {
             GapKind::Budget if self.cause() == CANCELLED => return None,
-            GapKind::ExcludedClass => return None,
+            GapKind::ExcludedClass | GapKind::BadSignature | GapKind::ErasedType => return None,
             GapKind::Budget if self.cause().contains("memory") => "--max-memory SIZE",
             GapKind::Budget => "--timeout SECONDS",
             GapKind::NoJdk => "--jdk DIR",

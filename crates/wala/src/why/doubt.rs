@@ -20,6 +20,7 @@ pub(super) fn about_class<'g>(graph: &'g CallGraph, class: &str, role: Role) -> 
     let could_hide = |gap: &Gap| match (gap.role(), gap.kind()) {
         // What these two leave out shows as a missing class or member where it matters.
         (Role::Jdk, _) | (_, GapKind::NoJdk | GapKind::ClassPath) => false,
+        (_, kind) if !kind.can_hide_calls() => false,
         (Role::Application, _) => true,
         _ if role == Role::Application => true,
         (_, GapKind::Reflection | GapKind::Dynamic | GapKind::Native) if has_objects => true,

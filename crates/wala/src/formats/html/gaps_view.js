@@ -8,7 +8,7 @@ function gapsView(model) {
     return folded([roleTag(role), ` ${counted(gaps.length, "gap")}`], list, role !== "jdk");
   };
   const note = byRole.size
-    ? "Calls may be missing at these places. Every run has some inside the JDK."
+    ? "Calls may be missing at these places, or too many where Scala types are erased. Every run has some inside the JDK."
     : "The analysis met nothing that it could not see.";
   return [
     html("h2", {}, "Gaps"),
