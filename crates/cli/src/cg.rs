@@ -19,6 +19,7 @@ Examples:
   wala-rs cg shop.jar
   wala-rs cg shop.jar -o report.html
   wala-rs cg shop.jar --lib 'lib/*' --algo rta -o graph.json
+  wala-rs cg app.jar --lib scala-library.jar --algo rta -o callgraph.txt.gzip
   wala-rs cg shop.jar --entry public --only app --format methods")]
 pub struct Cg {
     /// Keep the application's methods, and the edges with an end among them
@@ -38,6 +39,8 @@ enum Format {
     Dot,
     Graphml,
     Html,
+    Probe,
+    ProbeSummary,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -70,6 +73,8 @@ impl Work for Cg {
             Format::Dot => run.graph.write(GraphFormat::Dot, scope, out),
             Format::Graphml => run.graph.write(GraphFormat::GraphMl, scope, out),
             Format::Html => run.graph.write(GraphFormat::Html, scope, out),
+            Format::Probe => run.graph.write(GraphFormat::Probe, scope, out),
+            Format::ProbeSummary => run.graph.write(GraphFormat::ProbeSummary, scope, out),
         })?;
         outputs.finish(run)
     }

@@ -23,7 +23,8 @@ Examples:
        -XX:+PrintTouchedMethodsAtExit -jar shop.jar > run.txt
   wala-rs compare run.txt graph.json")]
 pub struct Compare {
-    /// A graph in the json, tsv or methods format, or JDK 17's list of touched methods
+    /// A graph in the json, tsv, methods or probe format, or JDK 17's list of touched methods;
+    /// it may be gzipped
     a: PathBuf,
     /// Another, in any of those forms
     b: PathBuf,

@@ -9,8 +9,9 @@ use clap::{Args, ValueEnum};
 use wala::android::Shape;
 use wala::{Algorithm, Config, Jdk, MemorySize, Merge, Reflection};
 
+use crate::ending::choose_format;
 use crate::failure::Failure;
-use crate::output::{Destination, Outputs, choose_format};
+use crate::output::{Destination, Outputs};
 use crate::shell::quote;
 
 /// More threads than this only exhaust the machine before any work starts.

@@ -4,6 +4,7 @@ mod cg;
 mod command;
 mod compare;
 mod configured;
+mod ending;
 mod failure;
 mod findings;
 mod flags;

@@ -6,20 +6,17 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use same_file::{Handle, is_same_file};
 use tempfile::NamedTempFile;
 
 use crate::command::Outcome;
+use crate::ending::is_gzipped;
 use crate::failure::Failure;
 use crate::session::Analysed;
 use crate::stats::{self, Checked};
 
-/// Endings that promise a format. Under any other, a file gets the text for people.
-const FORMAT_ENDINGS: [&str; 15] = [
-    "methods", "tsv", "json", "dot", "graphml", "csv", "html", "parquet", "pdf", "png", "probe",
-    "sarif", "svg", "xml", "gz",
-];
 /// How a jar, a class file, a jmod and a JDK's image start.
 const CODE_MAGIC: [&[u8; 4]; 4] =
     [b"PK\x03\x04", b"\xCA\xFE\xBA\xBE", b"JM\x01\x00", b"\xDA\xDA\xFE\xCA"];
@@ -87,6 +84,13 @@ impl Destination {
         &self,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Failure> {
+        let write = |out: &mut dyn Write| match is_gzipped(&self.name) {
+            true => {
+                let mut packer = GzEncoder::new(out, Compression::default());
+                write(&mut packer).and_then(|()| packer.try_finish())
+            }
+            false => write(out),
+        };
         let written = match &self.target {
             Target::StandardOutput => {
                 standard_output().and_then(|mut out| write(&mut out).and_then(|()| out.flush()))
@@ -109,28 +113,6 @@ pub fn write_text(text: &dyn Display, out: &mut dyn Write) -> io::Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, out);
     write!(out, "{text}")?;
     out.flush()
-}
-
-/// The format that was asked for, else the one that the file's ending names, else the default.
-pub fn choose_format<F: ValueEnum + Default>(
-    given: Option<F>,
-    path: Option<&Path>,
-) -> Result<F, Failure> {
-    let (None, Some(path)) = (&given, path) else { return Ok(given.unwrap_or_default()) };
-    let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let ending = match &*ending {
-        "gv" => "dot",
-        "htm" => "html",
-        other => other,
-    };
-    if !FORMAT_ENDINGS.contains(&ending) {
-        return Ok(F::default());
-    }
-    F::from_str(ending, false).map_err(|_| {
-        let values = F::value_variants().iter().filter_map(F::to_possible_value);
-        let choices = values.map(|value| value.get_name().to_owned()).collect::<Vec<_>>();
-        Failure::Ending { path: path.to_owned(), choices: choices.join(", ") }
-    })
 }
 
 /// `Stdout` would look for a newline in every block, and write it in two parts.

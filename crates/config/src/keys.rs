@@ -155,7 +155,9 @@ impl Shape {
 /// At the top of a file, they are those of `cg`.
 pub(crate) fn formats(command: Option<&str>) -> &'static [&'static str] {
     match command {
-        None | Some("cg") => &["text", "methods", "tsv", "json", "dot", "graphml", "html"],
+        None | Some("cg") => {
+            &["text", "methods", "tsv", "json", "dot", "graphml", "html", "probe", "probe-summary"]
+        }
         Some("slice") => &["text", "lines", "json"],
         Some("ir") => &["text", "dot"],
         Some("harness") => &["text", "json", "dot"],

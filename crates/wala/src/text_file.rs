@@ -1,11 +1,15 @@
-//! Reads the text files that users hand in, however an editor or a shell saved them.
+//! Reads the text files that users hand in, however an editor or a shell saved them, and gzipped too.
 
 use std::fs;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use flate2::read::MultiGzDecoder;
 use wala_config::{Text, decode};
 
 use crate::error::{Cause, Error};
+
+pub(crate) const GZIP_MAGIC: &[u8] = b"\x1F\x8B";
 
 pub(crate) struct TextFile {
     path: PathBuf,
@@ -17,18 +21,30 @@ pub(crate) struct TextFile {
 impl TextFile {
     pub fn read(path: &Path) -> Result<Self, Error> {
         let path = path.to_owned();
-        let bytes =
+        let mut bytes =
             fs::read(&path).map_err(|cause| Cause::Unreadable { path: path.clone(), cause })?;
+        if bytes.starts_with(GZIP_MAGIC) {
+            let packed = std::mem::take(&mut bytes);
+            MultiGzDecoder::new(&*packed).read_to_end(&mut bytes).map_err(|cause| {
+                let fault = format!("it is gzipped, and cannot be unpacked: {cause}");
+                Cause::Malformed { path: path.clone(), fault, advice: "copy or save it again" }
+            })?;
+        }
         let (text, decoded_cleanly) = decode(bytes);
         Ok(Self { path, text, decoded_cleanly })
     }
 
     /// The numbered lines that are neither blank nor comments, without padding at their end.
     pub fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.all_lines().filter(|(_, line)| !line.is_empty() && !line.trim_start().starts_with('#'))
+    }
+
+    /// Likewise, with those too.
+    pub fn all_lines(&self) -> impl Iterator<Item = (usize, &str)> {
         let lines = self.text.lines().flat_map(|line| line.trim_end_matches('\r').split('\r'));
         // Joined files have a BOM in the middle, and DOS ends a file with a control-Z.
         let lines = lines.map(|line| line.trim_matches(['\u{FEFF}', '\u{1A}', '\0']).trim_end());
-        (1..).zip(lines).filter(|(_, line)| !line.is_empty() && !line.trim_start().starts_with('#'))
+        (1..).zip(lines)
     }
 
     /// With `\n` at the ends of lines, and without the marks that joining or padding files leaves.

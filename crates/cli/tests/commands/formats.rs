@@ -182,7 +182,9 @@ fn strange_names_stay_text() {
 
     sandbox.write("g.tsv", graph("tsv").out);
     sandbox.write("g.json", graph("json").out);
+    sandbox.write("g.probe", graph("probe").prints("\n\\u0022<b>&lt\\t\\n\\u001b\\\\é\n").out);
     sandbox.run("compare g.tsv g.json").ok();
+    sandbox.run("compare g.probe g.json").ok();
     let why = sandbox.run(&format!("why a.jar --jdk none --to {escaped}")).ok().prints(escaped);
     let ir = sandbox.run("ir a.jar --jdk none --method p.*").ok();
     for ran in [graph("text"), why, ir] {

@@ -20,6 +20,7 @@ mod mistakes;
 mod models;
 #[cfg(unix)]
 mod output;
+mod probe;
 mod pts;
 #[cfg(unix)]
 mod report;

@@ -1,5 +1,6 @@
 //! What is in only one of two saved graphs or traces?
 
+mod detail;
 mod report;
 mod side;
 
@@ -7,17 +8,21 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::path::Path;
 
-use side::{Edge, Form, Names, Side};
+use detail::Detail;
+use side::{Edge, Form, Side};
 
 use crate::Error;
+use crate::error::Cause;
 
 /// The differences between two files, each a saved call graph or a trace. It prints as text.
 ///
-/// A graph may be in the JSON, TSV or methods format. A trace is what JDK 17 prints with
-/// `-XX:+PrintTouchedMethodsAtExit`. Methods are compared always, and edges if both have them.
+/// A graph may be in the JSON, TSV, methods or ProBe format. A trace is what JDK 17 prints with
+/// `-XX:+PrintTouchedMethodsAtExit`. Either may be gzipped. Methods are compared always, and edges
+/// if both have them, each in as much detail as both have.
 pub struct Comparison {
     /// Sorted, so that methods' numbers are in name order.
     names: Vec<String>,
+    detail: Detail,
     sides: [Side; 2],
     methods: Difference<u32>,
     edges: Option<Difference<Edge>>,
@@ -32,32 +37,32 @@ struct Difference<T> {
 impl Comparison {
     /// Reads and compares two files, whose forms are told apart by their content.
     pub fn of_files(a: impl AsRef<Path>, b: impl AsRef<Path>) -> Result<Comparison, Error> {
-        let mut names = Names::default();
-        let mut sides = [Side::read(a.as_ref(), &mut names)?, Side::read(b.as_ref(), &mut names)?];
-        if sides.iter().any(|side| side.form == Form::Tsv) {
-            sides.iter_mut().for_each(|side| side.keep_methods_with_edges(&names));
-        }
-        let mut names: Vec<_> = names.0.into_iter().collect();
+        let mut sides = [Side::read(a.as_ref())?, Side::read(b.as_ref())?];
+        keep_what_both_show(&mut sides)?;
+        let detail = Detail::shared_by(sides.each_ref().map(|side| side.signatures));
+        let has_offsets = sides.iter().all(|side| !side.form.is_probe());
+        let spelled = sides.each_mut().map(|side| {
+            Vec::from_iter(std::mem::take(&mut side.names).iter().map(|name| detail.spell(name)))
+        });
+        let mut names = spelled.concat();
         names.sort_unstable();
-        let mut ranks = vec![0; names.len()];
-        (0..).zip(&names).for_each(|(rank, (_, number))| ranks[*number as usize] = rank);
-        let rank = |method: u32| ranks[method as usize];
-        let rank_edge =
-            |edge: Edge| Edge { caller: rank(edge.caller), callee: rank(edge.callee), ..edge };
-
-        let methods = sides.each_mut().map(|side| side.methods.drain(..).map(rank).collect());
-        let edges = match sides.each_mut().map(|side| side.edges.take()) {
-            [Some(a), Some(b)] => {
-                Some([a, b].map(|edges| edges.into_iter().map(rank_edge).collect()))
-            }
-            _ => None,
-        };
-        Ok(Comparison {
-            names: names.into_iter().map(|(name, _)| name).collect(),
-            sides,
-            methods: Difference::new(methods),
-            edges: edges.map(Difference::new),
-        })
+        names.dedup();
+        let [(methods_a, edges_a), (methods_b, edges_b)] = [0, 1].map(|index| {
+            let rank = |name| names.partition_point(|other| other < name) as u32;
+            let (side, ranks) =
+                (&mut sides[index], Vec::from_iter(spelled[index].iter().map(rank)));
+            let rank = |method: u32| ranks[method as usize];
+            let rank_edge = |Edge { caller, offset, callee }| Edge {
+                caller: rank(caller),
+                offset: offset.filter(|_| has_offsets),
+                callee: rank(callee),
+            };
+            let edges = side.edges.take().map(|edges| edges.into_iter().map(rank_edge).collect());
+            (side.methods.drain(..).map(rank).collect(), edges)
+        });
+        let methods = Difference::new([methods_a, methods_b]);
+        let edges = edges_a.zip(edges_b).map(|(a, b)| Difference::new([a, b]));
+        Ok(Comparison { names, detail, sides, methods, edges })
     }
 
     /// Whether either file has a method or an edge that the other lacks.
@@ -67,6 +72,27 @@ impl Comparison {
 
     fn name(&self, method: u32) -> &str {
         &self.names[method as usize]
+    }
+}
+
+/// Leaves out of each side what the other's format cannot show.
+fn keep_what_both_show(sides: &mut [Side; 2]) -> Result<(), Cause> {
+    let forms = sides.each_ref().map(|side| side.form);
+    if forms.contains(&Form::Tsv) {
+        sides.iter_mut().for_each(Side::keep_methods_with_edges);
+    } else if forms.iter().any(|form| form.is_probe()) {
+        sides.iter_mut().for_each(Side::keep_methods_of_probe);
+    }
+    match forms.iter().position(|&form| form == Form::ProbeSummary) {
+        Some(summary) if !sides[1 - summary].summarise() => Err(Cause::Malformed {
+            path: sides[summary].file.clone().into(),
+            fault: format!(
+                "it is an application's summary, and {} does not tell the application from the library",
+                sides[1 - summary].file
+            ),
+            advice: "compare it with another summary, or with a graph in JSON",
+        }),
+        _ => Ok(()),
     }
 }
 

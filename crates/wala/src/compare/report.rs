@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::{Comparison, Difference, Form};
+use super::{Comparison, Detail, Difference, Form};
 use crate::Gap;
 use crate::escape::{Printable, escape};
 use crate::formats::{Document, buffered};
@@ -25,7 +25,7 @@ struct SideRecord<'a> {
 #[derive(Serialize)]
 struct EdgeRecord<'a> {
     caller: &'a str,
-    offset: u32,
+    offset: Option<u32>,
     callee: &'a str,
 }
 
@@ -47,6 +47,7 @@ impl Comparison {
                 let record = SideRecord { file: &side.file, format: side.form, methods, edges };
                 document.member(KEYS[index], &record)?;
             }
+            document.member("detail", &self.detail)?;
             for (key, only) in KEYS.iter().zip(&self.methods.only) {
                 let names = only.iter().map(|&method| self.name(method));
                 document.list(&format!("methods_only_in_{key}"), names)?;
@@ -99,17 +100,16 @@ impl fmt::Display for Comparison {
         }
         for (mark, only) in MARKS.iter().zip(self.edges.iter().flat_map(|edges| &edges.only)) {
             for edge in only {
-                writeln!(
-                    f,
-                    "{mark} {}@{} -> {}",
-                    name(edge.caller),
-                    edge.offset,
-                    name(edge.callee)
-                )?;
+                write!(f, "{mark} {}", name(edge.caller))?;
+                edge.offset.iter().try_for_each(|offset| write!(f, "@{offset}"))?;
+                writeln!(f, " -> {}", name(edge.callee))?;
             }
         }
         if self.differs() {
             writeln!(f)?;
+        }
+        if self.detail == Detail::Name {
+            writeln!(f, "overloads: not told apart, since only one side has Scala's source types")?;
         }
         self.write_counts("methods", &self.methods, f)?;
         match &self.edges {

@@ -1,4 +1,4 @@
-//! Reads one side of a comparison: a saved graph in any of three formats, or a JVM's trace.
+//! Reads one side of a comparison: a saved graph in any of four formats, or a JVM's trace.
 
 use std::path::Path;
 
@@ -6,13 +6,14 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use crate::escape::unescape;
-use crate::formats::saved;
+use crate::formats::probe::{self, BLOB, Signatures};
+use crate::formats::{MethodName, saved};
 use crate::text_file::{TextFile, unquoted};
-use crate::{CallGraph, Error};
+use crate::{CallGraph, Error, Role};
 
 /// It follows whatever the program printed, so it may start in the middle of a line.
 const TRACE_HEADER: &str = "# Method::print_touched_methods";
-const FORMS: &str = "give what `wala-rs cg` writes as json, tsv or methods, or the output of \
+const FORMS: &str = "give what `wala-rs cg` writes as json, tsv, methods or probe, or the output of \
                      `java -XX:+PrintTouchedMethodsAtExit`";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -22,23 +23,28 @@ pub(super) enum Form {
     Tsv,
     Methods,
     Trace,
+    Probe,
+    ProbeSummary,
 }
 
 /// Lines are left out: they move with every edit, and one side may lack them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Edge {
     pub caller: u32,
-    pub offset: u32,
+    pub offset: Option<u32>,
     pub callee: u32,
 }
 
-/// Numbers the methods of both sides.
+/// Numbers the methods of a side.
 #[derive(Default)]
-pub(super) struct Names(pub FxHashMap<String, u32>);
+struct Names(FxHashMap<String, u32>);
 
 pub(super) struct Side {
     pub file: String,
     pub form: Form,
+    /// What `methods` and `edges` index. Several may be one method to the other side.
+    pub names: Vec<MethodName<String>>,
+    pub signatures: Signatures,
     pub methods: Vec<u32>,
     pub edges: Option<Vec<Edge>>,
     /// Kept for its gaps.
@@ -61,44 +67,89 @@ impl Names {
             false => self.number(text),
         })
     }
+
+    fn in_order(self) -> Vec<MethodName<String>> {
+        let mut names = Vec::from_iter(self.0);
+        names.sort_unstable_by_key(|(_, number)| *number);
+        names.into_iter().map(|(name, _)| MethodName::new(name)).collect()
+    }
+}
+
+impl Form {
+    pub fn is_probe(self) -> bool {
+        matches!(self, Self::Probe | Self::ProbeSummary)
+    }
 }
 
 impl Side {
-    pub fn read(path: &Path, names: &mut Names) -> Result<Side, Error> {
+    pub fn read(path: &Path) -> Result<Side, Error> {
         let file = TextFile::read(path)?;
-        let form = form_of(&file)?;
-        let (mut methods, mut edges, mut graph) = (Vec::new(), None, None);
+        let mut form = form_of(&file)?;
+        let (mut numbered, mut signatures) = (Names::default(), Signatures::Descriptors);
+        let (mut names, mut edges, mut graph) = (Vec::new(), None, None);
         match form {
             Form::Json => {
                 let data = &graph.insert(saved::parse(&file)?).data;
-                methods.extend(data.methods.iter().map(|method| names.number(&method.name)));
-                let numbered = data.edges().map(|edge| Edge {
-                    caller: methods[edge.caller.index()],
-                    offset: edge.offset,
-                    callee: methods[edge.callee.index()],
-                });
-                edges = Some(numbered.collect());
+                names.extend(data.methods.iter().map(|it| MethodName::new(it.name.to_string())));
+                edges = Some(Vec::from_iter(data.edges().map(|edge| Edge {
+                    caller: edge.caller.0,
+                    offset: Some(edge.offset),
+                    callee: edge.callee.0,
+                })));
             }
-            Form::Tsv => edges = Some(read_tsv(&file, names)?),
-            Form::Methods => methods = read_methods(&file, names)?,
-            Form::Trace => methods = read_trace(&file, names)?,
+            Form::Probe | Form::ProbeSummary => {
+                let read = probe::read(&file)?;
+                let edge = |[caller, callee]: [u32; 2]| Edge { caller, offset: None, callee };
+                edges = Some(read.edges.into_iter().map(edge).collect());
+                (names, signatures) = (read.methods, read.signatures);
+                let blob = MethodName::new(BLOB);
+                if names.iter().any(|name| name.without_result() == blob.without_result()) {
+                    form = Form::ProbeSummary;
+                }
+            }
+            Form::Tsv => edges = Some(read_tsv(&file, &mut numbered)?),
+            Form::Methods => read_methods(&file, &mut numbered)?,
+            Form::Trace => read_trace(&file, &mut numbered)?,
         }
-        let mut side = Side { file: path.display().to_string(), form, methods, edges, graph };
-        if form == Form::Tsv {
-            side.keep_methods_with_edges(names);
-        }
-        Ok(side)
+        names.extend(numbered.in_order());
+        let (file, methods) = (path.display().to_string(), (0..names.len() as u32).collect());
+        Ok(Side { file, form, names, signatures, methods, edges, graph })
     }
 
     /// Reduces it to the methods that TSV can show.
-    pub fn keep_methods_with_edges(&mut self, names: &Names) {
+    pub fn keep_methods_with_edges(&mut self) {
         let Some(edges) = &self.edges else { return };
-        let mut has_edge = vec![false; names.0.len()];
+        let mut has_edge = vec![false; self.names.len()];
         for end in edges.iter().flat_map(|edge| [edge.caller, edge.callee]) {
             has_edge[end as usize] = true;
         }
-        self.methods =
-            (0..).zip(has_edge).filter_map(|(method, has)| has.then_some(method)).collect();
+        self.methods.retain(|&method| has_edge[method as usize]);
+    }
+
+    /// Reduces a graph in JSON to the methods that ProBe's format lists.
+    pub fn keep_methods_of_probe(&mut self) {
+        let Some(CallGraph { data, .. }) = &self.graph else { return };
+        let entry_points = [&*data.entry_points, &data.jvm_entry_points].concat();
+        self.keep_methods_with_edges();
+        self.methods.extend(entry_points.iter().map(|method| method.0));
+    }
+
+    /// Makes one method of all that is outside the application, if it tells what that is.
+    pub fn summarise(&mut self) -> bool {
+        let Some(graph) = &self.graph else { return self.form == Form::ProbeSummary };
+        let blob = self.names.len() as u32;
+        self.names.push(MethodName::new(BLOB.to_owned()));
+        let own = graph.methods().map(|it| (it.role() == Role::Application).then_some(it.index.0));
+        let folded = Vec::from_iter(own.map(|own| own.unwrap_or(blob)));
+        self.methods.iter_mut().for_each(|method| *method = folded[*method as usize]);
+        self.methods.push(blob);
+        self.edges.iter_mut().for_each(|edges| {
+            edges.retain_mut(|Edge { caller, callee, .. }| {
+                (*caller, *callee) = (folded[*caller as usize], folded[*callee as usize]);
+                [*caller, *callee] != [blob; 2]
+            });
+        });
+        true
     }
 }
 
@@ -112,18 +163,19 @@ fn form_of(file: &TextFile) -> Result<Form, Error> {
     let (_, first) = file.lines().next().ok_or_else(|| file.malformed("it is empty", FORMS))?;
     Ok(match unquoted(first) {
         _ if saved::is_json(first) => Form::Json,
+        first if probe::starts_record(first) => Form::Probe,
         first if first.contains('\t') => Form::Tsv,
         first if traced_method(first).is_some() => Form::Trace,
         _ => Form::Methods,
     })
 }
 
-fn read_methods(file: &TextFile, names: &mut Names) -> Result<Vec<u32>, Error> {
+fn read_methods(file: &TextFile, names: &mut Names) -> Result<(), Error> {
     file.check_encoding()?;
-    let method = |line: (usize, &str)| {
-        names.written(unquoted(line.1)).ok_or_else(|| file.bad_line(line, "a method", FORMS))
-    };
-    file.lines().map(method).collect()
+    for line in file.lines() {
+        names.written(unquoted(line.1)).ok_or_else(|| file.bad_line(line, "a method", FORMS))?;
+    }
+    Ok(())
 }
 
 fn read_tsv(file: &TextFile, names: &mut Names) -> Result<Vec<Edge>, Error> {
@@ -141,7 +193,7 @@ fn read_tsv(file: &TextFile, names: &mut Names) -> Result<Vec<Edge>, Error> {
         cells.extend(str::split(row, '\t').map(unquoted));
         (cells.len() <= columns).then_some(Edge {
             caller: names.written(cells.get(caller)?)?,
-            offset: cells.get(offset)?.parse().ok()?,
+            offset: Some(cells.get(offset)?.parse().ok()?),
             callee: names.written(cells.get(callee)?)?,
         })
     };
@@ -152,17 +204,16 @@ fn read_tsv(file: &TextFile, names: &mut Names) -> Result<Vec<Edge>, Error> {
 
 /// Passes over what else the program and the JVM printed, and over hidden classes, such as those
 /// of lambdas, whose names hold an address.
-fn read_trace(file: &TextFile, names: &mut Names) -> Result<Vec<u32>, Error> {
+fn read_trace(file: &TextFile, names: &mut Names) -> Result<(), Error> {
     let list = file.text.split_once(TRACE_HEADER).map_or(&*file.text, |(_, list)| list);
     let methods = list.split(['\n', '\r']).filter_map(|line| traced_method(line.trim()));
-    let methods = methods.filter(|name| !name.contains("+0x")).map(|name| names.number(&name));
-    let methods: Vec<_> = methods.collect();
-    if methods.is_empty() {
+    methods.filter(|name| !name.contains("+0x")).for_each(|name| _ = names.number(&name));
+    if names.0.is_empty() {
         let advice = "run java with -Xint -XX:+UnlockDiagnosticVMOptions -XX:+LogTouchedMethods \
                       -XX:+PrintTouchedMethodsAtExit";
         return Err(file.malformed("the trace lists no methods", advice));
     }
-    Ok(methods)
+    Ok(())
 }
 
 /// Respells `java/lang/Object.<init>:()V`.

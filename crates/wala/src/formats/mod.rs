@@ -7,6 +7,8 @@ mod graphml;
 mod html;
 mod json;
 mod lines;
+mod method_name;
+pub(crate) mod probe;
 pub(crate) mod saved;
 mod view;
 
@@ -14,6 +16,7 @@ use std::io::{self, BufWriter, Write};
 
 pub(crate) use document::Document;
 pub(crate) use dot::dot_text;
+pub(crate) use method_name::MethodName;
 use serde_json::Value;
 use view::View;
 
@@ -35,6 +38,10 @@ pub enum GraphFormat {
     GraphMl,
     /// One page for people to explore, which needs no network.
     Html,
+    /// The text format of ProBe, which scalacg writes too.
+    Probe,
+    /// Likewise, with all that is outside the application as one method. It has no other [`Extent`].
+    ProbeSummary,
 }
 
 /// How much of a [`CallGraph`] to write.
@@ -76,6 +83,8 @@ impl CallGraph {
             GraphFormat::Dot => dot::write(&View::new(self, scope), out),
             GraphFormat::Html => html::write(&View::new(self, scope), None, out),
             GraphFormat::GraphMl => graphml::write(&View::new(self, scope), out),
+            GraphFormat::Probe => probe::write(&View::new(self, scope), out),
+            GraphFormat::ProbeSummary => probe::write_summary(self, out),
         })
     }
 }

@@ -5,6 +5,7 @@ use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
+use flate2::read::GzDecoder;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use wala_callgraph::{
@@ -15,7 +16,7 @@ use wala_code::Twin;
 use super::document::SCHEMA;
 use super::json::{KIND, MethodRecord, Only};
 use crate::graph::{Origin, Settings};
-use crate::text_file::TextFile;
+use crate::text_file::{GZIP_MAGIC, TextFile};
 use crate::unreached::Unreached;
 use crate::{CallGraph, Error, Role};
 
@@ -82,7 +83,8 @@ impl CallGraph {
     }
 
     /// Whether `path` is for [`load`](Self::load), and not for
-    /// [`Program::open`](crate::Program::open): a file that starts as JSON does, or a pipe.
+    /// [`Program::open`](crate::Program::open): a file that starts as JSON does, gzipped or not, or a
+    /// pipe.
     pub fn is_saved_in(path: impl AsRef<Path>) -> bool {
         let path = path.as_ref();
         if !path.is_file() {
@@ -90,6 +92,11 @@ impl CallGraph {
         }
         let mut start = Vec::new();
         _ = File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start));
+        if start.starts_with(GZIP_MAGIC) {
+            start.clear();
+            _ = File::open(path)
+                .and_then(|it| GzDecoder::new(it).take(4096).read_to_end(&mut start));
+        }
         is_json(&wala_config::decode(start).0)
     }
 }
