@@ -7,7 +7,7 @@ use clap::Parser;
 use crate::failure::Failure;
 use crate::output::Outputs;
 use crate::session::Session;
-use crate::{cg, compare, harness, ir, pts, slice, taint, why};
+use crate::{cg, compare, harness, ir, pts, slice, table, taint, why};
 
 #[derive(Parser)]
 #[command(name = "wala-rs")]
@@ -15,6 +15,7 @@ pub enum Command {
     Cg(cg::Cg),
     Why(why::Why),
     Compare(compare::Compare),
+    Table(table::Table),
     Ir(ir::Ir),
     Pts(pts::Pts),
     Taint(taint::Taint),
@@ -54,6 +55,7 @@ impl Command {
             Self::Cg(command) => command,
             Self::Why(command) => command,
             Self::Compare(command) => command,
+            Self::Table(command) => command,
             Self::Ir(command) => command,
             Self::Pts(command) => command,
             Self::Taint(command) => command,

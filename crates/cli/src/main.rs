@@ -19,6 +19,7 @@ mod shell;
 mod slice;
 mod stats;
 mod summary;
+mod table;
 mod taint;
 mod warnings;
 mod why;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args};
-use wala_config::{Group, Task};
+use wala_config::{Group, Setting, Task};
 
 use crate::command::{Outcome, run_all};
 use crate::configured::{self, from_file};
@@ -32,8 +32,10 @@ pub struct Run {
 impl Run {
     pub fn run(&self, matches: &ArgMatches) -> Result<Outcome, Failure> {
         let document = configured::read(&self.config)?;
+        let is_for_graph =
+            |it: &Setting| matches!(it.key.group, Group::Output(_)) && it.key.fits(Some("cg"));
         let (output, shared): (Vec<_>, Vec<_>) =
-            document.settings.into_iter().partition(|it| matches!(it.key.group, Group::Output(_)));
+            document.settings.into_iter().partition(is_for_graph);
         let (stats, output): (Vec<_>, Vec<_>) =
             output.into_iter().partition(|it| it.key.name == "stats");
         let mut tasks = document.tasks;

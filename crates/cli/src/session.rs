@@ -4,7 +4,7 @@
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
-use wala::{Analysis, CallGraph, Config, Phase, Program};
+use wala::{Algorithm, Analysis, CallGraph, Config, Phase, Program, Table};
 
 use crate::failure::Failure;
 use crate::flags::{AnalysisFlags, ProgramFlags};
@@ -16,6 +16,7 @@ pub struct Session {
     programs: Vec<(Config, &'static Program, Duration)>,
     results: Vec<(Config, &'static Analysed)>,
     need_points_to: Vec<Config>,
+    tables: Vec<(Config, Vec<Algorithm>, &'static Table)>,
 }
 
 pub struct Analysed {
@@ -105,6 +106,28 @@ impl Session {
         let analysed = keep(Analysed { program, graph, analysis, clock });
         self.results.push((config, analysed));
         Ok(analysed)
+    }
+
+    /// It shares no program with other commands. What is wrong with the program is told once.
+    pub fn table(
+        &mut self,
+        config: Config,
+        algorithms: Vec<Algorithm>,
+    ) -> Result<&'static Table, Failure> {
+        if let Some(known) = self.tables.iter().find(|it| it.0 == config && it.1 == algorithms) {
+            return Ok(known.2);
+        }
+        let (mut table, mut told) = (Table::new(config.clone()), Vec::new());
+        for (index, &algorithm) in algorithms.iter().enumerate() {
+            let display = display();
+            display.set_message(format!("{algorithm}, {} of {}", index + 1, algorithms.len()));
+            let graph = table.measure(algorithm)?;
+            drop(display);
+            warnings::print_for_row(&graph, &mut told);
+        }
+        let table = keep(table);
+        self.tables.push((config, algorithms, table));
+        Ok(table)
     }
 }
 

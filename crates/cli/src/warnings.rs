@@ -9,16 +9,35 @@ use crate::stats::Checked;
 const MOST_OF_A_KIND: usize = 5;
 
 pub fn print(graph: &CallGraph) {
+    print_new(graph, "", &mut Vec::new());
+}
+
+/// For one of several graphs of a program. `told` has the kinds that earlier ones warned of.
+pub fn print_for_row(graph: &CallGraph, told: &mut Vec<GapKind>) {
+    print_new(graph, &format!("{}: ", graph.algorithm()), told);
+}
+
+fn print_new(graph: &CallGraph, whose_budget: &str, told: &mut Vec<GapKind>) {
     let mut out = io::stderr().lock();
+    for gap in graph.gaps().filter(|gap| gap.kind() == GapKind::Budget) {
+        _ = writeln!(out, "warning: {whose_budget}{gap}");
+    }
+    let mut is_new = |kind| {
+        let is_new = !told.contains(&kind);
+        told.push(kind);
+        is_new
+    };
     for kind in [
-        GapKind::Budget,
         GapKind::NoJdk,
         GapKind::ClassPath,
         GapKind::BadClass,
         GapKind::BadMethod,
         GapKind::BadSignature,
     ] {
-        let mut gaps = graph.gaps().filter(|gap| gap.kind() == kind);
+        let mut gaps = graph.gaps().filter(|gap| gap.kind() == kind).peekable();
+        if gaps.peek().is_none() || !is_new(kind) {
+            continue;
+        }
         for gap in gaps.by_ref().take(MOST_OF_A_KIND) {
             _ = writeln!(out, "warning: {gap}");
         }
@@ -29,7 +48,9 @@ pub fn print(graph: &CallGraph) {
     let is_library = |gap: &wala::Gap| gap.remedy().is_some_and(|it| it.starts_with("--lib"));
     let mut missing =
         graph.gaps().filter(|gap| gap.kind() == GapKind::MissingClass && is_library(gap));
-    if let Some(first) = missing.next().filter(|gap| gap.role() != wala::Role::Jdk) {
+    if let Some(first) =
+        missing.next().filter(|gap| gap.role() != wala::Role::Jdk && is_new(gap.kind()))
+    {
         let more = match missing.filter(|gap| gap.role() != wala::Role::Jdk).count() {
             0 => String::new(),
             more => format!(" (and {more} more)"),

@@ -152,6 +152,9 @@ impl Piece<'_> {
             Shape::Words(choices) => {
                 return text.split(',').map(|it| self.word(it.trim(), key, choices)).collect();
             }
+            Shape::Algorithms => {
+                return text.split(',').map(|it| self.word(it.trim(), key, ALGORITHMS)).collect();
+            }
             Shape::Rules => match text.rsplit_once('=') {
                 Some((_, algo)) => {
                     self.word(algo.trim(), key, ALGORITHMS).map(|_| text.to_owned())?

@@ -1,7 +1,8 @@
 //! Every key of a config file. Each is a flag's name, and the JSON schema is made from this table.
 
 /// The commands that a file can ask for, each in tables of its name.
-pub const COMMANDS: [&str; 8] = ["cg", "why", "pts", "ir", "compare", "taint", "slice", "harness"];
+pub const COMMANDS: [&str; 9] =
+    ["cg", "why", "pts", "ir", "compare", "table", "taint", "slice", "harness"];
 
 /// Where a key may stand.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,6 +35,8 @@ pub enum Shape {
     Word(&'static [&'static str]),
     /// Some of these, or `none`.
     Words(&'static [&'static str]),
+    /// Names of algorithms.
+    Algorithms,
     /// Each a pattern, `=` and an algorithm.
     Rules,
     /// A format of the command.
@@ -70,7 +73,8 @@ pub(crate) const ALGORITHMS: &[&str] = &[
     "tca-expand",
     "tca-expand-this",
 ];
-const ANALYSES: &[&str] = &["cg", "why", "pts", "taint", "slice", "harness"];
+const ANALYSES: &[&str] = &["cg", "why", "pts", "table", "taint", "slice", "harness"];
+const SINGLE_ANALYSES: &[&str] = &["cg", "why", "pts", "taint", "slice", "harness"];
 
 #[rustfmt::skip]
 pub static KEYS: &[Key] = {
@@ -103,8 +107,9 @@ pub static KEYS: &[Key] = {
         key("max-memory", Analysis, Size, "Stop before taking more than this, such as 4g"),
         key("format", Output(&COMMANDS), Format, "What to write; the default goes by the ending of `output`"),
         key("output", Output(&COMMANDS), PathOr("-"), "The file to write, in place of standard output"),
-        key("stats", Output(ANALYSES), PathOr("-"), "A file for counts, times and peak memory, as JSON"),
+        key("stats", Output(SINGLE_ANALYSES), PathOr("-"), "A file for counts, times and peak memory, as JSON"),
         key("only", Output(&["cg", "slice"]), Word(&["app"]), "Keep the application's methods, and in a graph the edges with an end among them"),
+        key("algos", Output(&["table"]), Algorithms, "The algorithms of a table, one for each row"),
         key("to", Task(&["why"]), Targets, "Method patterns, or @FILE for a list of them"),
         key("method", Task(&["pts", "ir"]), Texts, "Method patterns"),
         key("variable", Task(&["pts"]), Texts, "Show only the variables of these names"),
@@ -148,7 +153,10 @@ impl Key {
 impl Shape {
     pub fn is_list(self) -> bool {
         use Shape::*;
-        matches!(self, Paths | Libraries | Texts | Targets | Expressions | Words(_) | Rules)
+        matches!(
+            self,
+            Paths | Libraries | Texts | Targets | Expressions | Words(_) | Algorithms | Rules
+        )
     }
 }
 
@@ -159,6 +167,7 @@ pub(crate) fn formats(command: Option<&str>) -> &'static [&'static str] {
             &["text", "methods", "tsv", "json", "dot", "graphml", "html", "probe", "probe-summary"]
         }
         Some("slice") => &["text", "lines", "json"],
+        Some("table") => &["text", "csv", "markdown", "latex", "json"],
         Some("ir") => &["text", "dot"],
         Some("harness") => &["text", "json", "dot"],
         Some("taint") => &["text", "json", "sarif", "html"],

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::keys::formats;
+use crate::keys::{ALGORITHMS, formats};
 use crate::{COMMANDS, KEYS, Key, Shape};
 
 pub fn schema() -> Value {
@@ -49,6 +49,7 @@ fn property(key: &Key, command: Option<&str>) -> Value {
         Shape::Word(["on", "off"]) => json!({"enum": ["on", "off", true, false]}),
         Shape::Word(choices) => word(choices),
         Shape::Words(choices) => word(&[choices, &["none"]].concat()),
+        Shape::Algorithms => word(ALGORITHMS),
         Shape::Format => word(formats(command)),
         Shape::Rules => json!({"type": "string", "pattern": "="}),
         Shape::Count(least, most) => json!({"type": "integer", "minimum": least, "maximum": most}),

@@ -20,6 +20,7 @@
 //! | what the program declares | [`Program::classes`], then [`Class`], [`Method`] and [`Field`] |
 //! | code in SSA form, and its control flow | [`Method::body`], then [`Instruction`], [`Op`], [`Value`] and [`Block`] |
 //! | what can run, and what calls what | [`CallGraph`], then [`ReachableMethod`] and [`Call`] |
+//! | several algorithms' sizes and times | [`Table`] |
 //! | what the analysis could not see | [`CallGraph::gaps`] |
 //! | points-to sets and the heap graph | [`points_to`] |
 //! | an Android app's components and entry points | [`android`] |
@@ -72,6 +73,7 @@ mod program;
 mod run;
 mod slice;
 mod strategy;
+mod table;
 pub mod taint;
 mod text_file;
 mod unreached;
@@ -94,6 +96,7 @@ pub use petgraph as petgraph08;
 pub use program::Program;
 pub use run::Run;
 pub use slice::{Criterion, Slice};
+pub use table::{Row, Table, TableFormat};
 pub use wala_code::{
     BinaryOp, Block, Body, Bootstrap, Class, ClassPath, Condition, Constant, Definition, Field,
     FieldRef, HandleKind, Handler, Instruction, InvokeKind, Jar, Method, MethodRef, NanOrder, Op,

@@ -173,16 +173,25 @@ impl<'a> Run<'a> {
 
     /// Finds the call graph and, if the algorithm has them, the points-to sets.
     pub fn analyse(self) -> Result<Analysis, Error> {
-        self.start(true)
+        self.start(true).map(|(analysis, _)| analysis)
     }
 
     /// Finds the same call graph alone. With contexts that takes far less time and memory, since
     /// most variables cannot change it.
     pub fn call_graph(self) -> Result<CallGraph, Error> {
-        self.start(false).map(Analysis::into_call_graph)
+        self.start(false).map(|(analysis, _)| analysis.into_call_graph())
     }
 
-    fn start(self, keeps_variables: bool) -> Result<Analysis, Error> {
+    /// Likewise, with when it was found. It waits until the solver has freed its tables, which
+    /// would slow whatever is timed next.
+    pub(crate) fn call_graph_at_rest(self) -> Result<(CallGraph, Instant), Error> {
+        let (analysis, solver) = self.start(false)?;
+        let finished = Instant::now();
+        solver.join().unwrap_or_else(|cause| panic::resume_unwind(cause));
+        Ok((analysis.into_call_graph(), finished))
+    }
+
+    fn start(self, keeps_variables: bool) -> Result<(Analysis, thread::JoinHandle<()>), Error> {
         let Self {
             program,
             config,
@@ -259,12 +268,13 @@ impl<'a> Run<'a> {
         tracing::info!(gaps = graph.gaps.len(), time = ?started.elapsed(), "assembled the graph");
         let mut call_graph = CallGraph::new(graph, settings, origin);
         call_graph.android = android;
-        Ok(Analysis {
+        let analysis = Analysis {
             icfg: Default::default(),
             call_graph,
             solved: solution.map(|solution| Solved::new(program.clone(), solution)),
             budget: budget.rest(),
-        })
+        };
+        Ok((analysis, solver))
     }
 }
 

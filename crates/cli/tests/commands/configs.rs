@@ -229,6 +229,7 @@ fn each_ready_config_runs_and_the_schema_is_current() {
         ("precise.toml", 0, "by selective-2obj"),
         ("quick.toml", 0, "by rta"),
         ("report.toml", 0, "Reachable methods"),
+        ("scala.toml", 0, "shop.jar  tca-expand-this"),
         ("sensitive-calls.toml", 1, "unreached: java.lang.ProcessBuilder.start("),
         ("web-security.toml", 0, "Findings: 0"),
     ];

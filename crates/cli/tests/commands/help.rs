@@ -9,6 +9,7 @@ fn each_command_has_examples() {
         "cg",
         "why",
         "compare",
+        "table",
         "ir",
         "pts",
         "taint",

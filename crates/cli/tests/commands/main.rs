@@ -29,6 +29,7 @@ mod sandbox;
 mod scopes;
 mod slice;
 mod summary;
+mod table;
 mod taint;
 mod taint_rules;
 mod why;

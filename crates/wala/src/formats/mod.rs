@@ -74,6 +74,12 @@ impl CallGraph {
         html::write(&View::new(self, Extent::Application), Some(findings), out)
     }
 
+    /// How many edges [`Extent::Application`] keeps.
+    pub(crate) fn app_edges(&self) -> u64 {
+        let view = View::new(self, Extent::Application);
+        self.data.sites.iter().map(|site| view.targets(site).len() as u64).sum()
+    }
+
     /// Writes the graph. It buffers by itself.
     pub fn write(&self, format: GraphFormat, scope: Extent, mut out: impl Write) -> io::Result<()> {
         buffered(&mut out, |out| match format {
