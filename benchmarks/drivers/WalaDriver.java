@@ -14,12 +14,14 @@ import com.ibm.wala.ipa.cha.ClassHierarchyFactory;
 import com.ibm.wala.ipa.cha.IClassHierarchy;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.io.UncheckedIOException;
 import java.lang.ref.Reference;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Predicate;
 import java.util.jar.JarFile;
 import java.util.stream.Stream;
 
@@ -37,7 +39,7 @@ final class WalaDriver {
     CallGraph graph = builder.makeCallGraph(options, null);
 
     job.writeMethods(nodes(graph).map(node -> node.getMethod().getSignature()));
-    job.writeCounts(() -> Job.countCalls(targets(graph).values()));
+    job.writeCounts(() -> counts(graph, job.jars().get(0)));
     // The live heap among the counts should include the points-to sets.
     Reference.reachabilityFence(builder);
     String edgesFile = System.getProperty("job.edges");
@@ -99,6 +101,31 @@ final class WalaDriver {
       }
     }
     return targets;
+  }
+
+  /** Its application edges are those that {@code harness/chain.py} counts for wala-rs. */
+  private static Map<String, Long> counts(CallGraph graph, String application) {
+    Map<Site, Set<IMethod>> targets = targets(graph);
+    Map<String, Long> counts = new HashMap<>(Job.countCalls(targets.values()));
+    Map<IMethod, Boolean> known = new HashMap<>();
+    long edges = 0;
+    try (JarFile jar = new JarFile(application, false)) {
+      Predicate<IMethod> isOwn = method -> known.computeIfAbsent(method, key -> isIn(jar, key));
+      for (var entry : targets.entrySet()) {
+        Stream<IMethod> callees = entry.getValue().stream().filter(WalaDriver::isCalledAlike);
+        edges += (isOwn.test(entry.getKey().caller()) ? callees : callees.filter(isOwn)).count();
+      }
+    } catch (IOException cause) {
+      throw new UncheckedIOException(cause);
+    }
+    counts.put("app_edges", edges);
+    return counts;
+  }
+
+  /** Only wala-rs has edges to class initialisers, and only WALA one for making a lambda. */
+  private static boolean isCalledAlike(IMethod callee) {
+    String type = callee.getDeclaringClass().getName().toString();
+    return !callee.isClinit() && !type.equals("Ljava/lang/invoke/LambdaMetafactory");
   }
 
   /** Writes the edges with an end in the application, as `wala-rs cg --format tsv --only app`. */

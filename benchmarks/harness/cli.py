@@ -2,33 +2,40 @@
 
 import argparse
 import dataclasses
-import shutil
 import signal
 import sys
-from collections.abc import Callable, Mapping
-from pathlib import Path
-from typing import TypeVar
 
-from . import android, best, definitions, droidbench, hello, kotlin_app, noise, reports, slices
+from . import (
+    android,
+    best,
+    definitions,
+    droidbench,
+    hello,
+    kotlin_app,
+    noise,
+    reports,
+    scala,
+    slices,
+)
 from .machine import BenchmarkError, folder, note
+from .options import executable, positive, some_of
 from .ours import Ours, build
 from .peers import PEERS, TAIE, WALA
 from .recall import truth
 from .workloads import Workload, all_workloads, install
 
-T = TypeVar("T")
-
-_ANDROID_REPORTS = {
+_REPORTS_WITH_OPTIONS = {
     "android": android.main,
     "droidbench": droidbench.main,
     "kotlin-app": kotlin_app.main,
+    "scala": scala.main,
 }
 
 
 def main() -> int:
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # a closed pipe ends the run quietly
-    if len(sys.argv) > 1 and sys.argv[1] in _ANDROID_REPORTS:
-        return _ANDROID_REPORTS[sys.argv[1]](sys.argv[2:])
+    if len(sys.argv) > 1 and sys.argv[1] in _REPORTS_WITH_OPTIONS:
+        return _REPORTS_WITH_OPTIONS[sys.argv[1]](sys.argv[2:])
     parser = _parser()
     options = parser.parse_args()
     usual = {"peers": ["0-1cfa", "rta"], "race": ["selective-2obj"]}
@@ -60,7 +67,7 @@ def main() -> int:
 
 
 def _usual_workloads(mode: str) -> list[Workload]:
-    every = all_workloads().values()
+    every = [each for each in all_workloads().values() if not each.scala_only]
     match mode:
         case "hello":
             return []
@@ -116,7 +123,8 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="benchmarks/run",
         description="Measures wala-rs against its peers, and prints Markdown tables.",
-        epilog="`benchmarks/run android`, `droidbench` and `kotlin-app` have their own --help.",
+        epilog="`benchmarks/run android`, `droidbench`, `kotlin-app` and `scala` have their own"
+        " --help.",
     )
     modes = parser.add_argument_group("other reports").add_mutually_exclusive_group()
     for mode, text in {
@@ -137,13 +145,13 @@ def _parser() -> argparse.ArgumentParser:
     workloads = all_workloads()
     add(
         "--workloads",
-        type=_some_of(workloads),
+        type=some_of(workloads),
         metavar="A,B",
         help=f"of {', '.join(workloads)} (default: all that suit the report)",
     )
     add(
         "--peers",
-        type=_some_of(PEERS),
+        type=some_of(PEERS),
         metavar="A,B",
         help=f"of {', '.join(PEERS)} (default: wala,tai-e; with --race and --best, all)",
     )
@@ -162,57 +170,34 @@ def _parser() -> argparse.ArgumentParser:
     add("--defaults", action="store_true", help="against the peers, keep the defaults of wala-rs")
     add("--weakest", action="store_true", help="with --best, skip the peers' stronger settings")
     add("--peers-only", action="store_true", help="neither build nor run wala-rs")
-    add("--binary", type=_executable, metavar="FILE", help="this wala-rs, in place of a build")
+    add("--binary", type=executable, metavar="FILE", help="this wala-rs, in place of a build")
     add(
         "--runs",
-        type=_positive,
+        type=positive,
         default=5,
         metavar="N",
         help="of wala-rs, for a median (default: 5)",
     )
     add(
         "--sample",
-        type=_positive,
+        type=positive,
         default=5,
         metavar="N",
         help="edges shown of each kind (default: 5)",
     )
     add(
         "--scopes",
-        type=_some_of({scope: scope for scope in definitions.SCOPES}),
+        type=some_of({scope: scope for scope in definitions.SCOPES}),
         default=["application"],
         metavar="A,B",
         help="with --definitions: application, or program with the JDK (default: application)",
     )
     add(
         "--limit",
-        type=_positive,
+        type=positive,
         metavar="SECONDS",
         help="for each run of --definitions (default: 600), or each of WALA's --slices (45)",
     )
     add("--seed", type=int, default=1, metavar="N", help="of edges and slices (default: 1)")
-    add("--count", type=_positive, default=100, metavar="N", help="of slices (default: 100)")
+    add("--count", type=positive, default=100, metavar="N", help="of slices (default: 100)")
     return parser
-
-
-def _some_of(choices: Mapping[str, T]) -> Callable[[str], list[T]]:
-    def parse(text: str) -> list[T]:
-        try:
-            return [choices[name] for name in text.split(",")]
-        except KeyError as name:
-            raise argparse.ArgumentTypeError(f"{name} is not one of {', '.join(choices)}") from None
-
-    return parse
-
-
-def _executable(text: str) -> Path:
-    found = shutil.which(text)
-    if found is None:
-        raise argparse.ArgumentTypeError(f"{text} is not a program")
-    return Path(found).resolve()
-
-
-def _positive(text: str) -> int:
-    if not text.isdecimal() or int(text) == 0:
-        raise argparse.ArgumentTypeError(f"{text} is not a positive whole number")
-    return int(text)

@@ -14,6 +14,7 @@ _POM = """<project>
 """
 _DEPENDENCY = """<dependency>
     <groupId>{}</groupId><artifactId>{}</artifactId><version>{}</version>
+    <classifier>{}</classifier>
   </dependency>"""
 
 
@@ -28,9 +29,12 @@ def class_path(coordinates: Sequence[str]) -> list[Path]:
 
 
 def fetch(coordinates: Sequence[str], jars: Path) -> None:
-    """Makes the folder `jars`, with each `group:artifact:version` and all that it needs to run."""
+    """Makes the folder `jars`, with each `group:artifact:version` and all that it needs to run.
+
+    A classifier may follow the version.
+    """
     note(f"installing {' '.join(coordinates)}")
-    dependencies = "".join(_DEPENDENCY.format(*each.split(":")) for each in coordinates)
+    dependencies = "".join(_DEPENDENCY.format(*each.split(":"), "") for each in coordinates)
     (jars.parent / "pom.xml").write_text(_POM.format(dependencies))
     partial = jars.parent / "partial"
     shutil.rmtree(partial, ignore_errors=True)

@@ -2,9 +2,11 @@
 
 import functools
 import re
+import shutil
 import tempfile
 from collections.abc import Iterable, Set
 from dataclasses import dataclass
+from pathlib import Path
 
 from . import classpath, server
 from .machine import BenchmarkError, Command, call, folder, is_stale, jdk, note
@@ -82,12 +84,14 @@ def _touched(workload: Workload) -> set[str]:
 
 def _run(workload: Workload) -> set[str]:
     note(f"recording what runs in {workload.name}")
-    with tempfile.TemporaryDirectory() as out:
+    with tempfile.TemporaryDirectory() as out, tempfile.TemporaryDirectory() as copy:
+        # Some programs write where they run.
+        inputs = Path(shutil.copytree(workload.inputs, copy, dirs_exist_ok=True))
         args = [arg.replace("{out}", out).replace("{host}", server.HOST) for arg in workload.args]
         launch: Command = ["-cp", workload.joined_classpath, workload.main]
         if workload.boot_jar:
             launch = ["-jar", workload.boot_jar]
         command = [jdk() / "bin/java", *TOUCHED_FLAGS, *launch, *args]
         if workload.session:
-            return parse_touched(server.drive(command, workload.inputs, workload.session))
-        return parse_touched(call(command, workload.inputs))
+            return parse_touched(server.drive(command, inputs, workload.session))
+        return parse_touched(call(command, inputs))

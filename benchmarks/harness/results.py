@@ -38,6 +38,8 @@ class Result:
     class_path_methods: int | None = None
     recall: float | None = None
     edges: int | None = None
+    app_edges: int | None = None
+    """Those that both sides of the report on Scala have alike."""
     poly_calls: int | None = None
     may_fail_casts: int | None = None
     live_bytes: int | None = None
@@ -49,6 +51,7 @@ class Result:
         self.class_path_methods = truth(workload).on_class_path(methods)
         self.recall = truth(workload).recall(methods)
         self.edges = counts.get("edges")
+        self.app_edges = counts.get("app_edges")
         self.poly_calls = counts.get("poly_calls")
         self.may_fail_casts = counts.get("may_fail_casts")
 

@@ -1,6 +1,7 @@
 """The programs under ../workloads."""
 
 import functools
+import os
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +10,8 @@ from . import boot, maven
 from .machine import BENCHMARKS, BenchmarkError, folder, install_debian
 from .server import Request, Session
 
+OUTSIDE_VARIABLE = "SCALA_PROGRAMS_DIR"
+
 
 @dataclass(frozen=True)
 class Workload:
@@ -16,9 +19,11 @@ class Workload:
 
     name: str
     inputs: Path
-    """Its folder, in which it runs."""
+    """Its folder, in a copy of which it runs."""
     debian: tuple[str, ...]
     debian_jars: tuple[Path, ...]
+    outside: tuple[str, ...]
+    """Jars that no registry has, by their names in the folder that the environment gives."""
     maven: tuple[str, ...]
     boot_jar_name: str | None
     main: str
@@ -32,10 +37,18 @@ class Workload:
     """Only wala-rs analyses it."""
     extra: bool
     """It is there for recall, not for speed."""
+    scala: str | None
+    """The version of Scala that compiled it."""
+    scala_only: bool
+    """Other reports take it only if they are asked to."""
+
+    @property
+    def can_be_had(self) -> bool:
+        return not self.outside or bool(os.environ.get(OUTSIDE_VARIABLE))
 
     @property
     def in_means(self) -> bool:
-        return not (self.large or self.extra)
+        return not (self.large or self.extra or self.scala_only)
 
     @functools.cached_property
     def boot_jar(self) -> Path | None:
@@ -51,7 +64,11 @@ class Workload:
         """Plain jars, the application's first. Those from Maven are fetched if need be."""
         if self.boot_jar:
             return boot.class_path(self.boot_jar)
-        return [*self.debian_jars, *(maven.class_path(self.maven) if self.maven else [])]
+        if not self.can_be_had:
+            wanted = " and ".join(self.outside)
+            raise BenchmarkError(f"{self.name} needs {wanted} in the folder ${OUTSIDE_VARIABLE}")
+        outside = [Path(os.environ[OUTSIDE_VARIABLE], name).resolve() for name in self.outside]
+        return [*outside, *self.debian_jars, *(maven.class_path(self.maven) if self.maven else [])]
 
     @property
     def joined_classpath(self) -> str:
@@ -86,6 +103,7 @@ def read(path: Path) -> Workload:
         inputs=path.parent,
         debian=tuple(table.get("debian", [])),
         debian_jars=tuple(map(Path, table.get("classpath", []))),
+        outside=tuple(table.get("outside", [])),
         maven=tuple(table.get("maven", [])),
         boot_jar_name=table.get("boot_jar"),
         main=table["main"],
@@ -96,4 +114,6 @@ def read(path: Path) -> Workload:
         reflective=table["reflective"],
         large=table.get("large", False),
         extra=table.get("extra", False),
+        scala=table.get("scala"),
+        scala_only=table.get("scala_only", False),
     )
