@@ -2,6 +2,17 @@
 //!
 //! This crate is internal to wala-rs and promises nothing. Depend on `wala` instead.
 
+mod erasure;
+mod inheritance;
+mod lookup;
+mod meaning;
+mod members;
+mod pickle;
+mod reduction;
+mod signature;
+mod signatures;
+mod tasty;
 mod types;
 
-pub use types::{ScalaTypes, is_scala};
+pub use signatures::is_scala;
+pub use types::{Coverage, ScalaTypes};
