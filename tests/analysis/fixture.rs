@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fmt::Debug;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use wala_callgraph::{
     CallGraph, EntryPoints, Plugin, Progress, Semantics, TypeAlgorithm, solve_by_types,
@@ -61,8 +61,18 @@ impl Algorithm {
         entries: &[MethodId],
         plugins: impl FnOnce(&Program) -> Vec<Box<dyn Plugin>> + Send,
     ) -> CallGraph {
+        self.run_with_ids(program, entries, plugins).0
+    }
+
+    /// Likewise, with the program's synthetic classes and the method at each index.
+    pub fn run_with_ids(
+        self,
+        program: &Program,
+        entries: &[MethodId],
+        plugins: impl FnOnce(&Program) -> Vec<Box<dyn Plugin>> + Send,
+    ) -> (CallGraph, Program, Vec<MethodId>) {
         if rayon::current_thread_index().is_none() {
-            return on_threads(2, || self.run_with(program, entries, plugins));
+            return on_threads(2, || self.run_with_ids(program, entries, plugins));
         }
         let (program, progress) = (program.with_new_overlay(), Progress::default());
         let mut plugins = plugins(&program);
@@ -83,7 +93,8 @@ impl Algorithm {
             Self::TcaBounds => by_types(TypeAlgorithm::Bounds),
             Self::TcaNames => by_types(TypeAlgorithm::InstantiatedNames),
         };
-        CallGraph::assemble(&program, findings)
+        let (graph, ids) = CallGraph::assemble_with_ids(&program, findings);
+        (graph, program.clone(), ids)
     }
 }
 
@@ -110,9 +121,17 @@ pub fn open(input: &Path, jdk_version: Option<u32>) -> Program {
 }
 
 pub fn open_all(inputs: &[&Path], jdk_version: Option<u32>) -> Program {
+    open_with_libraries(inputs, Vec::new(), jdk_version)
+}
+
+pub fn open_with_libraries(
+    inputs: &[&Path],
+    libraries: Vec<PathBuf>,
+    jdk_version: Option<u32>,
+) -> Program {
     let sources = Sources {
         inputs: inputs.iter().map(Into::into).collect(),
-        libraries: Vec::new(),
+        libraries,
         scoped: Vec::new(),
         android_jar: None,
         jdk: jdk_version.map_or(JdkChoice::None, |version| JdkChoice::Home(jdk(version))),

@@ -18,5 +18,6 @@ mod nesting;
 mod plugin;
 mod points_to;
 mod precision;
+mod scala;
 mod size;
 mod type_based;

@@ -8,7 +8,7 @@ use crate::fixture::{Algorithm, MODEL, method, on_threads, open};
 use crate::generator::CORPUS;
 
 /// Goes site by site, since the coarse graph may have many millions of edges.
-fn assert_within(fine: &CallGraph, coarse: &CallGraph, what: &str) {
+pub fn assert_within(fine: &CallGraph, coarse: &CallGraph, what: &str) {
     let lacking = |name| panic!("{what}: the coarser graph lacks {name}");
     let found =
         fine.methods.iter().map(|it| coarse.find(&it.name).unwrap_or_else(|| lacking(&it.name)));
@@ -52,6 +52,20 @@ fn edges_nest_on_generated_programs() {
     assert!(totals.is_sorted_by(|a, b| a < b), "two algorithms never differ: {totals:?}");
 }
 
+#[test]
+fn the_type_compatibility_analyses_lie_around_rta_on_generated_programs() {
+    let mut totals = [0; 6];
+    for sample in &CORPUS.samples {
+        let graphs = Algorithm::TCA.map(|it| it.run(&CORPUS.program, &[sample.entry], MODEL));
+        graphs.windows(2).for_each(|pair| assert_within(&pair[0], &pair[1], &sample.package));
+        // What flows to a receiver fits all that the types say of it.
+        let flows = Algorithm::ZeroCfa.run(&CORPUS.program, &[sample.entry], MODEL);
+        assert_within(&flows, &graphs[0], &sample.package);
+        totals.iter_mut().zip(&graphs).for_each(|(total, it)| *total += it.counts().edges);
+    }
+    assert!(totals[0] < totals[1] && totals[2] < totals[3], "{totals:?}");
+}
+
 /// Reflection follows a few names where it only guesses at many, so its edges need not nest.
 #[test]
 fn edges_nest_on_the_cases_with_the_whole_jdk() {
@@ -59,6 +73,8 @@ fn edges_nest_on_the_cases_with_the_whole_jdk() {
     let model = Options { reflection: Reflection::Off, ..MODEL };
     let edges = assert_nested("the cases", |it| it.run(&cases.program, &cases.mains(), model));
     assert!(edges[4] > 10_000_000, "{edges:?}");
+    let run = |it: Algorithm| it.run(&cases.program, &cases.mains(), model);
+    assert_within(&run(Algorithm::ZeroCfa), &run(Algorithm::TcaExpandThis), "the cases");
 }
 
 #[test]

@@ -111,11 +111,7 @@ impl CallGraph {
             all.filter(|it| self.role(*it) == Role::Application).collect();
         let mut distances = vec![None; self.methods.len()];
         waiting.iter().for_each(|it| distances[it.index()] = Some(0));
-        // One pass in order is far quicker than a search for each caller's sites.
-        let mut sites_of = vec![&self.sites[..0]; self.methods.len()];
-        for sites in self.sites.chunk_by(|a, b| a.caller == b.caller) {
-            sites_of[sites[0].caller.index()] = sites;
-        }
+        let sites_of = self.sites_by_caller();
         let mut seen_runs = FxHashSet::default();
         while let Some(caller) = waiting.pop_front() {
             let next = distances[caller.index()].map(|distance| distance + 1);

@@ -126,6 +126,15 @@ impl CallGraph {
         &rest[..rest.partition_point(|site| site.caller == caller)]
     }
 
+    /// One pass in order is far quicker than a search for each caller's sites.
+    pub(crate) fn sites_by_caller(&self) -> Vec<&[CallSite]> {
+        let mut sites_of = vec![&self.sites[..0]; self.methods.len()];
+        for sites in self.sites.chunk_by(|a, b| a.caller == b.caller) {
+            sites_of[sites[0].caller.index()] = sites;
+        }
+        sites_of
+    }
+
     pub fn targets(&self, site: &CallSite) -> &[MethodIndex] {
         &self.callees[site.targets.start as usize..site.targets.end as usize]
     }

@@ -9,6 +9,7 @@ mod dispatch;
 mod effects;
 mod entry_points;
 mod findings;
+mod folding;
 mod gap;
 mod graph;
 mod inquiry;
@@ -23,6 +24,7 @@ pub use dispatch::{Dispatch, Selector};
 pub use effects::{Effects, Interest};
 pub use entry_points::EntryPoints;
 pub use findings::{Findings, FoundCall, Reached, Targets};
+pub use folding::Folding;
 pub use gap::{Gap, GapKind, GapPlace};
 pub use graph::{
     CallGraph, CallSite, Counts, Edge, EdgeKind, FailingCast, GraphArchive, GraphMethod,

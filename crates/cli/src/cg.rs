@@ -25,6 +25,9 @@ pub struct Cg {
     /// Keep the application's methods, and the edges with an end among them
     #[arg(long, value_name = "PART")]
     only: Option<Only>,
+    /// With source, fold away what Scala's compilers add, and show Scala's names [default: bytecode]
+    #[arg(long, value_name = "VIEW")]
+    view: Option<View>,
     #[command(flatten)]
     common: CommonFlags<Format>,
 }
@@ -48,6 +51,12 @@ pub enum Only {
     App,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum View {
+    Bytecode,
+    Source,
+}
+
 impl Work for Cg {
     fn inputs(&self) -> Vec<PathBuf> {
         self.common.paths()
@@ -65,16 +74,19 @@ impl Work for Cg {
         let CommonFlags { output, program, analysis, .. } = &self.common;
         let (format, run) = (output.format()?, session.analyse(program, analysis)?);
         let scope = self.only.map_or(Extent::All, |Only::App| Extent::Application);
+        let source =
+            (self.view == Some(View::Source)).then(|| run.graph.source_view()).transpose()?;
+        let graph = source.as_ref().unwrap_or(run.graph);
         outputs.result.write(|out| match format {
-            Format::Text => summary::write(run, program, analysis, out),
-            Format::Methods => run.graph.write(GraphFormat::Methods, scope, out),
-            Format::Tsv => run.graph.write(GraphFormat::Tsv, scope, out),
-            Format::Json => run.graph.write(GraphFormat::Json, scope, out),
-            Format::Dot => run.graph.write(GraphFormat::Dot, scope, out),
-            Format::Graphml => run.graph.write(GraphFormat::GraphMl, scope, out),
-            Format::Html => run.graph.write(GraphFormat::Html, scope, out),
-            Format::Probe => run.graph.write(GraphFormat::Probe, scope, out),
-            Format::ProbeSummary => run.graph.write(GraphFormat::ProbeSummary, scope, out),
+            Format::Text => summary::write(run, graph, program, analysis, out),
+            Format::Methods => graph.write(GraphFormat::Methods, scope, out),
+            Format::Tsv => graph.write(GraphFormat::Tsv, scope, out),
+            Format::Json => graph.write(GraphFormat::Json, scope, out),
+            Format::Dot => graph.write(GraphFormat::Dot, scope, out),
+            Format::Graphml => graph.write(GraphFormat::GraphMl, scope, out),
+            Format::Html => graph.write(GraphFormat::Html, scope, out),
+            Format::Probe => graph.write(GraphFormat::Probe, scope, out),
+            Format::ProbeSummary => graph.write(GraphFormat::ProbeSummary, scope, out),
         })?;
         outputs.finish(run)
     }

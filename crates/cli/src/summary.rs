@@ -14,11 +14,12 @@ const COLUMNS: usize = 100;
 
 pub fn write(
     run: &Analysed,
+    shown: &CallGraph,
     program: &ProgramFlags,
     analysis: &AnalysisFlags,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let report = [heading(run, program), counts(run.graph), gaps(run.graph)];
+    let report = [heading(run, program), counts(shown), gaps(shown)];
     let report =
         report.map(|lines| lines.iter().map(|line| clipped(line) + "\n").collect::<String>());
     let next: String =

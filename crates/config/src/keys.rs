@@ -110,6 +110,7 @@ pub static KEYS: &[Key] = {
         key("stats", Output(SINGLE_ANALYSES), PathOr("-"), "A file for counts, times and peak memory, as JSON"),
         key("only", Output(&["cg", "slice"]), Word(&["app"]), "Keep the application's methods, and in a graph the edges with an end among them"),
         key("algos", Output(&["table"]), Algorithms, "The algorithms of a table, one for each row"),
+        key("view", Output(&["cg"]), Word(&["bytecode", "source"]), "With source, fold away what Scala's compilers add, and show Scala's names"),
         key("to", Task(&["why"]), Targets, "Method patterns, or @FILE for a list of them"),
         key("method", Task(&["pts", "ir"]), Texts, "Method patterns"),
         key("variable", Task(&["pts"]), Texts, "Show only the variables of these names"),

@@ -213,6 +213,12 @@ impl Class {
         look_up(&self.selectors, name, descriptor)
     }
 
+    /// Its own overloads of one name, in no order.
+    pub fn methods_named(&self, name: Symbol) -> impl Iterator<Item = MethodId> {
+        let rest = &self.selectors[self.selectors.partition_point(|entry| entry.0 < name)..];
+        rest.iter().take_while(move |entry| entry.0 == name).map(|entry| entry.2)
+    }
+
     #[inline]
     pub fn declared_field(&self, name: Symbol, ty: TypeId) -> Option<FieldId> {
         look_up(&self.field_names, name, ty)

@@ -27,6 +27,7 @@ mod references;
 mod reflection;
 mod serialization;
 mod startup;
+mod structural_calls;
 mod stubs;
 mod switches;
 mod threads;
@@ -87,6 +88,8 @@ pub fn plugins(
         Box::new(class_initialisers::ClassInitialisers::new(program)),
         Box::new(exceptions::Exceptions::new(program)),
         Box::new(lambdas::Lambdas::new(program)),
+        // Before the reflection that these calls compile to.
+        Box::new(structural_calls::StructuralCalls::new(program)),
         Box::new(unmodelled::Unmodelled::new(program, options.reflection)),
         // Before concatenation, some of which it takes over.
         Box::new(reflection::Reflective::new(program, options.reflection, user.clone())),

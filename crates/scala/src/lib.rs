@@ -13,6 +13,8 @@ mod signature;
 mod signatures;
 mod tasty;
 mod types;
+mod view;
 
 pub use signatures::is_scala;
 pub use types::{Coverage, ScalaTypes};
+pub use view::source_folding;

@@ -36,7 +36,7 @@ impl Error {
         use Cause::*;
         match *self.0 {
             Open(_) | BadClass { .. } | Unreadable { .. } | Malformed { .. } => ErrorKind::Input,
-            PartialGraph | File(_) => ErrorKind::Input,
+            PartialGraph | NoCodeToView | File(_) => ErrorKind::Input,
             Expression(_) | ObjectExcluded | BadBody { .. } => ErrorKind::Setting,
             NoClass { .. } | NoEntryFits { .. } => ErrorKind::NoMatch,
             Setting { .. } | NoDepth | Size(_) | NoInputs => ErrorKind::Setting,
@@ -207,6 +207,11 @@ pub(crate) enum Cause {
          save it again without that flag"
     )]
     PartialGraph,
+    #[error(
+        "a saved graph lacks the code from which a view of the source is made\n  \
+         make the view from a new analysis, and save that"
+    )]
+    NoCodeToView,
 }
 
 fn ask(near: &[String]) -> String {

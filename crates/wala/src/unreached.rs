@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use wala_callgraph::CallGraph;
 use wala_code::Twin;
 use wala_ir::MethodId;
 
 use crate::catalogue::{Catalogue, Damaged};
 use crate::pattern::Pattern;
-use crate::{CallGraph, Extent, Role};
+use crate::{Extent, Role};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Unreached {
@@ -40,8 +41,13 @@ pub(crate) struct DamagedClass {
 }
 
 impl Unreached {
-    /// All that `scope` takes in. It uses the current rayon pool.
-    pub fn list(catalogue: &Catalogue, graph: &CallGraph, scope: Extent) -> Self {
+    /// All that `scope` takes in and has a `name`. It uses the current rayon pool.
+    pub fn list(
+        catalogue: &Catalogue,
+        graph: &CallGraph,
+        scope: Extent,
+        name: impl Fn(MethodId) -> Option<String> + Sync,
+    ) -> Self {
         let roles = [wala_ir::Role::Application, wala_ir::Role::Library];
         let roles = if scope == Extent::All { &roles[..] } else { &roles[..1] };
         let (mut classes, mut damaged) = (Vec::new(), Vec::new());
@@ -51,9 +57,11 @@ impl Unreached {
                 Err(class) => damaged.push(class),
             }
         }
-        let methods = classes.par_iter().flat_map_iter(|class| catalogue.methods_of(class));
-        let mut methods: Vec<_> = methods.collect();
-        methods.par_sort_unstable();
+        let methods = classes.par_iter().flat_map_iter(|class| class.methods());
+        let mut methods: Vec<_> = methods.filter_map(|id| Some((name(id)?, id))).collect();
+        // A stable sort, so that the same one of several namesakes stays on every run.
+        methods.par_sort_by(|a, b| a.0.cmp(&b.0));
+        methods.dedup_by(|a, b| a.0 == b.0);
         let mut unreached = Self::of(catalogue, graph, methods, &damaged);
         if scope == Extent::All {
             let classes = catalogue.program.class_path().class_names(wala_ir::Role::Jdk);
@@ -80,7 +88,7 @@ impl Unreached {
         damaged: &[Damaged],
     ) -> Self {
         let (program, mut jars) = (&catalogue.program, BTreeMap::new());
-        for (name, method) in sorted.into_iter().filter(|(name, _)| graph.method(name).is_none()) {
+        for (name, method) in sorted.into_iter().filter(|(name, _)| graph.find(name).is_none()) {
             let jar = jars.entry(program.class_of(method).archive).or_insert_with_key(|&id| {
                 let archive = program.class_path().archive(id);
                 Jar {
@@ -102,6 +110,12 @@ impl Unreached {
             damaged: damaged.collect(),
             jdk_packages: Vec::new(),
         }
+    }
+
+    /// The application's part of a listing.
+    pub fn of_application(&self) -> Self {
+        let jars = self.jars.iter().filter(|jar| jar.role == Role::Application);
+        Self { jars: jars.cloned().collect(), damaged: self.damaged.clone(), ..Self::default() }
     }
 
     /// The part of a listing that matches a pattern, with the JDK's packages in which it may lie.

@@ -21,6 +21,8 @@ pub(super) enum Ask {
 
 pub(super) struct Digest {
     pub reached: Reached,
+    /// If not, it is something that a plug-in adds.
+    pub is_own_code: bool,
     /// One for each of its calls with `Targets::Shared`, whose position is not yet set.
     pub asked: Vec<Ask>,
     pub this: ThisUse,
@@ -71,6 +73,7 @@ impl Digester<'_> {
                 omissions,
                 failing_casts,
             },
+            is_own_code,
             asked: Vec::new(),
             this: ThisUse::default(),
             instantiated: Vec::new(),

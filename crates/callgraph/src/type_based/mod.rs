@@ -169,8 +169,16 @@ impl Solver<'_> {
     }
 
     fn absorb(&mut self, digest: Digest) {
-        let Digest { mut reached, asked, this, instantiated, literals, takes_classes, watches } =
-            digest;
+        let Digest {
+            mut reached,
+            is_own_code,
+            asked,
+            this,
+            instantiated,
+            literals,
+            takes_classes,
+            watches,
+        } = digest;
         let mut asked = asked.into_iter();
         for (number, call) in reached.calls.iter_mut().enumerate() {
             match &mut call.targets {
@@ -197,7 +205,10 @@ impl Solver<'_> {
             types.into_iter().for_each(|ty| self.add_literal(Literal::Class(ty)));
         }
         watches.into_iter().for_each(|watch| self.add_watch(reached.method, watch));
-        self.found.push(reached);
+        // Most reactions to a watch on a wide type do nothing.
+        if is_own_code || !reached.calls.is_empty() || !reached.omissions.is_empty() {
+            self.found.push(reached);
+        }
     }
 
     fn reach(&mut self, method: MethodId) {

@@ -68,10 +68,14 @@ impl<'g> View<'g> {
     pub fn unreached(&self) -> Cow<'g, Unreached> {
         match &self.graph.origin {
             Origin::Analysed { program, .. } => {
-                let (graph, scope) = (self.graph, self.scope);
-                Cow::Owned(program.in_pool(|| Unreached::list(program.catalogue(), graph, scope)))
+                let (catalogue, graph) = (program.catalogue(), &self.graph.data);
+                let name = |id| Some(catalogue.program.method_name(id));
+                Cow::Owned(program.in_pool(|| Unreached::list(catalogue, graph, self.scope, name)))
             }
-            Origin::Saved { unreached, .. } => Cow::Borrowed(unreached),
+            Origin::Saved { unreached, .. } if self.scope == Extent::All => {
+                Cow::Borrowed(unreached)
+            }
+            Origin::Saved { unreached, .. } => Cow::Owned(unreached.of_application()),
         }
     }
 }

@@ -7,6 +7,7 @@ mod gap;
 mod method;
 mod place;
 mod reach;
+mod source_view;
 
 use std::fmt;
 use std::path::PathBuf;
@@ -40,7 +41,7 @@ pub struct CallGraph {
 }
 
 /// How a graph was made. It has nothing that cannot change the result, such as the threads.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Settings {
     pub inputs: Vec<String>,
     pub jdk_version: Option<u32>,
@@ -65,6 +66,8 @@ pub(crate) struct Settings {
     /// Only for Android.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub harness_shape: Option<Shape>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub view: Option<source_view::View>,
 }
 
 /// What knows the methods that are not in the graph.
@@ -76,7 +79,7 @@ pub(crate) enum Origin {
         /// Of the method at each index.
         ids: Vec<MethodId>,
     },
-    /// One that is not whole lists fewer casts than it counts.
+    /// Or a view of the source. One that is not whole lists fewer casts than it counts.
     Saved { is_whole: bool, may_fail_casts: u64, unreached: Unreached },
 }
 
@@ -114,6 +117,7 @@ impl Settings {
             models: shown(&config.models),
             startup: if is_android { Startup::Off } else { config.startup },
             harness_shape: is_android.then_some(config.harness_shape),
+            view: None,
         }
     }
 }

@@ -138,7 +138,7 @@ fn answer<'g>(graph: &'g CallGraph, text: &str) -> Vec<Answer<'g>> {
     let pattern = Pattern::new(text);
     let mut rest = match &graph.origin {
         Origin::Analysed { program: it, .. } => {
-            it.in_pool(|| Unreached::search(it.catalogue(), graph, &pattern))
+            it.in_pool(|| Unreached::search(it.catalogue(), &graph.data, &pattern))
         }
         Origin::Saved { unreached, .. } => unreached.matching(&pattern),
     };
