@@ -233,7 +233,7 @@ fn the_source_view_is_the_same_from_every_compiler() {
         ("Doubling.put(Int)", "Queue.put(Int)"),
         ("Logging.<init>()", "Logging.hitInitialiser()"),
         ("Driver.drive()", "Car.main() Driver.use(features.Part)"),
-        ("Base.later.<closure-1>()", "Base.rest() Runner.rest()"),
+        ("Base.later.<closure-1>()", "Runner.rest()"),
         ("Key.compare(features.Key)", "Key.hitCompare()"),
         ("Cell.swap(Any)", ""),
         ("Main.first(features.Source)", "Words.next()"),

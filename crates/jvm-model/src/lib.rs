@@ -25,6 +25,7 @@ mod raw_access;
 mod records;
 mod references;
 mod reflection;
+mod scala_enumerations;
 mod serialization;
 mod startup;
 mod structural_calls;
@@ -111,6 +112,7 @@ pub fn plugins(
     if options.reflection != Reflection::Off {
         plugins.push(Box::new(serialization::Serialization::new(program)));
         plugins.push(Box::new(pass_through::PassThrough::new(program)));
+        plugins.push(Box::new(scala_enumerations::ScalaEnumerations::new(program)));
     }
     // Last, because it answers for every native that the others leave.
     plugins.push(Box::new(natives::Natives::new(program, &user.models)));

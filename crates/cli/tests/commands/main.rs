@@ -28,6 +28,7 @@ mod resources;
 mod sandbox;
 mod scopes;
 mod slice;
+mod source_view;
 mod summary;
 mod table;
 mod taint;

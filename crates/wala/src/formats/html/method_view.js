@@ -10,7 +10,7 @@ function methodView(model, name) {
     html("p", {}, roleTag(jar.role), ` ${jar.name}`, jar.coordinates && ` (${jar.coordinates})`),
   ];
   if (!model.isReachable(id)) {
-    const doubt = model.gaps.some((gap) => gap.role !== "jdk") && [
+    const doubt = model.gaps.some((gap) => gap.hides && gap.role !== "jdk") && [
       " One of the ",
       html("a", { href: "#gaps" }, "gaps"),
       " could hide a call to it; ",

@@ -65,6 +65,7 @@ struct Data<'g> {
 
 #[derive(Serialize)]
 struct GapRecord {
+    hides: bool,
     kind: String,
     role: Role,
     subject: String,
@@ -140,6 +141,7 @@ impl GapRecord {
         let places = gap.places().map(|it| (it.method().to_string(), it.line().unwrap_or(0)));
         Self {
             kind: gap.kind().to_string(),
+            hides: gap.kind().can_hide_calls(),
             role: gap.role(),
             subject: Printable(gap.subject()).to_string(),
             cause: Printable(gap.cause()).to_string(),
