@@ -232,14 +232,15 @@ fn the_source_view_is_the_same_from_every_compiler() {
         ("Logging.put(Int)", "Doubling.put(Int)"),
         ("Doubling.put(Int)", "Queue.put(Int)"),
         ("Logging.<init>()", "Logging.hitInitialiser()"),
-        ("Driver.drive()", "Car.main() Driver.use(features.Part)"),
+        ("Driver.drive()", "Car.main() Driver.use(Part)"),
         ("Base.later.<closure-1>()", "Runner.rest()"),
-        ("Key.compare(features.Key)", "Key.hitCompare()"),
+        ("Key.compare(Key)", "Key.hitCompare()"),
         ("Cell.swap(Any)", ""),
-        ("Main.first(features.Source)", "Words.next()"),
+        ("Main.first(Source)", "Words.next()"),
         ("Main.twice.<default-2>()", "Main.hitDefault()"),
         ("Main.hitLocal#1()", ""),
         ("Meters.hitExtension()", ""),
+        ("Main.hitDate(java/util/Date)", ""),
     ];
     for Compiled { version, program, .. } in Compiled::all() {
         let main = fixture::method(program, "features/Main", "main");

@@ -61,6 +61,8 @@ object Colour extends Enumeration { val Red, Green = Value }
 
 object Main {
   def hitClosure(number: Int): Int = { here(); number + 1 }
+  def hitDate(date: java.util.Date): Unit = here()
+  def hitDate(date: java.sql.Date): Unit = here()
   def hitByName(): Int = { here(); 1 }
   def hitPartial(): String = { here(); "one" }
   def hitDefault(): Int = { here(); 2 }
@@ -71,6 +73,7 @@ object Main {
   def first[A](source: Source[A]): A = source.next()
 
   def main(arguments: Array[String]): Unit = {
+    hitDate(null: java.util.Date)
     new Stacked().put(1)
     new Spare
     Car.drive()

@@ -27,7 +27,8 @@ fn it_has_scalas_names_and_can_be_saved_and_asked() {
 
     let why = sandbox.run("why view.json --to scala.collection.immutable.::.<init>").ok();
     why.prints(PREPEND);
-    sandbox.run("why view.json --to scala.collection.immutable.List.:::").exits(1);
+    sandbox.run("why view.json --to scala.Console.readInt").exits(2).warns("no method");
+    sandbox.run("why view.json --to scala.io.StdIn.readInt").exits(1);
     sandbox.write("view.methods", source);
     sandbox.run("compare view.json view.methods").ok();
 }

@@ -56,8 +56,23 @@ fn source_name(program: &Program, id: MethodId) -> String {
     if is_object && companion_has(program, class, program.symbol(name), parameters) {
         owner += ".type";
     }
-    let parameters = Vec::from_iter(parameters.iter().map(|ty| type_name(program, *ty)));
-    format!("{owner}.{}({})", names::member(name), parameters.join(", "))
+    let listed = |types: &[TypeId], spelling| {
+        Vec::from_iter(types.iter().map(|ty| type_name(program, *ty, spelling))).join(", ")
+    };
+    let own = &*program.signature(method.descriptor).parameters;
+    let overloads = class.methods_named(method.name).map(|it| program.method(it).descriptor);
+    let mut overloads = overloads.map(|it| &*program.signature(it).parameters);
+    let clashes = overloads
+        .any(|it| it != own && listed(it, Spelling::Simple) == listed(own, Spelling::Simple));
+    let spelling = if clashes { Spelling::Whole } else { Spelling::Simple };
+    format!("{owner}.{}({})", names::member(name), listed(parameters, spelling))
+}
+
+/// Neither has a dot, since patterns and formats take a name's last for the end of its class.
+#[derive(Clone, Copy)]
+enum Spelling {
+    Simple,
+    Whole,
 }
 
 /// Whether an object's method would otherwise have the name of one of its class's.
@@ -73,7 +88,7 @@ fn companion_has(program: &Program, object: &Class, name: Symbol, parameters: &[
 }
 
 /// An erased type, as Scala spells it.
-fn type_name(program: &Program, ty: TypeId) -> String {
+fn type_name(program: &Program, ty: TypeId, spelling: Spelling) -> String {
     let (mut inner, mut depth) = (ty, 0);
     while let Shape::Array(element) = program.shape(inner) {
         (inner, depth) = (element, depth + 1);
@@ -86,8 +101,11 @@ fn type_name(program: &Program, ty: TypeId) -> String {
             "scala/runtime/BoxedUnit" => "Unit".to_owned(),
             "scala/runtime/Nothing$" => "Nothing".to_owned(),
             "scala/runtime/Null$" => "Null".to_owned(),
-            name if name.ends_with('$') => names::class(name) + ".type",
-            name => names::class(name),
+            name => match (spelling, names::class(name)) {
+                (Spelling::Simple, path) => path.rsplit('.').next().unwrap_or_default().to_owned(),
+                (Spelling::Whole, path) if name.ends_with('$') => path.replace('.', "/") + "/type",
+                (Spelling::Whole, path) => path.replace('.', "/"),
+            },
         },
     };
     format!("{}{name}{}", "Array[".repeat(depth), "]".repeat(depth))

@@ -222,13 +222,14 @@ fn traced_method(line: &str) -> Option<String> {
     Some(format!("{}({descriptor}", name.replace('/', "."))).filter(|name| is_method(name))
 }
 
-/// Whether it has a class, a name and a whole descriptor.
+/// Whether it has a class, a name and a whole descriptor, or parameters as a source view has them.
 fn is_method(text: &str) -> bool {
     let Some((class, member)) = text.rsplit_once('.') else { return false };
     let ends_parameters = |at: usize| {
         let result = member[at + 1..].trim_start_matches('[');
         member[..at].contains('(')
             && match result.as_bytes() {
+                [] => at + 1 == member.len() && !member.contains(';'),
                 [letter] => b"VZBCSIJFD".contains(letter),
                 [b'L', name @ .., b';'] => !name.contains(&b';'),
                 _ => false,

@@ -16,7 +16,10 @@ impl<T: AsRef<str>> MethodName<T> {
         let name = whole.rfind('.').map_or(0, |dot| dot + 1);
         let mut opens = whole[name..].match_indices('(').map(|(at, _)| name + at);
         let found = opens.find_map(|open| Some((open, open + closing(&whole[open..])?)));
-        let (open, close) = found.unwrap_or((whole.len(), whole.len()));
+        // A source view has no descriptors, and ends a name with its parameters.
+        let of_source =
+            || Some((name + whole[name..].strip_suffix(')')?.rfind('(')?, whole.len() - 1));
+        let (open, close) = found.or_else(of_source).unwrap_or((whole.len(), whole.len()));
         Self { text, name, open, close }
     }
 
@@ -81,6 +84,7 @@ mod tests {
     fn names_come_apart_at_their_descriptor() {
         for [class, name, parameters, result] in [
             ["a.B", "c", "", "V"],
+            ["a.B", "+=", "Int, Array[Cart]", ""],
             ["B$C", "<init>", "I[[La/B;J", "[La/B;"],
             ["a.B", "adds (I) twice", "I", "V"],
             ["a.(B)", "f(I)V", "La/(B);", "La/(B);"],
