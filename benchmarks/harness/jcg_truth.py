@@ -98,7 +98,8 @@ class _Reader(io.BytesIO):
         return self.constant()
 
 
-def read_class(data: bytes) -> Class:
+def read_annotations(data: bytes) -> tuple[str, dict[str, list[_Annotation]]]:
+    """The name of a class, and the annotations of each of its methods."""
     reader = _Reader(data[8:])
     reader.read_pool()
     reader.read(2)  # flags
@@ -106,7 +107,11 @@ def read_class(data: bytes) -> Class:
     reader.read(2)  # superclass
     reader.read(2 * reader.number())  # interfaces
     reader.members()  # fields
-    methods = {f"{name}.{selector}": annotations for selector, annotations in reader.members()}
+    return name, {f"{name}.{selector}": found for selector, found in reader.members()}
+
+
+def read_class(data: bytes) -> Class:
+    name, methods = read_annotations(data)
     calls = [call for method, found in methods.items() for call in _calls(method, found)]
     return Class(name, set(methods), calls)
 

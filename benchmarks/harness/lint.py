@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from . import peers
+from . import peers, scalacg_truth
 from .machine import BENCHMARKS, BenchmarkError, call, folder, note
 
 _LINTERS = ["ruff==0.17.8", "mypy==2.5.0"]
@@ -21,6 +21,7 @@ def main() -> int:
         for peer in (*peers.PEERS.values(), peers.TABULATION, peers.WALA_SLICER, *flowdroid):
             # A driver is always compiled with javac's warnings as errors.
             peers.install(peer)
+        scalacg_truth.recorder()
     except BenchmarkError as error:
         note(f"error: {error}")
         return 1
