@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use wala_testkit::jdk;
+use wala_testkit::{compile, files_under, jdk};
 
 use crate::sandbox::*;
 
@@ -91,6 +91,33 @@ fn a_log_closes_the_gaps_of_its_calls() {
     assert_eq!(gaps(""), ["--resources FILE"; 3]);
     assert_eq!(gaps("--reflection constants"), ["--reflection full"; 3]);
     assert_eq!(gaps("--reflection constants --resources log"), [""; 0]);
+}
+
+#[test]
+fn a_binary_index_in_a_jar_names_its_classes() {
+    let main = r#"
+        public class Main {
+            public static void main(String[] args) throws Exception {
+                Class.forName(args[0]).getConstructor().newInstance();
+            }
+        }"#;
+    // The length of the second's name, 48, is the code of a digit.
+    let long = "p".repeat(43);
+    let class = |package: &str, name: &str| {
+        format!(
+            "package {package}; public class {name} {{ public {name}() {{ hit{name}(); }} void hit{name}() {{ }} }}"
+        )
+    };
+    let sandbox = Sandbox::new();
+    let (tab, wide, idle) = (class("p", "Tab"), class(&long, "Wide"), class("p", "Idle"));
+    let sources =
+        [("Tab.java", &*tab), ("Wide.java", &wide), ("Idle.java", &idle), ("Main.java", main)];
+    let mut files = files_under(compile(8, &sources).path());
+    let index = format!("\0\0\0\x02\0\x05p.Tab\0\x30{long}.Wide\x01");
+    files.push(file("META-INF/plugins/index.dat", &index));
+    files.push(file("data/samples.dat", "\0\x06p.Idle"));
+    sandbox.jar("app.jar", &files);
+    assert_eq!(marks(&sandbox, ""), "hitTab hitWide");
 }
 
 #[test]

@@ -64,16 +64,21 @@ impl Hints {
     pub(crate) fn of_resource(
         program: &Program,
         name: &str,
-        text: &str,
+        bytes: &[u8],
         is_application: bool,
     ) -> Self {
+        let is_a_class = |word: &&str| word.contains('.') && class_written(program, word).is_some();
+        let Some(text) = &text_of(bytes) else {
+            let is_index = name.starts_with("META-INF/") && bytes.len() <= MOST_BYTES;
+            let names = words_in_binary(if is_index { bytes } else { &[] }).filter(is_a_class);
+            return Self { words: names.map(str::to_owned).collect(), ..Self::default() };
+        };
         if name.starts_with("META-INF/native-image/") {
             return Self { records: graal::read(text).unwrap_or_default(), ..Self::default() };
         }
         let mut words: Vec<_> = words_in(text).collect();
         words.sort_unstable();
         words.dedup();
-        let is_a_class = |word: &&str| word.contains('.') && class_written(program, word).is_some();
         let has_settings = if name.ends_with(".properties") {
             // Those of messages have prose too, and only the application's own are worth that.
             is_application && words.len() < 400
@@ -138,6 +143,14 @@ pub(crate) fn words_in(text: &str) -> impl Iterator<Item = &str> {
     })
 }
 
+/// The runs of bytes that could be names. The length before a string may look like a letter, so each
+/// run also comes without its first byte.
+fn words_in_binary(bytes: &[u8]) -> impl Iterator<Item = &str> {
+    let runs = bytes.split(|it| !it.is_ascii_alphanumeric() && !b"_$.".contains(it));
+    let runs = runs.filter(|run| run.len() > 2).flat_map(|run| [run, &run[1..]]);
+    runs.filter_map(|run| str::from_utf8(run).ok())
+}
+
 /// Whether a resource may be configuration, by its name.
 pub(crate) fn is_worth_reading(name: &str) -> bool {
     const OTHER_ENDINGS: [&str; 50] = [
@@ -198,9 +211,10 @@ pub(crate) fn is_worth_reading(name: &str) -> bool {
         || file.ends_with("configuration-metadata.json")
         || file.ends_with("-metadata.properties")
         || ["license", "notice", "readme", "changelog"].iter().any(|it| file.starts_with(it));
-    !file.is_empty()
-        && !is_about_the_jar
-        && (name.starts_with("META-INF/services/") || !OTHER_ENDINGS.contains(&ending))
+    // Annotation processors leave indexes of plug-ins here.
+    let is_index = name.starts_with("META-INF/services/")
+        || name.starts_with("META-INF/") && ["bin", "dat", "idx", "ser"].contains(&ending);
+    !file.is_empty() && !is_about_the_jar && (is_index || !OTHER_ENDINGS.contains(&ending))
 }
 
 /// The text of a resource, unless it is binary or very large.

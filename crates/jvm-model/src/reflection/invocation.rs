@@ -325,10 +325,14 @@ impl View<'_> {
             _ => Likely::Called,
         };
         let likely = self.known.likely(list);
-        if likely.len() <= MOST_DIRECT || user.used.tool.is_none() {
+        let needs_hub = likely.len() > MOST_DIRECT && user.used.tool.is_some();
+        // By types, the direct edges stay: a finer algorithm may find few enough members for them,
+        // and its graph has to lie within this one.
+        if !needs_hub || !self.round.follows_values() {
             let had = std::mem::replace(&mut user.told.likely[list as usize], likely.len());
             likely[had..].iter().for_each(|member| user.apply(*member, action, true));
-        } else if user.told.is_first(["calls", "reads", "writes"][list as usize]) {
+        }
+        if needs_hub && user.told.is_first(["calls", "reads", "writes"][list as usize]) {
             let inputs = match &user.used.arguments {
                 Arguments::Listed(listed) => listed.iter().flatten().map(|it| it.0).collect(),
                 Arguments::Pooled(input) => vec![*input],

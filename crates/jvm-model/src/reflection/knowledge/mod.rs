@@ -22,7 +22,7 @@ use super::ClassIndex;
 use super::members::Member;
 use super::services::Providers;
 use crate::frameworks::Conditions;
-use crate::hints::{Hints, is_worth_reading, text_of};
+use crate::hints::{Hints, is_worth_reading};
 use crate::{Reflection, UserData};
 
 /// What an unknown member is used for.
@@ -148,9 +148,9 @@ impl Knowledge {
         }
         files.retain(|file| self.read.insert(file.clone()));
         let read = |(archive, name): &(ArchiveId, Box<str>)| {
-            let text = text_of(&program.class_path().resource(*archive, name)?.ok()?)?;
+            let bytes = program.class_path().resource(*archive, name)?.ok()?;
             let is_application = program.class_path().archive(*archive).role() == Role::Application;
-            Some(Hints::of_resource(&program, name, &text, is_application))
+            Some(Hints::of_resource(&program, name, &bytes, is_application))
         };
         let found: Vec<_> = files.par_iter().filter_map(read).collect();
         found.iter().for_each(|hints| self.take_hints(hints, false));
