@@ -105,6 +105,15 @@ impl ClassFile {
         ConstantPool { bytes: &self.bytes, offsets: &self.pool }
     }
 
+    pub fn bytes(&self) -> &Bytes {
+        &self.bytes
+    }
+
+    /// Where the constant pool ends and the access flags stand.
+    pub fn pool_end(&self) -> usize {
+        self.interfaces_at as usize - 6
+    }
+
     pub fn major_version(&self) -> u16 {
         self.major_version
     }

@@ -44,7 +44,7 @@ pub struct LocalVariable {
 }
 
 impl<'a> Code<'a> {
-    pub(crate) fn parse(pool: ConstantPool<'a>, content: &'a [u8]) -> Result<Self> {
+    pub fn parse(pool: ConstantPool<'a>, content: &'a [u8]) -> Result<Self> {
         let mut reader = Reader::new(content);
         let (max_stack, max_locals, length) = (reader.u16()?, reader.u16()?, reader.u32()?);
         if !(1..=0xFFFF).contains(&length) {
@@ -72,6 +72,11 @@ impl<'a> Code<'a> {
 
     pub fn instructions(&self) -> Instructions<'a> {
         Instructions::new(self.bytes)
+    }
+
+    /// A reader that stands at the table of its attributes.
+    pub fn attributes(&self) -> Reader<'a> {
+        self.attributes.clone()
     }
 
     /// The rows of every `LineNumberTable`, in no order. A damaged table has none.

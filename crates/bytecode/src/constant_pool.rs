@@ -143,6 +143,11 @@ fn wrong(index: PoolIndex, expected: &'static str) -> FormatError {
 }
 
 impl<'a> ConstantPool<'a> {
+    /// Where each entry starts in the class file, or zero for an index that has none.
+    pub fn offsets(self) -> &'a [u32] {
+        self.offsets
+    }
+
     /// One more than the highest index.
     pub fn size(self) -> usize {
         self.offsets.len()

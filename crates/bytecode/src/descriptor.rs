@@ -18,6 +18,7 @@ pub enum Kind {
 
 impl Kind {
     /// How many locals or stack words a value takes.
+    #[inline]
     pub fn width(self) -> u16 {
         if matches!(self, Kind::Long | Kind::Double) { 2 } else { 1 }
     }

@@ -25,4 +25,5 @@ pub use constant_pool::{Constant, ConstantPool, HandleKind, MemberRef, PoolIndex
 pub use decode::{Instruction, Instructions, Operand, SwitchTable};
 pub use descriptor::{FieldType, Kind, MethodDescriptor, Primitive};
 pub use error::FormatError;
-pub use opcode::{Action, BinaryOp, Comparison, Condition, InvokeKind, Opcode, Shuffle};
+pub use opcode::{Action, BinaryOp, Comparison, Condition, Encoding, InvokeKind, Opcode, Shuffle};
+pub use reader::Reader;

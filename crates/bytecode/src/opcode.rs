@@ -12,12 +12,41 @@ impl Opcode {
         (usize::from(byte) < TABLE.len()).then_some(Self(byte))
     }
 
+    /// The opcode of a mnemonic, in either case.
+    pub const fn named(name: &str) -> Option<Self> {
+        let name = name.as_bytes();
+        let mut byte = 0;
+        while byte < TABLE.len() {
+            let (mnemonic, mut same) = (TABLE[byte].0.as_bytes(), 0);
+            while same < mnemonic.len()
+                && same < name.len()
+                && mnemonic[same] == name[same].to_ascii_lowercase()
+            {
+                same += 1;
+            }
+            if same == mnemonic.len() && same == name.len() {
+                return Some(Self(byte as u8));
+            }
+            byte += 1;
+        }
+        None
+    }
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        (0..TABLE.len() as u8).map(Self)
+    }
+
+    #[inline]
+    pub const fn byte(self) -> u8 {
+        self.0
+    }
+
     pub fn mnemonic(self) -> &'static str {
         TABLE[usize::from(self.0)].0
     }
 
     #[inline]
-    pub(crate) fn encoding(self) -> Encoding {
+    pub fn encoding(self) -> Encoding {
         TABLE[usize::from(self.0)].1
     }
 
@@ -29,7 +58,7 @@ impl Opcode {
 
 /// What follows an opcode in the code.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Encoding {
+pub enum Encoding {
     Bare,
     ImpliedNumber(i8),
     ImpliedLocal(u8),

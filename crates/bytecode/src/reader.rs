@@ -3,24 +3,28 @@
 use crate::error::{FormatError, Result};
 
 #[derive(Debug, Clone)]
-pub(crate) struct Reader<'a> {
+pub struct Reader<'a> {
     bytes: &'a [u8],
     position: usize,
 }
 
 impl<'a> Reader<'a> {
+    #[inline]
     pub fn new(bytes: &'a [u8]) -> Self {
         Self::at(bytes, 0)
     }
 
+    #[inline]
     pub fn at(bytes: &'a [u8], position: usize) -> Self {
         Self { bytes, position }
     }
 
+    #[inline]
     pub fn position(&self) -> usize {
         self.position
     }
 
+    #[inline]
     pub fn is_at_end(&self) -> bool {
         self.position >= self.bytes.len()
     }

@@ -122,6 +122,11 @@ impl Archive {
         &self.name
     }
 
+    /// The file or folder that it was read from, with `!/` before the name of a nested archive.
+    pub fn location(&self) -> Option<&str> {
+        self.files().map(|files| &*files.container.location)
+    }
+
     pub fn role(&self) -> Role {
         self.role
     }

@@ -5,7 +5,7 @@ use flate2::{Decompress, FlushDecompress, Status};
 use crate::error::Fault;
 
 /// The most that a class or a resource may unpack to.
-pub(crate) const FILE_LIMIT: u64 = 256 << 20;
+pub const FILE_LIMIT: u64 = 256 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Framing {

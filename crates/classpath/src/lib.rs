@@ -29,5 +29,8 @@ pub use android::{AndroidPackage, DexClass, MappedClass, MappedMember, NameMap, 
 pub use archive::{Archive, ArchiveId, Role};
 pub use class_path::{ClassPath, Entry};
 pub use error::{Fault, OpenError, Problem, ProblemKind, ReadError};
+pub use inflate::FILE_LIMIT;
 pub use jdk::JdkInfo;
+pub use mapping::map;
 pub use sources::{JdkChoice, Sources};
+pub use zip_file::{PackedFile, ZipFile};

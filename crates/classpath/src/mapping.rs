@@ -12,7 +12,7 @@ use crate::error::Fault;
 const SMALL_FILE: u64 = 16 * 1024;
 
 /// The whole of a regular file. Pages that nobody looks at are never loaded.
-pub(crate) fn map(path: &Path) -> Result<Bytes, Fault> {
+pub fn map(path: &Path) -> Result<Bytes, Fault> {
     // Asked before opening, because opening a pipe waits for its writer.
     let metadata = fs::metadata(path)?;
     if !metadata.is_file() {

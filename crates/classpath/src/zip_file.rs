@@ -27,15 +27,25 @@ const DEFLATED: u16 = 8;
 
 const BAD_DIRECTORY: Fault = Fault::Corrupt("the archive's directory is corrupt");
 
-pub(crate) struct ZipFile {
+pub struct ZipFile {
     bytes: Bytes,
     /// What recorded offsets count from: past a script in front, unless they were adjusted for it.
     base: u64,
-    /// Where each file's directory record starts. Folders are left out.
+    /// Where each file's directory record starts. Folders are left out, unless it was opened whole.
     records: Vec<usize>,
     /// Whether to read as Android does, which installs what the JVM would refuse: it looks at
     /// neither the flag for encryption nor checksums, and takes any method for one that it knows.
     pub is_lenient: bool,
+}
+
+/// A file as it stands in the archive, to be copied to another.
+pub struct PackedFile {
+    /// Its record in the directory, with its name, extra fields and comment.
+    pub record: Bytes,
+    /// The extra fields of its local header.
+    pub local_extras: Bytes,
+    pub content: Bytes,
+    pub size: u64,
 }
 
 /// What the directory says about one file.
@@ -50,6 +60,15 @@ struct Record {
 
 impl ZipFile {
     pub fn open(bytes: Bytes) -> Result<ZipFile, Fault> {
+        Self::listing(bytes, false)
+    }
+
+    /// With its folders among its files.
+    pub fn open_whole(bytes: Bytes) -> Result<ZipFile, Fault> {
+        Self::listing(bytes, true)
+    }
+
+    fn listing(bytes: Bytes, with_folders: bool) -> Result<ZipFile, Fault> {
         if bytes.is_empty() {
             return Err(Fault::Empty);
         }
@@ -57,7 +76,7 @@ impl ZipFile {
             Some((base, start, end)) => (base, start, Some(end)),
             None => unusual_directory(&bytes).map(|(base, start)| (base, start, None))?,
         };
-        let records = walk_directory(&bytes, start, end).ok_or(BAD_DIRECTORY)?;
+        let records = walk_directory(&bytes, start, end, with_folders).ok_or(BAD_DIRECTORY)?;
         Ok(ZipFile { bytes, base, records, is_lenient: false })
     }
 
@@ -96,6 +115,35 @@ impl ZipFile {
     /// load every page of it.
     pub fn read_unchecked(&self, file: usize, limit: u64) -> Result<Bytes, Fault> {
         Ok(self.unpack(file, limit)?.0)
+    }
+
+    pub fn packed_file(&self, file: usize) -> Result<PackedFile, Fault> {
+        let whole = || {
+            let (record, at) = (self.record(file)?, self.records[file]);
+            let content = self.packed(&record, record.packed_size)?;
+            let length = |at| u16_at(&self.bytes, at).map(u64::from);
+            let variable = length(at + 28)? + length(at + 30)? + length(at + 32)?;
+            let header = (self.base + record.header) as usize;
+            let extras = (header + LOCAL_HEADER_SIZE) as u64 + length(header + 26)?;
+            Some(PackedFile {
+                record: slice(&self.bytes, at as u64, RECORD_SIZE as u64 + variable)?,
+                local_extras: slice(&self.bytes, extras, length(header + 28)?)?,
+                content,
+                size: record.size,
+            })
+        };
+        whole().ok_or(Fault::Corrupt("its zip header is corrupt"))
+    }
+
+    /// What stands before the first file, such as a script, and what offsets count from.
+    pub fn preamble(&self) -> (&[u8], u64) {
+        let headers = (0..self.file_count()).filter_map(|file| Some(self.record(file)?.header));
+        let first = self.base.saturating_add(headers.min().unwrap_or(0));
+        self.bytes.get(..first as usize).map_or((&[], 0), |preamble| (preamble, self.base))
+    }
+
+    pub fn comment(&self) -> &[u8] {
+        end_record(&self.bytes).map_or(&[], |end| &self.bytes[end + END_SIZE..])
     }
 
     fn unpack(&self, file: usize, limit: u64) -> Result<(Bytes, u32), Fault> {
@@ -165,12 +213,17 @@ fn raw_name(bytes: &[u8], record: usize) -> Option<&[u8]> {
     bytes.get(record + RECORD_SIZE..)?.get(..u16_at(bytes, record + 28)?.into())
 }
 
+/// Where the end record is, if only its comment follows it.
+fn end_record(bytes: &[u8]) -> Option<usize> {
+    let last = bytes.len().checked_sub(END_SIZE)?;
+    (last.saturating_sub(u16::MAX.into())..=last).rev().find(|&at| {
+        bytes[at..].starts_with(END) && u16_at(bytes, at + 20) == Some((last - at) as u16)
+    })
+}
+
 /// The base offset and the directory's bounds, for an archive that ends with a plain end record.
 fn plain_directory(bytes: &[u8]) -> Option<(u64, usize, usize)> {
-    let last = bytes.len().checked_sub(END_SIZE)?;
-    let end = (last.saturating_sub(u16::MAX.into())..=last).rev().find(|&at| {
-        bytes[at..].starts_with(END) && u16_at(bytes, at + 20) == Some((last - at) as u16)
-    })?;
+    let end = end_record(bytes)?;
     if bytes[end.saturating_sub(ZIP64_LOCATOR_SIZE)..].starts_with(ZIP64_LOCATOR) {
         return None;
     }
@@ -240,11 +293,16 @@ fn diagnose(bytes: &[u8]) -> Fault {
 }
 
 /// The recorded count of entries is ignored, as the JVM does: old tools let it wrap at 65,536.
-fn walk_directory(bytes: &[u8], mut at: usize, end: Option<usize>) -> Option<Vec<usize>> {
+fn walk_directory(
+    bytes: &[u8],
+    mut at: usize,
+    end: Option<usize>,
+    with_folders: bool,
+) -> Option<Vec<usize>> {
     let mut records = Vec::new();
     while bytes.get(at..)?.starts_with(RECORD) {
         let name = raw_name(bytes, at)?;
-        if !name.ends_with(b"/") {
+        if with_folders || !name.ends_with(b"/") {
             records.push(at);
         }
         let rest = usize::from(u16_at(bytes, at + 30)?) + usize::from(u16_at(bytes, at + 32)?);

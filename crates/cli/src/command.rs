@@ -7,7 +7,7 @@ use clap::Parser;
 use crate::failure::Failure;
 use crate::output::Outputs;
 use crate::session::Session;
-use crate::{cg, compare, harness, ir, pts, slice, table, taint, why};
+use crate::{cg, compare, edit, find, harness, ir, pts, slice, table, taint, why};
 
 #[derive(Parser)]
 #[command(name = "wala-rs")]
@@ -21,13 +21,15 @@ pub enum Command {
     Taint(taint::Taint),
     Slice(slice::Slice),
     Harness(harness::Harness),
+    Find(find::Find),
+    Edit(edit::Edit),
 }
 
 /// How a command that did its work ends. Of several, the last here counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outcome {
     Done = 0,
-    /// A check has findings, `why` reached nothing, or `compare` found a difference.
+    /// A check has findings, `why` or `find` found nothing, or `compare` found a difference.
     Negative = 1,
     /// A budget ran out.
     Incomplete = 3,
@@ -61,6 +63,8 @@ impl Command {
             Self::Taint(command) => command,
             Self::Slice(command) => command,
             Self::Harness(command) => command,
+            Self::Find(command) => command,
+            Self::Edit(command) => command,
         }
     }
 }

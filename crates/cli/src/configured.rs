@@ -115,7 +115,8 @@ mod tests {
                 BTreeSet::from_iter(keys.map(|key| key.name.to_owned())),
                 "{name}"
             );
-            let format = command.get_arguments().find(|flag| flag.get_id() == "format").unwrap();
+            let format = command.get_arguments().find(|flag| flag.get_id() == "format");
+            let Some(format) = format else { continue };
             let formats = Vec::from_iter(
                 format.get_possible_values().iter().map(|it| it.get_name().to_owned()),
             );

@@ -15,6 +15,8 @@ pub enum Failure {
     NoPointsTo(wala::Algorithm),
     #[error("no analysis is left for the `stats` at the top of {}\n  take it out", .0.display())]
     UnusedStats(PathBuf),
+    #[error("`edit` needs a place for its result\n  name one with `-o`")]
+    NoOutput,
     #[error("cannot write {}: {cause}\n  {}", path.display(), advice(cause))]
     Write { path: PathBuf, cause: io::Error },
     #[error("will not write over {}: {reason}\n  choose another name", path.display())]

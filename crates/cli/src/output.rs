@@ -79,6 +79,25 @@ impl Destination {
         Ok(Self { name: path.to_owned(), target })
     }
 
+    /// As [`new`](Self::new), for a jar or a folder of classes, which may replace an older one.
+    pub fn for_code(path: &Path, inputs: &[PathBuf]) -> Result<Self, Failure> {
+        if path.as_os_str() == "-" {
+            return Self::new(None, inputs);
+        }
+        if is_input(path, inputs) {
+            return Err(Failure::Overwrite { path: path.to_owned(), reason: "it is an input" });
+        }
+        let target = match target(path) {
+            Err(cause) if cause.kind() == io::ErrorKind::IsADirectory => Target::File(path.into()),
+            target => target.map_err(|cause| Failure::Write { path: path.into(), cause })?,
+        };
+        Ok(Self { name: path.to_owned(), target })
+    }
+
+    pub fn is_file(&self) -> bool {
+        matches!(self.target, Target::File(_))
+    }
+
     /// A reader that has gone away is no failure: it has all that it wanted.
     pub fn write(
         &self,
@@ -126,12 +145,17 @@ fn standard_output() -> io::Result<impl Write> {
     Ok(io::stdout().lock())
 }
 
+fn is_input(path: &Path, inputs: &[PathBuf]) -> bool {
+    let is_same = |input: &PathBuf| input.is_file() && is_same_file(input, path).unwrap_or(false);
+    path.is_file() && inputs.iter().any(is_same)
+}
+
 /// Manifests, wildcards and folders bring in files that no flag names, so all code is kept.
 fn reason_to_keep(path: &Path, inputs: &[PathBuf]) -> Option<&'static str> {
     if !path.is_file() {
         return None;
     }
-    if inputs.iter().any(|input| input.is_file() && is_same_file(input, path).unwrap_or(false)) {
+    if is_input(path, inputs) {
         return Some("it is an input");
     }
     let mut start = [0; 4];

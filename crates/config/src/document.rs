@@ -139,7 +139,7 @@ impl Piece<'_> {
             Shape::Path | Shape::PathOr(_) | Shape::Paths | Shape::Libraries => {
                 self.beside(text)?
             }
-            Shape::Texts | Shape::Targets => text.to_owned(),
+            Shape::Text | Shape::Texts | Shape::Targets => text.to_owned(),
             Shape::Expressions => {
                 Expressions::new([text])
                     .map_err(|cause| self.fault(cause, "write it as for Java"))?;

@@ -1,8 +1,8 @@
 //! Every key of a config file. Each is a flag's name, and the JSON schema is made from this table.
 
 /// The commands that a file can ask for, each in tables of its name.
-pub const COMMANDS: [&str; 9] =
-    ["cg", "why", "pts", "ir", "compare", "table", "taint", "slice", "harness"];
+pub const COMMANDS: [&str; 11] =
+    ["cg", "why", "pts", "ir", "compare", "table", "taint", "slice", "harness", "find", "edit"];
 
 /// Where a key may stand.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,6 +26,7 @@ pub enum Shape {
     Paths,
     /// Each may also be a class path, or `@` and a file.
     Libraries,
+    Text,
     Texts,
     /// Each may also be `@` and a file.
     Targets,
@@ -112,7 +113,7 @@ pub static KEYS: &[Key] = {
         key("algos", Output(&["table"]), Algorithms, "The algorithms of a table, one for each row"),
         key("view", Output(&["cg"]), Word(&["bytecode", "source"]), "With source, fold away what Scala's compilers add, and show Scala's names"),
         key("to", Task(&["why"]), Targets, "Method patterns, or @FILE for a list of them"),
-        key("method", Task(&["pts", "ir"]), Texts, "Method patterns"),
+        key("method", Task(&["pts", "ir", "find"]), Texts, "Method patterns"),
         key("variable", Task(&["pts"]), Texts, "Show only the variables of these names"),
         key("why", Task(&["pts"]), Texts, "Show only objects of these types, with the assignments that bring each"),
         key("temporaries", Task(&["pts"]), Switch, "Also show the values that have no name in the source"),
@@ -125,6 +126,10 @@ pub static KEYS: &[Key] = {
         key("forward", Task(&["slice"]), Switch, "Show what the place may affect, and not what may affect it"),
         key("thin", Task(&["slice"]), Switch, "Follow only the values themselves: no branches, base pointers or indices"),
         key("exceptions", Task(&["slice"]), Switch, "Count each instruction that may throw as a branch"),
+        key("pattern", Task(&["find"]), Text, "A regular expression over instructions"),
+        key("rebuild", Task(&["edit"]), Switch, "Verify every method, and compute its offsets, sizes and frames anew"),
+        key("nested", Task(&["edit"]), Switch, "Also edit the jars inside the input"),
+        key("unsign", Task(&["edit"]), Switch, "Remove the signature of a signed jar"),
         key("a", Task(&["compare"]), Path, "A saved graph or a trace"),
         key("b", Task(&["compare"]), Path, "Another"),
     ]
@@ -140,6 +145,7 @@ impl Key {
         match (self.group, command) {
             (Group::Task(_), None) | (Group::Program, Some(_)) => false,
             (_, None) => true,
+            (_, Some(_)) if self.shape == Shape::Format && formats(command).is_empty() => false,
             (Group::Analysis, Some(command)) => ANALYSES.contains(&command),
             (Group::Output(commands) | Group::Task(commands), Some(it)) => commands.contains(&it),
         }
@@ -147,7 +153,12 @@ impl Key {
 
     /// Whether a command's table must have it.
     pub(crate) fn is_needed_by(&self, command: &str) -> bool {
-        self.fits(Some(command)) && matches!(self.name, "to" | "method" | "at" | "a" | "b")
+        match (self.name, command) {
+            ("method", "find") => false,
+            ("output", "edit") => true,
+            ("to" | "method" | "at" | "a" | "b" | "pattern", _) => self.fits(Some(command)),
+            _ => false,
+        }
     }
 }
 
@@ -169,6 +180,8 @@ pub(crate) fn formats(command: Option<&str>) -> &'static [&'static str] {
         }
         Some("slice") => &["text", "lines", "json"],
         Some("table") => &["text", "csv", "markdown", "latex", "json"],
+        Some("find") => &["text", "tsv", "json"],
+        Some("edit") => &[],
         Some("ir") => &["text", "dot"],
         Some("harness") => &["text", "json", "dot"],
         Some("taint") => &["text", "json", "sarif", "html"],

@@ -9,6 +9,7 @@ use wala_ir::LoadError;
 
 use crate::Algorithm;
 use crate::android::ExecutionOrder;
+use crate::edit;
 use crate::escape::{Escaped, Printable};
 
 /// Why a request failed. It prints as what failed, where, and on further lines what to try.
@@ -48,6 +49,13 @@ impl Error {
             NoEntry { .. } | NoManifestClass { .. } | NoMain { .. } => ErrorKind::NoMatch,
             NothingPublic { .. } | OnlyAbstract { .. } | NoMethod { .. } => ErrorKind::NoMatch,
             Threads(_) => ErrorKind::System,
+            NotOneInput => ErrorKind::Setting,
+            DexPatterns => ErrorKind::Input,
+            Edit(ref cause) => match cause.kind() {
+                edit::ErrorKind::Invalid | edit::ErrorKind::InUse => ErrorKind::Setting,
+                edit::ErrorKind::Output => ErrorKind::System,
+                _ => ErrorKind::Input,
+            },
         }
     }
 }
@@ -55,6 +63,12 @@ impl Error {
 impl From<Cause> for Error {
     fn from(cause: Cause) -> Self {
         Error(Box::new(cause))
+    }
+}
+
+impl From<edit::Error> for Error {
+    fn from(cause: edit::Error) -> Self {
+        Cause::Edit(cause).into()
     }
 }
 
@@ -66,6 +80,15 @@ pub(crate) enum Cause {
     Open(OpenError),
     #[error(transparent)]
     File(#[from] wala_config::Fault),
+    #[error(transparent)]
+    Edit(edit::Error),
+    #[error("one input is edited at a time\n  give one, and what it depends on with `--lib`")]
+    NotOneInput,
+    #[error(
+        "patterns are for the JVM's instructions, and this is Android's dex code\n  \
+         search the jars that it was built from, or read it with `wala-rs ir`"
+    )]
+    DexPatterns,
     #[error("{0}\n  write it as for Java")]
     Expression(String),
     #[error(

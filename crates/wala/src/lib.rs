@@ -27,6 +27,7 @@
 //! | flows from sources to sinks | [`taint`], then [`findings`] |
 //! | your own IFDS or IDE analysis, and which constants reach a value | [`dataflow`] |
 //! | what may affect a line, or what it may affect | [`Analysis::slice`] |
+//! | changing, searching and interpreting bytecode | [`edit`] |
 //! | your own contexts, entry points and models | [`Run`], with [`policy`] and [`plugin`] |
 //!
 //! Handles are `Copy`, `Send` and `Sync`. They print, compare and hash by name, so a set of them is
@@ -58,6 +59,7 @@ mod class_path;
 mod compare;
 mod config;
 pub mod dataflow;
+pub mod edit;
 mod entry;
 mod error;
 pub mod findings;

@@ -25,7 +25,7 @@ pub struct Program(Arc<Opened>);
 struct Opened {
     config: Config,
     catalogue: Catalogue,
-    pool: ThreadPool,
+    pool: Arc<ThreadPool>,
 }
 
 impl Program {
@@ -55,7 +55,7 @@ impl Program {
             "opened {title}"
         );
         let catalogue = Catalogue::new(wala_ir::Program::new(class_path), title);
-        Ok(Program(Arc::new(Opened { config: config.clone(), catalogue, pool })))
+        Ok(Program(Arc::new(Opened { config: config.clone(), catalogue, pool: pool.into() })))
     }
 
     /// The JDK's feature release, such as 17, or `None` for the built-in minimum.
@@ -111,6 +111,10 @@ impl Program {
 
     pub(crate) fn catalogue(&self) -> &Catalogue {
         &self.0.catalogue
+    }
+
+    pub(crate) fn threads(&self) -> Arc<ThreadPool> {
+        self.0.pool.clone()
     }
 
     /// Runs `work` on this program's threads, as all that uses rayon must be.

@@ -15,6 +15,8 @@ fn each_command_has_examples() {
         "taint",
         "slice",
         "harness",
+        "find",
+        "edit",
         "run",
         "schema",
         "completions",

@@ -1,0 +1,86 @@
+//! `wala-rs edit`: a jar in, and a changed jar out.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use wala::edit::Archive;
+
+use crate::command::{Outcome, Work};
+use crate::failure::Failure;
+use crate::flags::{ConfigFlag, ProgramFlags};
+use crate::output::{Destination, Outputs};
+use crate::session::{Session, display};
+use crate::{keep, warnings};
+
+/// Write a changed copy of a jar, whose classes are verified
+#[derive(Args)]
+#[command(after_help = "\
+The input is never changed. Resources, and classes that nothing edits, are copied byte for byte.
+
+Examples:
+  wala-rs edit shop.jar --rebuild -o rebuilt.jar
+  wala-rs edit signed.jar --lib lib --rebuild --unsign -o rebuilt.jar")]
+pub struct Edit {
+    /// Verify every method, and compute its offsets, sizes and frames anew
+    #[arg(long)]
+    rebuild: bool,
+    /// Also edit the jars inside the input, such as the libraries of a war or of Spring Boot
+    #[arg(long)]
+    nested: bool,
+    /// Remove the signature of a signed jar, which any edit would break
+    #[arg(long)]
+    unsign: bool,
+    /// The jar to write; or a class file for a class file, and a new folder for a folder
+    #[arg(short, long, value_name = "OUT", required_unless_present = "config")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    file: ConfigFlag,
+    #[command(flatten)]
+    program: ProgramFlags,
+}
+
+impl Edit {
+    fn output(&self) -> Result<&Path, Failure> {
+        self.output.as_deref().ok_or(Failure::NoOutput)
+    }
+
+    /// All that the flags ask of the input, or of one jar inside it.
+    fn change(&self, archive: &mut Archive) -> Result<(), wala::Error> {
+        if self.unsign {
+            archive.unsign();
+        }
+        if self.rebuild {
+            archive.rebuild()?;
+        }
+        if self.nested {
+            archive.edit_nested(|nested| self.change(nested))?;
+        }
+        Ok(())
+    }
+}
+
+impl Work for Edit {
+    fn inputs(&self) -> Vec<PathBuf> {
+        self.program.paths()
+    }
+
+    fn outputs(&self, inputs: &[PathBuf]) -> Result<Outputs, Failure> {
+        Ok(Outputs { result: Destination::for_code(self.output()?, inputs)?, stats: None })
+    }
+
+    fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {
+        let progress = display().with_message("editing");
+        let mut archive = session.program(&self.program)?.edit()?;
+        self.change(&mut archive)?;
+        let archive = keep(archive);
+        if outputs.result.is_file() {
+            archive.save(self.output()?).map_err(wala::Error::from)?;
+        } else {
+            let bytes = archive.to_bytes().map_err(wala::Error::from)?;
+            outputs.result.write(|out| out.write_all(&bytes))?;
+        }
+        drop(progress);
+        warnings::print_some(archive.warnings().iter().map(String::as_str));
+        Ok(Outcome::Done)
+    }
+}

@@ -1,0 +1,76 @@
+//! Edits, searches and interprets class files. Whatever it writes has been verified.
+//!
+//! [`Program::edit`] gives the input as an [`Archive`], whose [`edit`](Archive::edit) hands over
+//! each [`ClassFile`]:
+//!
+//! ```
+//! use wala::Program;
+//! use wala::edit::{FieldRef, Instruction, MethodRef, Pass};
+//!
+//! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples")).unwrap();
+//! let out = FieldRef::new("java/lang/System", "out", "Ljava/io/PrintStream;");
+//! let println = MethodRef::new("java/io/PrintStream", "println", "(Ljava/lang/String;)V");
+//! let mut jar = Program::open("shop.jar")?.edit()?;
+//! jar.edit(|class| {
+//!     for method in class.methods_mut().iter_mut().filter(|method| method.has_code()) {
+//!         let mut pass = Pass::new();
+//!         pass.at_start([
+//!             Instruction::GetStatic(out.clone()),
+//!             Instruction::push(method.to_string()),
+//!             Instruction::InvokeVirtual(println.clone()),
+//!         ]);
+//!         method.code_mut()?.apply(pass)?;
+//!     }
+//!     Ok(())
+//! })?;
+//! let bytes = jar.to_bytes()?;
+//! # assert!(bytes.starts_with(b"PK"));
+//! # Ok::<(), wala::Error>(())
+//! ```
+//!
+//! | for | start from |
+//! |---|---|
+//! | one class, from bytes to bytes | [`ClassFile::parse`] and [`ClassFile::to_bytes`] |
+//! | members, flags, annotations and attributes | [`ClassFile`], [`Method`], [`Field`] and [`Attributes`] |
+//! | inserting, moving and deleting instructions | [`Code`] and [`Fragment`] |
+//! | many patches at once | [`Pass`] |
+//! | new names, everywhere | [`Renaming`] |
+//! | what the locals and the stack hold | [`Code::interpret`], with an [`Interpreter`] |
+//! | sequences of instructions | [`Pattern`] and [`Program::find`] |
+
+mod matches;
+
+use std::path::PathBuf;
+
+pub use matches::{Match, Matches};
+pub use wala_edit::{
+    Access, Annotation, AnnotationValue, Archive, Attributes, BasicTypes, ClassFile, Code,
+    Constant, Constants, Dynamic, Error, ErrorKind, Field, FieldRef, Fragment, Frame, Frames,
+    Handle, Handler, Hierarchy, Instruction, Interpreter, Join, Kind, Label, Method, MethodHandle,
+    MethodRef, Opcode, Pass, Pattern, Producer, Renaming, Sources, Step, Text, Type, Variable,
+    Verifier,
+};
+use wala_edit::{Surroundings, hierarchy_over};
+
+use crate::Program;
+use crate::error::Cause;
+
+impl Program {
+    /// Reads its one input for editing. Frames are computed with its libraries and its JDK.
+    pub fn edit(&self) -> Result<Archive, crate::Error> {
+        let [input] = &self.config().inputs[..] else { return Err(Cause::NotOneInput.into()) };
+        let archives = self.catalogue().program.class_path().archives().iter();
+        let inputs = archives.filter_map(|it| it.location().map(PathBuf::from)).collect();
+        let threads = Some(self.threads());
+        Ok(Surroundings { hierarchy: self.hierarchy(), threads, inputs }.open(input)?)
+    }
+
+    /// Its classes, libraries and JDK, for writing and verifying classes.
+    pub fn hierarchy(&self) -> Hierarchy {
+        let program = self.clone();
+        hierarchy_over(move |name| {
+            let class_path = program.catalogue().program.class_path();
+            class_path.read(class_path.find(name)?).ok()
+        })
+    }
+}
