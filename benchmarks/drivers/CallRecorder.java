@@ -27,6 +27,9 @@ public final class CallRecorder {
   /** A program that recurses or loops for ever is stopped here. */
   private static final int MOST_CALLS = 5_000;
 
+  /** So is one that loops for this long without a call. */
+  private static final long MOST_MILLISECONDS = 10_000;
+
   private CallRecorder() {}
 
   public static void main(String[] args) throws Exception {
@@ -51,7 +54,10 @@ public final class CallRecorder {
   private static Set<String> record(VirtualMachine machine) throws Exception {
     Set<String> calls = new TreeSet<>();
     for (int count = 0; count < MOST_CALLS; count++) {
-      EventSet events = machine.eventQueue().remove();
+      EventSet events = machine.eventQueue().remove(MOST_MILLISECONDS);
+      if (events == null) {
+        break;
+      }
       for (Event event : events) {
         if (event instanceof VMDisconnectEvent) {
           return calls;
