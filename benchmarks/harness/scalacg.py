@@ -24,7 +24,7 @@ from pathlib import Path
 
 from . import scalacg_truth as truth
 from . import tables
-from .machine import BenchmarkError, Command, call, note
+from .machine import BenchmarkError, Command, call, jdk, note
 from .ours import scorer_options
 
 ALGORITHMS = ["ra", "tca-names", "tca-bounds", "tca-expand", "tca-expand-this"]
@@ -136,8 +136,11 @@ def main() -> int:
 
 
 def analyse(binary: Path, program: Path, libraries: list[Path], algorithm: str) -> Graph:
-    # With a whole JDK, `ra` would reach nearly all of it for each program.
-    command: Command = [binary, "cg", program / "classes", "--entry", program.name, "--jdk", "none"]
+    # `ra` reaches nearly all of a whole JDK. But structural calls need one, for its reflection.
+    classes = program / "classes"
+    reflects = any(b"java/lang/reflect/" in it.read_bytes() for it in classes.rglob("*.class"))
+    command: Command = [binary, "cg", classes, "--entry", program.name]
+    command += ["--jdk", jdk() if reflects else "none"]
     command += ["--lib", os.pathsep.join(map(str, libraries)), "--algo", algorithm]
     return Graph(call([*command, "--startup", "off", "--only", "app", "--format", "json"]))
 
