@@ -19,12 +19,11 @@ The exit code is 1 if they differ.
 
 Examples:
   wala-rs compare before.json after.json
-  java -Xint -XX:+UnlockDiagnosticVMOptions -XX:+LogTouchedMethods \\
-       -XX:+PrintTouchedMethodsAtExit -jar shop.jar > run.txt
-  wala-rs compare run.txt graph.json")]
+  wala-rs edit shop.jar --trace -o traced.jar && java -jar traced.jar
+  wala-rs compare wala-trace.txt graph.json")]
 pub struct Compare {
-    /// A graph in the json, tsv, methods or probe format, or JDK 17's list of touched methods;
-    /// it may be gzipped
+    /// A graph in the json, tsv, methods or probe format, a trace, or JDK 17's list of touched
+    /// methods; it may be gzipped
     a: PathBuf,
     /// Another, in any of those forms
     b: PathBuf,

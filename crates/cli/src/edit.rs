@@ -19,11 +19,15 @@ The input is never changed. Resources, and classes that nothing edits, are copie
 
 Examples:
   wala-rs edit shop.jar --rebuild -o rebuilt.jar
+  wala-rs edit shop.jar --trace -o traced.jar
   wala-rs edit signed.jar --lib lib --rebuild --unsign -o rebuilt.jar")]
 pub struct Edit {
     /// Verify every method, and compute its offsets, sizes and frames anew
     #[arg(long)]
     rebuild: bool,
+    /// Make it record the methods and calls that run, in wala-trace.txt, for `compare` and `--resources`
+    #[arg(long)]
+    trace: bool,
     /// Also edit the jars inside the input, such as the libraries of a war or of Spring Boot
     #[arg(long)]
     nested: bool,
@@ -51,6 +55,9 @@ impl Edit {
         }
         if self.rebuild {
             archive.rebuild()?;
+        }
+        if self.trace {
+            archive.trace()?;
         }
         if self.nested {
             archive.edit_nested(|nested| self.change(nested))?;

@@ -20,6 +20,7 @@ mod interpret;
 mod rename;
 mod source;
 mod text;
+mod trace;
 mod write;
 
 pub use archive::{Archive, Surroundings};

@@ -37,7 +37,7 @@ mod unmodelled;
 use std::sync::Arc;
 
 pub use containers::Containers;
-pub use hints::Hints;
+pub use hints::{Hints, Used};
 pub use merging::{BuilderChains, Merging, StringLiterals};
 pub use models::Models;
 pub use natives::fill_fields;

@@ -78,6 +78,7 @@ mod strategy;
 mod table;
 pub mod taint;
 mod text_file;
+mod trace_file;
 mod unreached;
 mod user_data;
 mod why;

@@ -8,6 +8,7 @@ use wala_jvm_model::UserData;
 use crate::Config;
 use crate::error::{Cause, Error};
 use crate::text_file::TextFile;
+use crate::trace_file::TraceFile;
 
 pub(crate) fn read(config: &Config) -> Result<UserData, Error> {
     let mut user = UserData::default();
@@ -23,7 +24,9 @@ pub(crate) fn read(config: &Config) -> Result<UserData, Error> {
         for found in files_at(path)? {
             let file = TextFile::read(&found)?;
             let text = file.plain_text();
-            if !text.contains('\0') {
+            if TraceFile::is_in(&file) {
+                TraceFile::read(&file)?.add_to(&mut user.hints);
+            } else if !text.contains('\0') {
                 user.hints
                     .add_file(&text)
                     .map_err(|it| file.malformed(it, "mend or remove that line"))?;

@@ -59,7 +59,7 @@ fn a_trace_is_read_after_the_programs_own_output() {
         let found = sandbox.run("compare trace g.json --format json").exits(1).json();
         assert_eq!(
             (&found["a"]["format"], &found["edges_only_in_a"]),
-            (&json!("trace"), &json!(null))
+            (&json!("touched-methods"), &json!(null))
         );
         let only = |key: &str, name| items(&found[key]).any(|it| text(it).starts_with(name));
         assert!(only("methods_only_in_a", "java.lang.invoke."));

@@ -33,4 +33,5 @@ mod summary;
 mod table;
 mod taint;
 mod taint_rules;
+mod trace;
 mod why;

@@ -337,6 +337,26 @@ impl Archive {
         }
     }
 
+    pub(crate) fn location(&self) -> &str {
+        &self.location
+    }
+
+    pub(crate) fn warn(&mut self, warnings: Vec<String>) {
+        self.warnings.extend(warnings);
+    }
+
+    /// The folder in which a new class is visible to all its classes, if it has any.
+    pub(crate) fn outermost_root(&self) -> Result<Option<String>> {
+        if matches!(self.form, Form::ClassFile) {
+            let error = Error::invalid(format!("{} has no room for more classes", self.location));
+            return Err(error.advise("give the jar or the folder that it is in"));
+        }
+        let classes = self.entries.iter().filter(|it| it.class.is_some());
+        let roots = classes.map(|it| it.root().filter(|_| it.release().is_none()));
+        let outermost = roots.min_by_key(|root| root.map_or(usize::MAX, str::len));
+        Ok(outermost.map(|root| root.unwrap_or("").to_owned()))
+    }
+
     fn in_pool<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         match &self.threads {
             Some(threads) => threads.install(work),

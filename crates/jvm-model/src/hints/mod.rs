@@ -1,5 +1,5 @@
-//! Files that tell which classes and members reflection uses: a program's configuration, logs of
-//! TamiFlex, and GraalVM's metadata.
+//! Files that tell which classes and members reflection uses: a program's configuration, traces,
+//! logs of TamiFlex, and GraalVM's metadata.
 
 mod graal;
 mod tamiflex;
@@ -28,6 +28,8 @@ pub(crate) struct Record {
     pub class: String,
     /// With the names of its parameters' types, if they are given.
     pub methods: Vec<(String, Option<Vec<String>>)>,
+    /// More methods, with their descriptors.
+    pub selectors: Vec<(String, String)>,
     pub fields: Vec<String>,
     pub has_all_methods: bool,
     pub has_all_fields: bool,
@@ -38,6 +40,14 @@ pub(crate) struct Record {
 pub(crate) struct Logged {
     pub caller: Record,
     pub target: Record,
+}
+
+/// What a trace names. Classes have dots in their names.
+#[derive(Clone, Copy)]
+pub enum Used<'a> {
+    Class(&'a str),
+    Method { class: &'a str, name: &'a str, descriptor: &'a str },
+    Field { class: &'a str, name: &'a str },
 }
 
 impl Hints {
@@ -58,6 +68,14 @@ impl Hints {
     /// Adds names that a configuration gives, of classes or of members.
     pub fn add_names(&mut self, names: impl IntoIterator<Item = String>) {
         self.words.extend(names);
+    }
+
+    /// Adds what reflection used in a run, with the method that did so if that is known.
+    pub fn add_use(&mut self, user: Option<Used>, used: Used) {
+        match user {
+            Some(user) => self.logged.push(Logged { caller: user.into(), target: used.into() }),
+            None => self.records.push(used.into()),
+        }
     }
 
     /// What a file in a jar says. A library's file that names no class is taken for prose.
@@ -90,6 +108,20 @@ impl Hints {
     }
 }
 
+impl From<Used<'_>> for Record {
+    fn from(used: Used) -> Self {
+        match used {
+            Used::Class(class) => Self::of_class(class),
+            Used::Method { class, name, descriptor } => {
+                Self { selectors: vec![(name.into(), descriptor.into())], ..Self::of_class(class) }
+            }
+            Used::Field { class, name } => {
+                Self { fields: vec![name.into()], ..Self::of_class(class) }
+            }
+        }
+    }
+}
+
 impl Record {
     fn of_class(class: &str) -> Self {
         Self { class: class.to_owned(), ..Self::default() }
@@ -111,7 +143,9 @@ impl Record {
                     .map(|ty| program.type_name(*ty))
             };
             let name = program.text(method.name);
+            let descriptor = program.descriptor_text(method.descriptor);
             self.has_all_methods && !name.starts_with('<')
+                || self.selectors.iter().any(|it| (&*it.0, &*it.1) == (name, descriptor))
                 || self.methods.iter().any(|(listed, parameters)| {
                     listed == name
                         && parameters

@@ -16,9 +16,9 @@ use crate::error::Cause;
 
 /// The differences between two files, each a saved call graph or a trace. It prints as text.
 ///
-/// A graph may be in the JSON, TSV, methods or ProBe format. A trace is what JDK 17 prints with
-/// `-XX:+PrintTouchedMethodsAtExit`. Either may be gzipped. Methods are compared always, and edges
-/// if both have them, each in as much detail as both have.
+/// A graph may be in the JSON, TSV, methods or ProBe format. A trace is what a traced jar writes,
+/// or what JDK 17 prints with `-XX:+PrintTouchedMethodsAtExit`. Either may be gzipped. Methods are
+/// compared always, and edges if both have them, each in as much detail as both have.
 pub struct Comparison {
     /// Sorted, so that methods' numbers are in name order.
     names: Vec<String>,
@@ -70,6 +70,22 @@ impl Comparison {
         self.methods.exists() || self.edges.as_ref().is_some_and(Difference::exists)
     }
 
+    /// Of a trace and a graph, the share of the methods that ran and are in the graph.
+    pub fn method_recall(&self) -> Option<f64> {
+        self.methods.share_of(self.run()?)
+    }
+
+    /// The same of edges, if both have them.
+    pub fn edge_recall(&self) -> Option<f64> {
+        self.edges.as_ref()?.share_of(self.run()?)
+    }
+
+    /// The side that is a trace, if the other is a graph.
+    fn run(&self) -> Option<usize> {
+        let [a, b] = self.sides.each_ref().map(|side| side.form.is_of_a_run());
+        (a != b).then_some(usize::from(b))
+    }
+
     fn name(&self, method: u32) -> &str {
         &self.names[method as usize]
     }
@@ -82,6 +98,14 @@ fn keep_what_both_show(sides: &mut [Side; 2]) -> Result<(), Cause> {
         sides.iter_mut().for_each(Side::keep_methods_with_edges);
     } else if forms.iter().any(|form| form.is_probe()) {
         sides.iter_mut().for_each(Side::keep_methods_of_probe);
+    }
+    match sides {
+        [trace, graph] | [graph, trace]
+            if trace.form == Form::Trace && graph.form != Form::Trace =>
+        {
+            graph.keep_edges_traced_by(trace)
+        }
+        _ => {}
     }
     match forms.iter().position(|&form| form == Form::ProbeSummary) {
         Some(summary) if !sides[1 - summary].summarise() => Err(Cause::Malformed {
@@ -121,6 +145,11 @@ impl<T: Ord + Copy> Difference<T> {
 
     fn exists(&self) -> bool {
         self.only.iter().any(|only| !only.is_empty())
+    }
+
+    /// How much of one side the other has too.
+    fn share_of(&self, side: usize) -> Option<f64> {
+        (self.total(side) > 0).then(|| self.shared as f64 / self.total(side) as f64)
     }
 
     /// How many one side has.

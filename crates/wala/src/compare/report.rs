@@ -30,6 +30,12 @@ struct EdgeRecord<'a> {
 }
 
 #[derive(Serialize)]
+struct RecallRecord {
+    methods: f64,
+    edges: Option<f64>,
+}
+
+#[derive(Serialize)]
 struct GapRecord<'a> {
     side: &'a str,
     #[serde(flatten)]
@@ -48,6 +54,8 @@ impl Comparison {
                 document.member(KEYS[index], &record)?;
             }
             document.member("detail", &self.detail)?;
+            let record = |methods| RecallRecord { methods, edges: self.edge_recall() };
+            document.member("recall", &self.method_recall().map(record))?;
             for (key, only) in KEYS.iter().zip(&self.methods.only) {
                 let names = only.iter().map(|&method| self.name(method));
                 document.list(&format!("methods_only_in_{key}"), names)?;
@@ -113,8 +121,15 @@ impl fmt::Display for Comparison {
         }
         self.write_counts("methods", &self.methods, f)?;
         match &self.edges {
-            Some(edges) => self.write_counts("edges", edges, f),
-            None => writeln!(f, "edges: not compared, since a list of methods or a trace has none"),
+            Some(edges) => self.write_counts("edges", edges, f)?,
+            None => writeln!(f, "edges: not compared, since a list of methods has none")?,
         }
+        // Rounded down, so that 100% means all.
+        let percent = |share: f64| format!("{:.2}%", (share * 10_000.0).floor() / 100.0);
+        if let Some(methods) = self.method_recall().map(percent) {
+            let edges = self.edge_recall().map(|it| format!(", and {} of the edges", percent(it)));
+            writeln!(f, "recall: {methods} of the methods that ran{}", edges.unwrap_or_default())?;
+        }
+        Ok(())
     }
 }

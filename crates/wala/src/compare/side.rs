@@ -1,19 +1,21 @@
-//! Reads one side of a comparison: a saved graph in any of four formats, or a JVM's trace.
+//! Reads one side of a comparison: a saved graph in any of four formats, or a trace.
 
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
 use crate::escape::unescape;
 use crate::formats::probe::{self, BLOB, Signatures};
 use crate::formats::{MethodName, saved};
 use crate::text_file::{TextFile, unquoted};
+use crate::trace_file::TraceFile;
 use crate::{CallGraph, Error, Role};
 
 /// It follows whatever the program printed, so it may start in the middle of a line.
-const TRACE_HEADER: &str = "# Method::print_touched_methods";
-const FORMS: &str = "give what `wala-rs cg` writes as json, tsv, methods or probe, or the output of \
+const TOUCHED_HEADER: &str = "# Method::print_touched_methods";
+const FORMS: &str = "give what `wala-rs cg` writes as json, tsv, methods or probe, what a jar \
+                     from `edit --trace` writes, or the output of \
                      `java -XX:+PrintTouchedMethodsAtExit`";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -22,7 +24,10 @@ pub(super) enum Form {
     Json,
     Tsv,
     Methods,
+    /// What a jar from `edit --trace` writes.
     Trace,
+    /// The JVM's own list.
+    TouchedMethods,
     Probe,
     ProbeSummary,
 }
@@ -47,6 +52,8 @@ pub(super) struct Side {
     pub signatures: Signatures,
     pub methods: Vec<u32>,
     pub edges: Option<Vec<Edge>>,
+    /// The methods whose calls a trace has recorded.
+    traced: Vec<u32>,
     /// Kept for its gaps.
     pub graph: Option<CallGraph>,
 }
@@ -79,6 +86,10 @@ impl Form {
     pub fn is_probe(self) -> bool {
         matches!(self, Self::Probe | Self::ProbeSummary)
     }
+
+    pub fn is_of_a_run(self) -> bool {
+        matches!(self, Self::Trace | Self::TouchedMethods)
+    }
 }
 
 impl Side {
@@ -87,6 +98,7 @@ impl Side {
         let mut form = form_of(&file)?;
         let (mut numbered, mut signatures) = (Names::default(), Signatures::Descriptors);
         let (mut names, mut edges, mut graph) = (Vec::new(), None, None);
+        let mut traced = Vec::new();
         match form {
             Form::Json => {
                 let data = &graph.insert(saved::parse(&file)?).data;
@@ -109,11 +121,31 @@ impl Side {
             }
             Form::Tsv => edges = Some(read_tsv(&file, &mut numbered)?),
             Form::Methods => read_methods(&file, &mut numbered)?,
-            Form::Trace => read_trace(&file, &mut numbered)?,
+            Form::TouchedMethods => read_touched(&file, &mut numbered)?,
+            Form::Trace => {
+                let trace = TraceFile::read(&file)?;
+                traced.extend(trace.methods.iter().map(|name| numbered.number(name)));
+                edges = Some(Vec::from_iter(trace.calls.iter().map(|(caller, offset, callee)| {
+                    let [caller, callee] = [caller, callee].map(|name| numbered.number(name));
+                    Edge { caller, offset: Some(*offset), callee }
+                })));
+            }
         }
         names.extend(numbered.in_order());
         let (file, methods) = (path.display().to_string(), (0..names.len() as u32).collect());
-        Ok(Side { file, form, names, signatures, methods, edges, graph })
+        Ok(Side { file, form, names, signatures, methods, edges, traced, graph })
+    }
+
+    /// Reduces a graph to the edges that a trace would have if they had run.
+    pub fn keep_edges_traced_by(&mut self, trace: &Side) {
+        let callers = trace.traced.iter().map(|it| trace.names[*it as usize].without_result());
+        let callers: FxHashSet<_> = callers.collect();
+        let is_traced =
+            Vec::from_iter(self.names.iter().map(|it| callers.contains(it.without_result())));
+        let is_initialiser = |method: u32| self.names[method as usize].name() == "<clinit>";
+        if let Some(edges) = &mut self.edges {
+            edges.retain(|edge| is_traced[edge.caller as usize] && !is_initialiser(edge.callee));
+        }
     }
 
     /// Reduces it to the methods that TSV can show.
@@ -154,8 +186,11 @@ impl Side {
 }
 
 fn form_of(file: &TextFile) -> Result<Form, Error> {
-    if file.text.contains(TRACE_HEADER) {
+    if TraceFile::is_in(file) {
         return Ok(Form::Trace);
+    }
+    if file.text.contains(TOUCHED_HEADER) {
+        return Ok(Form::TouchedMethods);
     }
     if file.text.starts_with("PK\u{3}\u{4}") {
         return Err(file.malformed("it is an archive, and not a saved graph or a trace", FORMS));
@@ -165,7 +200,7 @@ fn form_of(file: &TextFile) -> Result<Form, Error> {
         _ if saved::is_json(first) => Form::Json,
         first if probe::starts_record(first) => Form::Probe,
         first if first.contains('\t') => Form::Tsv,
-        first if traced_method(first).is_some() => Form::Trace,
+        first if traced_method(first).is_some() => Form::TouchedMethods,
         _ => Form::Methods,
     })
 }
@@ -204,8 +239,8 @@ fn read_tsv(file: &TextFile, names: &mut Names) -> Result<Vec<Edge>, Error> {
 
 /// Passes over what else the program and the JVM printed, and over hidden classes, such as those
 /// of lambdas, whose names hold an address.
-fn read_trace(file: &TextFile, names: &mut Names) -> Result<(), Error> {
-    let list = file.text.split_once(TRACE_HEADER).map_or(&*file.text, |(_, list)| list);
+fn read_touched(file: &TextFile, names: &mut Names) -> Result<(), Error> {
+    let list = file.text.split_once(TOUCHED_HEADER).map_or(&*file.text, |(_, list)| list);
     let methods = list.split(['\n', '\r']).filter_map(|line| traced_method(line.trim()));
     methods.filter(|name| !name.contains("+0x")).for_each(|name| _ = names.number(&name));
     if names.0.is_empty() {
