@@ -102,9 +102,9 @@ class Ours:
         call([*command, "--format", "methods", "-o", files.path("methods")])
         return files.path("tsv"), files.methods()
 
-    def graph(self, workload: Workload, algorithm: str) -> str:
-        """The whole graph as JSON, with the flags of the comparison with the peers."""
-        return call([*self.command(workload, algorithm, LIKE_PEERS), "--format", "json"])
+    def graph(self, workload: Workload, algorithm: str, setup: Setup = LIKE_PEERS) -> str:
+        """The whole graph as JSON."""
+        return call([*self.command(workload, algorithm, setup), "--format", "json"])
 
     def verdicts(self, workload: Workload, algorithm: str, methods: list[str]) -> dict[str, str]:
         """What `why` says of each method, with the default flags."""

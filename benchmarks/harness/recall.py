@@ -78,20 +78,22 @@ def _touched(workload: Workload) -> set[str]:
     """Runs the workload, unless the saved list is newer than all that it depends on."""
     saved = folder("results", workload.name) / "touched.txt"
     if is_stale(saved, [*workload.inputs.iterdir(), *workload.classpath, jdk() / "release"]):
-        saved.write_text("".join(f"{method}\n" for method in sorted(_run(workload))))
+        note(f"recording what runs in {workload.name}")
+        launch: Command = ["-cp", workload.joined_classpath, workload.main]
+        if workload.boot_jar:
+            launch = ["-jar", workload.boot_jar]
+        touched = parse_touched(run(workload, [*TOUCHED_FLAGS, *launch]))
+        saved.write_text("".join(f"{method}\n" for method in sorted(touched)))
     return set(saved.read_text().splitlines())
 
 
-def _run(workload: Workload) -> set[str]:
-    note(f"recording what runs in {workload.name}")
+def run(workload: Workload, launch: Command) -> str:
+    """The output of `java` with these arguments, and then the workload's own."""
     with tempfile.TemporaryDirectory() as out, tempfile.TemporaryDirectory() as copy:
         # Some programs write where they run.
         inputs = Path(shutil.copytree(workload.inputs, copy, dirs_exist_ok=True))
         args = [arg.replace("{out}", out).replace("{host}", server.HOST) for arg in workload.args]
-        launch: Command = ["-cp", workload.joined_classpath, workload.main]
-        if workload.boot_jar:
-            launch = ["-jar", workload.boot_jar]
-        command = [jdk() / "bin/java", *TOUCHED_FLAGS, *launch, *args]
+        command = [jdk() / "bin/java", *launch, *args]
         if workload.session:
-            return parse_touched(server.drive(command, inputs, workload.session))
-        return parse_touched(call(command, inputs))
+            return server.drive(command, inputs, workload.session)
+        return call(command, inputs)

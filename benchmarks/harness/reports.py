@@ -4,7 +4,8 @@ import random
 from collections import defaultdict
 from dataclasses import dataclass
 
-from . import contexts, edges, peers, tables, verdicts
+from . import contexts, edges, peers, tables, traces, verdicts
+from .chain import Graph
 from .ours import DEFAULTS, LIKE_PEERS, Ours, with_threads
 from .peers import Peer
 from .ratios import Comparison, mean, ratio
@@ -151,24 +152,29 @@ def _speed_up(one: float | None, two: float | None) -> list[str]:
 
 
 def alone(plan: Plan, ours: Ours) -> None:
-    """Prints the figures of wala-rs with its default flags, the methods missed, and verdicts."""
-    tables.header(["workload", "algorithm"], [*tables.FIGURES, "methods that ran"])
+    """Prints the figures of wala-rs with its default flags, what it missed, and verdicts."""
+    of_the_run = ["methods that ran", "edges that ran", "edge recall"]
+    tables.header(["workload", "algorithm"], [*tables.FIGURES, *of_the_run])
     missed, measured = {}, []
     for algorithm in plan.algorithms:
         for workload in plan.workloads:
             result = ours.measure(workload, algorithm, DEFAULTS)
             measured.append((workload, result))
-            ran = tables.number(len(truth(workload).ran))
-            tables.row(workload.name, algorithm, *tables.figures(result), ran)
+            calls = traces.calls_that_run(workload, ours.binary)
+            lost = traces.missed(calls, Graph.parse(ours.graph(workload, algorithm, DEFAULTS)))
+            ran = map(tables.number, [len(truth(workload).ran), len(calls)])
+            recall = tables.number(1 - len(lost) / len(calls), ".2%")
+            tables.row(workload.name, algorithm, *tables.figures(result), *ran, recall)
             files = Files(workload.name, DEFAULTS.label, algorithm)
-            missed[files] = truth(workload).missed(files.methods())
+            edges_lost = [f"{it.caller}@{it.offset} -> {it.callee}" for it in lost]
+            missed[files] = truth(workload).missed(files.methods()) + edges_lost
     contexts.report(measured)
-    for files, methods in missed.items():
+    for files, lines in missed.items():
         path = files.path("missed")
-        path.write_text("".join(f"{method}\n" for method in methods))
-        if methods:
-            print(f"\n{files.workload}, {files.algorithm}: {len(methods)} missed, all in {path}\n")
-            print(*(f"    {method}" for method in methods[:_MISSED_SHOWN]), sep="\n")
+        path.write_text("".join(f"{line}\n" for line in lines))
+        if lines:
+            print(f"\n{files.workload}, {files.algorithm}: {len(lines)} missed, all in {path}\n")
+            print(*(f"    {line}" for line in lines[:_MISSED_SHOWN]), sep="\n")
     verdicts.check(plan.workloads, plan.algorithms, ours)
 
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Set
 
 from . import chain, classpath, peers, tables
 from .chain import Graph
-from .machine import BenchmarkError, call, note
+from .machine import BenchmarkError, note
 from .options import executable, positive, some_of
 from .ours import DEFAULTS, LIKE_PEERS, Ours, Setup, build
 from .peers import WALA
@@ -73,7 +73,7 @@ def _usual_workloads() -> list[Workload]:
 
 
 def _graph(ours: Ours, workload: Workload, algorithm: str, setup: Setup) -> Graph:
-    return Graph.parse(call([*ours.command(workload, algorithm, setup), "--format", "json"]))
+    return Graph.parse(ours.graph(workload, algorithm, setup))
 
 
 def _algorithms(workloads: list[Workload], ours: Ours, setup: Setup) -> list[str]:
