@@ -12,7 +12,7 @@ from .machine import BENCHMARKS, BenchmarkError, call, folder, is_stale, jdk
 
 _STRING = r'"(?:[^"\\\n]|\\.)*"'
 _COMMENT = re.compile(rf"{_STRING}|(//[^\n]*|/\*.*?\*/)", re.DOTALL)
-_LABELS = re.compile(rf"\{{\s*((?:{_STRING}\s*;\s*)+)")
+_LABELS = re.compile(rf"\{{\s*((?:(?:{_STRING}|cha\({_STRING}\))\s*;\s*)+)")
 _SELECTION = re.compile(r"\s*\)?\s*\.\s*(\w+|[^\w\s(]+)")
 _NO_TARGET = "__NONE__"
 
