@@ -183,6 +183,24 @@ fn all_that_runs_is_in_the_smallest_graph() {
 }
 
 #[test]
+fn what_a_missing_library_would_call_back_is_an_entry_point() {
+    for compiled in Compiled::all() {
+        let program =
+            fixture::open_with_libraries(&[compiled.classes.path()], Vec::new(), Some(17));
+        let graph = analyse(&program, "features", Algorithm::TcaExpandThis, QUICK);
+        let (methods, touched) = (named_methods(&graph), compiled.touched("features"));
+        // Scala 3's library calls a `Door` by name, and overrides have no part in that.
+        let is_missed =
+            |it: &&String| it.contains(".hit") && !it.contains(".Door.") && !methods.contains(*it);
+        let missed = Vec::from_iter(touched.iter().filter(is_missed));
+        assert!(missed.is_empty(), "{:?}: {missed:#?}", compiled.version);
+        assert!(
+            graph.entry_points.iter().any(|it| short_name(&graph, *it) == "features.Key.compare")
+        );
+    }
+}
+
+#[test]
 fn graphs_are_equal_on_any_number_of_threads() {
     let Compiled { version, classes, .. } = Compiled::all().last().unwrap();
     let programs = [1, 8].map(|threads| (threads, open(classes.path(), *version, Some(8))));

@@ -24,17 +24,8 @@ enum List {
 impl ByName {
     /// The methods that objects of these classes would run, and that no earlier class would.
     pub fn new_members(&self, program: &Program, classes: &[TypeId]) -> Vec<MethodId> {
-        let members = |&ty: &TypeId| {
-            let class = program.class_with_methods(ty).into_iter();
-            let supertypes = class.flat_map(|class| program.supertypes(class));
-            let methods = supertypes.filter_map(|it| program.class(it)).flat_map(|it| it.methods());
-            methods.filter(move |id| {
-                is_dispatched_to(program, *id)
-                    && !self.indexed.contains(id)
-                    && program.select_method(ty, *id) == Some(*id)
-            })
-        };
-        classes.par_iter().flat_map_iter(members).collect()
+        let is_new = |id: &MethodId| !self.indexed.contains(id);
+        classes.par_iter().flat_map_iter(|&ty| members(program, ty, is_new)).collect()
     }
 }
 
@@ -73,6 +64,20 @@ impl Solver<'_> {
         }
         position
     }
+}
+
+/// Those of the `wanted` methods that objects of a class would run.
+pub(super) fn members(
+    program: &Program,
+    ty: TypeId,
+    wanted: impl Fn(&MethodId) -> bool,
+) -> impl Iterator<Item = MethodId> {
+    let class = program.class_with_methods(ty).into_iter();
+    let supertypes = class.flat_map(|class| program.supertypes(class));
+    let methods = supertypes.filter_map(|it| program.class(it)).flat_map(|it| it.methods());
+    methods.filter(move |id| {
+        is_dispatched_to(program, *id) && wanted(id) && program.select_method(ty, *id) == Some(*id)
+    })
 }
 
 fn is_dispatched_to(program: &Program, id: MethodId) -> bool {

@@ -8,6 +8,7 @@
 //! of targets.
 
 mod by_name;
+mod callbacks;
 mod digest;
 mod expansion;
 mod literals;
@@ -251,6 +252,7 @@ impl Solver<'_> {
         if ty == TypeId::OBJECT_ARRAY || self.program.element_type(ty).is_none() {
             self.pools.add_instance(self.program, ty);
             self.index_declared_methods(ty);
+            self.add_callbacks(ty);
         }
     }
 
