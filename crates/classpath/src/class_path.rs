@@ -147,7 +147,8 @@ impl ClassPath {
             && self.find(internal_name).is_none()
     }
 
-    fn search(&self, internal_name: &str) -> Option<Entry> {
+    /// [`find`](Self::find), whether the class is excluded or not.
+    pub fn search(&self, internal_name: &str) -> Option<Entry> {
         self.index.find(&self.archives, internal_name).or_else(|| {
             let (image, modules) = self.image.as_ref()?;
             let (module, slot) = find_in_image(image, internal_name)?;

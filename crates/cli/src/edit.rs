@@ -53,12 +53,11 @@ impl Edit {
         if self.unsign {
             archive.unsign();
         }
-        if self.rebuild {
-            archive.rebuild()?;
-        }
         if self.trace {
             archive.trace()?;
         }
+        // Without a rebuild, each class is still read and written, so that damage shows.
+        if self.rebuild { archive.rebuild() } else { archive.edit(|_| Ok(())) }?;
         if self.nested {
             archive.edit_nested(|nested| self.change(nested))?;
         }

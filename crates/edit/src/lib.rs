@@ -31,8 +31,8 @@ pub use error::{Error, ErrorKind};
 pub use find::Pattern;
 pub use hierarchy::{Hierarchy, hierarchy_over};
 pub use interpret::{
-    BasicTypes, Constants, Frame, Frames, Interpreter, Join, Producer, Sources, Step, Type,
-    Verifier,
+    BasicTypes, Constants, Frame, Frames, Interpreter, Join, Producer, Producers, Sources, Step,
+    Type, Verifier,
 };
 pub use rename::Renaming;
 pub use text::Text;

@@ -12,9 +12,7 @@ use crate::{Config, Jdk};
 /// It uses the current rayon pool.
 pub(crate) fn open(config: &Config) -> Result<ClassPath, Cause> {
     let scope = config.scope.as_deref().map(Scope::read).transpose()?.unwrap_or_default();
-    let mut exclusions =
-        Expressions::new(config.exclude.iter().map(String::as_str)).map_err(Cause::Expression)?;
-    config.exclusions.iter().try_for_each(|path| exclusions.add_file(path))?;
+    let exclusions = exclusions(config)?;
     if exclusions.matches("java/lang/Object") {
         return Err(Cause::ObjectExcluded);
     }
@@ -60,6 +58,13 @@ pub(crate) fn open(config: &Config) -> Result<ClassPath, Cause> {
         });
     }
     Ok(class_path)
+}
+
+pub(crate) fn exclusions(config: &Config) -> Result<Expressions, Cause> {
+    let mut exclusions =
+        Expressions::new(config.exclude.iter().map(String::as_str)).map_err(Cause::Expression)?;
+    config.exclusions.iter().try_for_each(|path| exclusions.add_file(path))?;
+    Ok(exclusions)
 }
 
 fn has_module(class_path: &ClassPath, name: &str) -> bool {

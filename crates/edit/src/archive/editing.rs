@@ -58,16 +58,18 @@ fn write(class: &ClassFile, old: &Class, hierarchy: &Hierarchy) -> Result<Edited
 
 impl Archive {
     /// Calls `change` once for each class, on all threads, and then verifies and writes what it
-    /// changed. After an error, no class has changed.
+    /// changed. After an error, no class has changed. Classes that the program's exclusions name are
+    /// passed over.
     ///
     /// If it gives classes other superclasses, the code that names them gets new frames too.
     pub fn edit(&mut self, change: impl Fn(&mut ClassFile) -> Result<()> + Sync) -> Result<()> {
         let releases = Releases::new(&self.entries, self.hierarchy.layered());
         let edit = |entry: &Entry| {
-            let (Some(old), Some(class)) = (&entry.class, entry.class_file()) else {
+            let Some(old) = entry.class.as_ref().filter(|it| !(self.excludes)(&it.header.name))
+            else {
                 return Ok(Outcome::Done(Edited::default()));
             };
-            let mut class = class?;
+            let mut class = old.editable(&entry.path)?;
             change(&mut class)?;
             let header = &old.header;
             if *class.name() != header.name
@@ -156,10 +158,7 @@ impl Archive {
         let rename = |entry: &Entry| {
             let Some(old) = &entry.class else { return Ok(Edited::default()) };
             let renamed = renaming.rewrite(old.file.clone(), releases.of(entry))?;
-            Ok(Edited {
-                class: renamed.map(|it| Class::parse(it.into())).transpose()?,
-                ..Edited::default()
-            })
+            Ok(Edited { class: renamed.map(Class::of).transpose()?, ..Edited::default() })
         };
         let results = self.in_pool(|| self.entries.par_iter().map(rename).collect());
         self.keep(results)?;
@@ -174,10 +173,11 @@ impl Archive {
     fn keep(&mut self, results: Vec<Result<Edited>>) -> Result<()> {
         let placed = self.entries.iter().zip(&results);
         let mut failures = placed.filter_map(|(entry, it)| {
-            Some(it.as_ref().err()?.clone().within(self.locate(&entry.path)))
+            Some((entry, it.as_ref().err()?.clone().within(self.locate(&entry.path))))
         });
-        if let Some(first) = failures.next() {
-            let others = failures.by_ref().take(MOST_FAILURES_SHOWN);
+        if let Some((entry, first)) = failures.next() {
+            let first = entry.with_way_out(first);
+            let others = failures.by_ref().take(MOST_FAILURES_SHOWN).map(|it| it.1);
             let error = others.fold(first, |error, other| {
                 error.advise(format!(
                     "also {}",

@@ -105,6 +105,7 @@ impl Archive {
             hierarchy: around.hierarchy.layered(),
             threads: around.threads,
             inputs: around.inputs,
+            excludes: around.excludes,
             is_edited: false,
             warnings: Vec::new(),
             guessed: Default::default(),
@@ -119,6 +120,7 @@ impl Archive {
             if entry.class.is_none()
                 && entry.path.ends_with(".class")
                 && !entry.path.contains("/._")
+                && !(archive.excludes)(entry.class_name())
             {
                 let place = archive.locate(&entry.path);
                 archive.warnings.push(format!("{place} is not a class file, and is kept as it is"));
@@ -130,6 +132,9 @@ impl Archive {
     pub(super) fn class_in(&self, entry: &Entry) -> Result<Option<Class>> {
         let content = entry.path.ends_with(".class").then(|| self.content(entry)).transpose()?;
         let class = content.filter(|it| it.starts_with(MAGIC)).map(Class::parse).transpose();
-        class.map_err(|error| error.within(self.locate(&entry.path)))
+        match class {
+            Err(_) if (self.excludes)(entry.class_name()) => Ok(None),
+            class => class.map_err(|it| entry.with_way_out(it.within(self.locate(&entry.path)))),
+        }
     }
 }

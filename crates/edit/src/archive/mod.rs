@@ -21,6 +21,7 @@ use crate::{ClassFile, Hierarchy, Text};
 
 /// Where classes lie in an archive that a launcher or `jlink` reads.
 const CLASS_ROOTS: [&str; 3] = ["BOOT-INF/classes/", "WEB-INF/classes/", "classes/"];
+const RELEASES: &str = "META-INF/versions/";
 
 /// A jar, war, jmod, folder or class file, in memory. Its input is never changed, and every file
 /// that is not edited is written back as it was, in its place.
@@ -34,6 +35,7 @@ pub struct Archive {
     threads: Option<Arc<ThreadPool>>,
     /// What it must not be written over, or into.
     inputs: Vec<PathBuf>,
+    excludes: Exclusion,
     is_edited: bool,
     warnings: Vec<String>,
     /// Each missing class for which old frames were believed, with the methods.
@@ -48,7 +50,11 @@ pub struct Surroundings {
     pub threads: Option<Arc<ThreadPool>>,
     /// The files of the class path.
     pub inputs: Vec<PathBuf>,
+    /// Whether the class of an internal name is to stay as it is.
+    pub excludes: Exclusion,
 }
+
+type Exclusion = Arc<dyn Fn(&str) -> bool + Send + Sync>;
 
 enum Form {
     Zip(ZipFile),
@@ -76,8 +82,17 @@ struct Class {
 
 impl Class {
     fn parse(bytes: Bytes) -> Result<Self> {
-        let file = raw::ClassFile::parse(bytes)?;
+        Self::of(raw::ClassFile::parse(bytes)?)
+    }
+
+    fn of(file: raw::ClassFile) -> Result<Self> {
         Ok(Self { header: Arc::new(Header::read(file.clone())?), file })
+    }
+
+    fn editable(&self, path: &Text) -> Result<ClassFile> {
+        let mut class = ClassFile::of(self.file.clone())?;
+        class.path = Some(path.clone());
+        Ok(class)
     }
 }
 
@@ -101,7 +116,7 @@ impl Entry {
 
     /// The release that it is for in a multi-release jar.
     fn release(&self) -> Option<u32> {
-        self.path.split_once("META-INF/versions/")?.1.split_once('/')?.0.parse().ok()
+        self.path.split_once(RELEASES)?.1.split_once('/')?.0.parse().ok()
     }
 
     /// A class that has a new name moves to the path of that name.
@@ -113,12 +128,29 @@ impl Entry {
         self.class = Some(class);
     }
 
-    fn class_file(&self) -> Option<Result<ClassFile>> {
-        let class = ClassFile::of(self.class.as_ref()?.file.clone());
-        Some(class.map(|mut class| {
-            class.path = Some(self.path.clone());
-            class
-        }))
+    /// Its class's name, or for a damaged one the name that its path gives.
+    fn class_name(&self) -> &str {
+        let by_path = || {
+            let path = self.path.trim_end_matches(".class");
+            let path = CLASS_ROOTS.iter().find_map(|it| path.strip_prefix(it)).unwrap_or(path);
+            let versioned = path.strip_prefix(RELEASES).and_then(|it| it.split_once('/'));
+            versioned.map_or(path, |it| it.1)
+        };
+        self.class.as_ref().map_or_else(by_path, |it| &it.header.name)
+    }
+
+    /// Tells how to edit the other classes, if the fault is this one's and not the edit's.
+    fn with_way_out(&self, error: Error) -> Error {
+        if matches!(error.kind(), ErrorKind::Invalid | ErrorKind::InUse) {
+            return error;
+        }
+        let escaped = self.class_name().chars().map(|it| match it {
+            '\'' => "\\x27".to_owned(),
+            _ if it.is_ascii_punctuation() && !"/_-".contains(it) => format!("\\{it}"),
+            _ => it.to_string(),
+        });
+        let name = String::from_iter(escaped);
+        error.advise(format!("`--exclude '{name}'` leaves this class as it is"))
     }
 
     fn is_signature(&self) -> bool {
@@ -187,9 +219,14 @@ impl Archive {
         self.entries.iter().filter_map(|it| Some(&it.class.as_ref()?.header.name))
     }
 
+    /// A copy of each class, in their order.
+    pub fn classes(&self) -> impl Iterator<Item = Result<ClassFile>> {
+        self.entries.iter().filter_map(|it| self.copy_of(it))
+    }
+
     /// A copy of one class, to look at or to [put back](Self::put_class).
     pub fn class(&self, name: &str) -> Result<ClassFile> {
-        self.entry_of(name).and_then(Entry::class_file).unwrap_or_else(|| {
+        self.entry_of(name).and_then(|it| self.copy_of(it)).unwrap_or_else(|| {
             let error = Error::invalid(format!("{} has no class {name}", self.location));
             Err(error.advise("give its internal name, such as com/shop/Cart$Item"))
         })
@@ -239,7 +276,12 @@ impl Archive {
                 location,
                 form,
                 entries,
-                Surroundings { hierarchy, threads, inputs: Vec::new() },
+                Surroundings {
+                    hierarchy,
+                    threads,
+                    inputs: Vec::new(),
+                    excludes: self.excludes.clone(),
+                },
             )?;
             edit(&mut nested)?;
             if nested.is_edited {
@@ -296,6 +338,11 @@ impl Archive {
         self.entries
             .iter()
             .find(|it| it.is_signature() && it.path.to_ascii_uppercase().ends_with(".SF"))
+    }
+
+    fn copy_of(&self, entry: &Entry) -> Option<Result<ClassFile>> {
+        let class = entry.class.as_ref()?.editable(&entry.path);
+        Some(class.map_err(|error| error.within(self.locate(&entry.path))))
     }
 
     fn entry_of(&self, name: &str) -> Option<&Entry> {

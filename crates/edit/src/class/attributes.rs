@@ -181,6 +181,11 @@ impl Attributes {
         Ok(was_there)
     }
 
+    /// Whether it has this attribute, and not as it was read.
+    pub(crate) fn is_set(&self, name: &str) -> bool {
+        self.get(name).is_some_and(|it| !matches!(it, Content::Read(_)))
+    }
+
     fn get(&self, name: &str) -> Option<&Content> {
         self.0.iter().find(|it| it.name == name).map(|it| &it.content)
     }

@@ -191,6 +191,7 @@ impl Method {
 
     /// Takes its code away, for an abstract or native method or to start afresh.
     pub fn remove_code(&mut self) {
+        self.changed();
         self.body = Body::None;
     }
 

@@ -185,6 +185,12 @@ impl Instruction {
         }
     }
 
+    /// Whether it is a `jsr` or a `ret`.
+    #[inline]
+    pub(crate) fn is_of_subroutine(&self) -> bool {
+        matches!(self, Self::Ret(_) | Self::Jump(Opcode::JSR | Opcode::JSR_W, _))
+    }
+
     /// How many locals a method needs for it.
     #[inline]
     pub(crate) fn locals(&self) -> u32 {

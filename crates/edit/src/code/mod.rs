@@ -313,6 +313,17 @@ impl Code {
         self.variables.retain(keep);
     }
 
+    /// The attributes of its `Code` whose meaning is not known. They are written back as they are,
+    /// so any offsets in them go stale.
+    pub fn attributes(&self) -> &Attributes {
+        &self.unknown
+    }
+
+    /// Those attributes, to change.
+    pub fn attributes_mut(&mut self) -> &mut Attributes {
+        &mut self.unknown
+    }
+
     /// A local that nothing uses yet. Locals that are asked for in a row lie in a row.
     pub fn new_local(&mut self, kind: Kind) -> Result<u16> {
         let local = self.locals;

@@ -1,6 +1,6 @@
 //! The names for sets of opcodes: each mnemonic, and the families that BCEL has types for.
 
-use wala_bytecode::{Action, Encoding, InvokeKind, Kind, Opcode};
+use wala_bytecode::{Action, Encoding, Kind, Opcode};
 
 type Test = fn(Action) -> bool;
 
@@ -16,26 +16,30 @@ pub(super) static FAMILIES: &[(&str, Test)] = {
         ("CompareInstruction", |it| matches!(it, Compare(..))),
         ("ConstantPushInstruction", |it| matches!(it, PushNumber(_))),
         ("ConversionInstruction", |it| matches!(it, Convert(..))),
-        ("CPInstruction", |it| is_member(it) || matches!(it, PushConstant | New | NewArray | CheckCast | InstanceOf)),
+        ("CPInstruction", has_constant),
         ("ExceptionThrower", may_throw),
         ("FieldInstruction", |it| matches!(it, GetStatic | PutStatic | GetField | PutField)),
         ("FieldOrMethod", is_member),
         ("GotoInstruction", |it| it == Goto),
         ("IfInstruction", |it| matches!(it, If(..) | IfZero(..))),
+        ("IndexedInstruction", |it| has_constant(it) || matches!(it, Load(_) | Store(_) | Increment | Ret)),
         ("InstructionTargeter", is_branch),
         ("InvokeInstruction", |it| matches!(it, Invoke(_) | InvokeDynamic)),
         ("JsrInstruction", |it| it == Jsr),
         ("LoadClass", |it| is_member(it) || matches!(it, New | NewArray | CheckCast | InstanceOf)),
         ("LoadInstruction", |it| matches!(it, Load(_))),
         ("LocalVariableInstruction", |it| matches!(it, Load(_) | Store(_) | Increment)),
-        ("PopInstruction", |it| matches!(it, Store(_) | PutStatic | PutField | Shuffle(wala_bytecode::Shuffle::Pop { .. }))),
+        ("PopInstruction", |it| matches!(it, Store(_) | PutStatic | Shuffle(wala_bytecode::Shuffle::Pop { .. }))),
         ("PushInstruction", |it| matches!(it, PushNull | PushNumber(_) | PushConstant | Load(_) | GetStatic | Shuffle(wala_bytecode::Shuffle::Dup { under: 0, .. }))),
         ("ReturnInstruction", |it| matches!(it, Return(_))),
         ("Select", |it| it == Switch),
+        ("StackConsumer", may_pop),
         ("StackInstruction", |it| matches!(it, Shuffle(_))),
+        ("StackProducer", may_push),
         ("StoreInstruction", |it| matches!(it, Store(_))),
+        ("TypedInstruction", |it| !matches!(it, Nop | Shuffle(_) | If(..) | IfZero(..) | Goto | Switch | ArrayLength | Throw | MonitorEnter | MonitorExit)),
         ("UnconditionalBranch", |it| matches!(it, Goto | Jsr | Throw)),
-        ("VirtualInvokeInstruction", |it| matches!(it, Invoke(InvokeKind::Virtual | InvokeKind::Interface))),
+        ("VariableLengthInstruction", |it| matches!(it, Goto | Jsr | Switch)),
         ("if", |it| matches!(it, IfZero(_, Kind::Int))),
         ("if_icmp", |it| matches!(it, If(_, Kind::Int))),
         ("if_acmp", |it| matches!(it, If(_, Kind::Reference))),
@@ -50,6 +54,28 @@ fn is_branch(action: Action) -> bool {
 fn is_member(action: Action) -> bool {
     use Action::*;
     matches!(action, GetStatic | PutStatic | GetField | PutField | Invoke(_) | InvokeDynamic)
+}
+
+fn has_constant(action: Action) -> bool {
+    use Action::*;
+    is_member(action) || matches!(action, PushConstant | New | NewArray | CheckCast | InstanceOf)
+}
+
+fn may_pop(action: Action) -> bool {
+    use Action::*;
+    let only_pushes =
+        matches!(action, PushNull | PushNumber(_) | PushConstant | Load(_) | GetStatic | New | Jsr);
+    !only_pushes && !matches!(action, Nop | Increment | Goto | Ret | Return(None))
+}
+
+fn may_push(action: Action) -> bool {
+    use Action::*;
+    match action {
+        Nop | Increment | Store(_) | ArrayStore(_) | PutStatic | PutField => false,
+        Ret | Return(_) | Throw | MonitorEnter | MonitorExit => false,
+        Shuffle(shuffle) => !matches!(shuffle, wala_bytecode::Shuffle::Pop { .. }),
+        _ => action == Jsr || !is_branch(action),
+    }
 }
 
 fn may_throw(action: Action) -> bool {
@@ -76,7 +102,9 @@ pub(super) fn opcodes(name: &str) -> Option<Box<[bool]>> {
     };
     let is_in = |opcode: Opcode| match family {
         // It has its element's type in place of a constant.
-        Some(("CPInstruction" | "LoadClass", _)) if opcode.encoding() == Encoding::ElementType => {
+        Some(("CPInstruction" | "IndexedInstruction" | "LoadClass", _))
+            if opcode.encoding() == Encoding::ElementType =>
+        {
             false
         }
         Some((_, test)) => test(opcode.action()),

@@ -52,9 +52,15 @@ impl Constraint {
                 self.fits(&member.name)
                     || self.fits_name(&format!("{}.{}", member.owner, member.name))
             }
-            _ => instruction.operand(|label| code.spelled_label(label)).is_some_and(|it| {
-                self.fits(&it) || member.is_none() && self.fits(&it.replace('.', "/"))
-            }),
+            Some(member) => {
+                let colon = if member.descriptor.starts_with('(') { "" } else { ":" };
+                let own = format!("{}{colon}{}", member.name, member.descriptor);
+                self.fits(&own)
+                    || self.fits(&member.to_string())
+                    || self.fits(&format!("{}.{own}", member.owner))
+            }
+            None => (instruction.operand(|label| code.spelled_label(label)))
+                .is_some_and(|it| self.fits(&it) || self.fits(&it.replace('.', "/"))),
         }
     }
 

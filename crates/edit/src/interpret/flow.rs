@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use crate::code::{Runs, Span};
 use crate::error::{Error, ErrorKind, Result};
-use crate::{Code, Handle, Instruction, Label, Opcode};
+use crate::{Code, Handle, Instruction, Label};
 
 /// The values in all frames of one method. Compilers stay below a hundredth of this.
 const MOST_SLOTS: usize = 1 << 27;
@@ -77,8 +77,7 @@ impl<'a> Flow<'a> {
             let node = &code.nodes[handle.index()];
             self.locals = self.locals.max(node.instruction.locals() as usize);
             // The walk comes back to these two, and needs the frames before them.
-            let is_subroutine =
-                matches!(node.instruction, Instruction::Ret(_) | Instruction::Jump(Opcode::JSR, _));
+            let is_subroutine = node.instruction.is_of_subroutine();
             self.has_subroutines |= is_subroutine;
             if node.stands_apart || is_subroutine {
                 mark(position);

@@ -18,7 +18,7 @@ use flow::Flow;
 pub use frame::Frame;
 use frame::Slot;
 use rustc_hash::FxHashSet;
-pub use sources::{Producer, Sources};
+pub use sources::{Producer, Producers, Sources};
 pub use types::Type;
 pub use verifier::Verifier;
 use wala_bytecode::{FieldType, Kind};

@@ -1,6 +1,5 @@
 //! Which instructions may have produced each value.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Interpreter, Join, Step};
@@ -24,22 +23,36 @@ pub enum Producer {
     Caught(Handle),
 }
 
+/// Each place that one value may come from.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Producers(Arc<[Producer]>);
+
+impl Producers {
+    /// Parameters first, and then instructions in the order in which they were read or added.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Producer> {
+        self.0.iter().copied()
+    }
+}
+
 impl Interpreter for Sources {
-    type Value = Arc<BTreeSet<Producer>>;
+    type Value = Producers;
 
     fn parameter(&mut self, local: u16, _: &str) -> Self::Value {
-        Arc::new([Producer::Parameter(local)].into())
+        Producers([Producer::Parameter(local)].into())
     }
 
     fn caught(&mut self, handler: &Handler) -> Result<Self::Value> {
-        Ok(Arc::new([Producer::Caught(handler.entry())].into()))
+        Ok(Producers([Producer::Caught(handler.entry())].into()))
     }
 
     fn produce(&mut self, step: &Step<Self::Value>) -> Result<Self::Value> {
-        Ok(Arc::new([Producer::Instruction(step.handle())].into()))
+        Ok(Producers([Producer::Instruction(step.handle())].into()))
     }
 
     fn merge(&mut self, old: &Self::Value, new: &Self::Value, _: &Join) -> Self::Value {
-        if new.is_subset(old) { old.clone() } else { Arc::new(&**old | &**new) }
+        let mut all = [&*old.0, &new.0].concat();
+        all.sort();
+        all.dedup();
+        if all.len() == old.0.len() { old.clone() } else { Producers(all.into()) }
     }
 }

@@ -7,8 +7,8 @@ use wala_bytecode::Kind;
 use super::Interpreter;
 use super::flow::Flow;
 use super::frame::{Frame, Slot, Tag};
+use crate::Instruction;
 use crate::error::{Error, Result};
-use crate::{Instruction, Label, Opcode};
 
 pub(crate) struct Solution<V> {
     pub initial: Frame<V>,
@@ -76,9 +76,7 @@ impl<I: Interpreter> Walk<'_, I> {
             self.jump(flow.block_of(target), frame, &frame.stack)?;
         }
         match last {
-            Instruction::Jump(Opcode::JSR, _) | Instruction::Ret(_) => {
-                self.return_from_subroutines()
-            }
+            _ if last.is_of_subroutine() => self.return_from_subroutines(),
             _ if last.falls_through() => self.fall(number, frame),
             _ => Ok(()),
         }
@@ -124,8 +122,9 @@ impl<I: Interpreter> Walk<'_, I> {
                 continue;
             };
             let Ok((entry, written)) = frame.subroutine(*local) else { continue };
-            let call = Instruction::Jump(Opcode::JSR, Label::from(*entry));
-            let returns = firsts().filter(|it| *it.1 == call).filter_map(|(caller, _)| {
+            let calls =
+                |it: &Instruction| it.is_of_subroutine() && it.targets().eq([(*entry).into()]);
+            let returns = firsts().filter(|it| calls(it.1)).filter_map(|(caller, _)| {
                 Some((caller, frame.returned(written, self.solution.entries[caller].as_ref()?)))
             });
             for (caller, frame) in Vec::from_iter(returns) {

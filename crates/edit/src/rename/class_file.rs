@@ -10,7 +10,7 @@ use wala_bytecode::{self as raw, Constant, PoolIndex, Reader};
 
 use super::{Renaming, signature};
 use crate::class::references::{References, Use};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::source::Source;
 use crate::write::Pool;
 use crate::write::pool::{HEADER_SIZE, entry, tag};
@@ -31,7 +31,7 @@ impl Renaming {
         &self,
         file: raw::ClassFile,
         hierarchy: &Hierarchy,
-    ) -> Result<Option<Vec<u8>>> {
+    ) -> Result<Option<raw::ClassFile>> {
         let source = Arc::new(Source::new(file));
         let (file, end) = (&source.file, source.file.pool_end());
         let pool = Pool::new(Some(&source), file.major_version());
@@ -71,8 +71,25 @@ impl Renaming {
         empty_unused(&mut pool, replaced, used);
         let mut bytes = pool.finish(Reader::at(file.bytes(), 4).u16()?);
         bytes.extend(rest);
-        Ok(Some(bytes))
+        let renamed = raw::ClassFile::parse(bytes.into())?;
+        check_members(&renamed).map(|()| Some(renamed))
     }
+}
+
+/// New names may make two members alike, which the JVM refuses.
+fn check_members(file: &raw::ClassFile) -> Result<()> {
+    let mut seen = FxHashSet::default();
+    for member in file.fields().chain(file.methods()) {
+        let text = |index| file.pool().raw_text(index);
+        let (name, descriptor) = (text(member.name)?, text(member.descriptor)?);
+        if !seen.insert((name, descriptor)) {
+            let [name, descriptor] = [name, descriptor].map(Text::decode);
+            let class = file.name()?.replace('/', ".");
+            return Err(Error::invalid(format!("{class} would have {name} {descriptor} twice"))
+                .advise("choose another name, or remove the old member first"));
+        }
+    }
+    Ok(())
 }
 
 impl Rewrite<'_> {

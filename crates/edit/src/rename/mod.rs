@@ -66,7 +66,7 @@ impl Renaming {
         self.check(&hierarchy)?;
         let file = wala_bytecode::ClassFile::parse(class.to_bytes(&hierarchy)?.into())?;
         let renamed = self.rewrite(file.clone(), &hierarchy)?;
-        renamed.map_or_else(|| ClassFile::of(file), ClassFile::parse)
+        ClassFile::of(renamed.unwrap_or(file))
     }
 
     pub(crate) fn check(&self, hierarchy: &Hierarchy) -> Result<()> {

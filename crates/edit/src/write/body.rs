@@ -36,6 +36,11 @@ impl<'a> Bodies<'a> {
         self.verifier.is_some()
     }
 
+    /// For code that is copied as it is.
+    pub fn verify(&self, code: &Code) -> Result<()> {
+        Verifier::new(self.class, self.hierarchy).solve(&Flow::new(code)?, false).map(drop)
+    }
+
     pub fn write(
         &mut self,
         code: &Code,

@@ -1,5 +1,7 @@
 //! Refuses changed declarations that the JVM would (JVMS 4.1, 4.5, 4.6, 4.8 and 5.3.5).
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use crate::class::OBJECT;
@@ -18,21 +20,23 @@ pub(super) fn check(class: &ClassFile, hierarchy: &Hierarchy) -> Result<()> {
     });
     let is_changed = |member: &Declaration| {
         let source = member.read_from.as_ref().zip(class.source.as_ref());
-        is_new || source.is_none_or(|(it, own)| !std::sync::Arc::ptr_eq(&it.0, own))
+        is_new || source.is_none_or(|(it, own)| !Arc::ptr_eq(&it.0, own))
     };
     if is_new || class.superclass.iter().chain(&class.interfaces).any(|it| it.1.is_none()) {
         refuse(class_problem(class, hierarchy)).map_err(|error| error.within(name()))?;
     }
     for field in class.fields() {
-        let result = if is_changed(&field.0) { check_field(class, field) } else { Ok(()) };
-        result
-            .and_then(|()| check_value(field))
-            .map_err(|error| error.within(format!("{}.{field:?}", name())))?;
+        let has_new_value = field.attributes().is_set("ConstantValue");
+        if is_changed(&field.0) || has_new_value {
+            check_field(class, field)
+                .and_then(|()| check_value(field))
+                .map_err(|error| error.within(format!("{}.{field:?}", name())))?;
+        }
     }
     for method in class.methods() {
-        // An untouched method that lacks its code is the input's business, but few do.
-        if is_changed(&method.declaration) || !matches!(method.body, Body::Read(..)) {
-            let is_changed = is_changed(&method.declaration);
+        // What is untouched is the input's business: the methods of an API's stub jar have no code.
+        let is_changed = is_changed(&method.declaration);
+        if is_changed || matches!(method.body, Body::Edited(_)) {
             check_method(class, method, is_changed, hierarchy)
                 .map_err(|error| error.within(method))?;
         }
@@ -51,6 +55,13 @@ pub(super) fn check(class: &ClassFile, hierarchy: &Hierarchy) -> Result<()> {
         return Err(class.taken(format_args!("member {} {}", twin.name, twin.descriptor)));
     }
     Ok(())
+}
+
+/// Whether a field that the class was read with is gone, or has another name or type.
+pub(super) fn has_lost_field(class: &ClassFile) -> bool {
+    let Some(source) = &class.source else { return false };
+    let is_own = |it: &&Field| it.0.read_from.as_ref().is_some_and(|it| Arc::ptr_eq(&it.0, source));
+    class.fields().iter().filter(is_own).count() < source.file.fields().count()
 }
 
 fn refuse(problem: Option<impl std::fmt::Display>) -> Result<()> {

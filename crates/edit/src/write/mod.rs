@@ -82,6 +82,12 @@ impl ClassFile {
         for method in self.methods() {
             self.write_method(method, &mut bodies, &mut pool, &mut out)?;
         }
+        // Before `super(…)`, a constructor may set only the fields that its class declares.
+        if declarations::has_lost_field(self) {
+            for constructor in self.methods().iter().filter(|it| it.name() == "<init>") {
+                constructor.code()?.map_or(Ok(()), |code| bodies.verify(code))?;
+            }
+        }
         self.write_attributes(&mut pool, &mut out).map_err(in_class)?;
         let mut bytes = pool.finish(self.minor_version);
         bytes.extend_from_slice(&out);

@@ -226,11 +226,35 @@ impl<'a> Pool<'a> {
     fn handle(&mut self, handle: &MethodHandle) -> Result<u16> {
         self.require(51, "a method handle")?;
         let (kind, member) = handle.parts();
+        let constructs = matches!(handle, MethodHandle::NewInvokeSpecial(_));
+        if member.descriptor.starts_with('(')
+            && if constructs { member.name != "<init>" } else { member.name.starts_with('<') }
+        {
+            return Err(Error::invalid(format!("a handle of this kind cannot lead to {member}"))
+                .advise("`NewInvokeSpecial` is for constructors, and the others are not"));
+        }
+        match handle {
+            MethodHandle::InvokeVirtual(_) | MethodHandle::NewInvokeSpecial(_)
+                if member.on_interface =>
+            {
+                return Err(Error::invalid(format!("{member} is of an interface"))
+                    .advise("use `InvokeInterface`"));
+            }
+            MethodHandle::InvokeStatic(_) | MethodHandle::InvokeSpecial(_)
+                if member.on_interface =>
+            {
+                self.require(52, "a direct handle of an interface's method")?;
+            }
+            _ => {}
+        }
         let member = self.member(member, matches!(handle, MethodHandle::InvokeInterface(_)))?;
         self.intern(tag::HANDLE, &[&[kind], &member.to_be_bytes()])
     }
 
     pub fn dynamic(&mut self, tag: u8, dynamic: &Dynamic) -> Result<u16> {
+        if tag == tag::CALL_SITE && dynamic.name().starts_with('<') {
+            return Err(Error::invalid(format!("{:?} cannot name a call site", dynamic.name())));
+        }
         let mut row = vec![self.handle(dynamic.bootstrap())?];
         for argument in dynamic.arguments() {
             row.push(self.constant(argument)?);

@@ -41,28 +41,32 @@
 mod matches;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 pub use matches::{Match, Matches};
 pub use wala_edit::{
     Access, Annotation, AnnotationValue, Archive, Attributes, BasicTypes, ClassFile, Code,
     Constant, Constants, Dynamic, Error, ErrorKind, Field, FieldRef, Fragment, Frame, Frames,
     Handle, Handler, Hierarchy, Instruction, Interpreter, Join, Kind, Label, Method, MethodHandle,
-    MethodRef, Opcode, Pass, Pattern, Producer, Renaming, Sources, Step, Text, Type, Variable,
-    Verifier,
+    MethodRef, Opcode, Pass, Pattern, Producer, Producers, Renaming, Sources, Step, Text, Type,
+    Variable, Verifier,
 };
 use wala_edit::{Surroundings, hierarchy_over};
 
-use crate::Program;
 use crate::error::Cause;
+use crate::{Program, class_path};
 
 impl Program {
     /// Reads its one input for editing. Frames are computed with its libraries and its JDK.
+    /// The classes that its exclusions name stay as they are.
     pub fn edit(&self) -> Result<Archive, crate::Error> {
         let [input] = &self.config().inputs[..] else { return Err(Cause::NotOneInput.into()) };
         let archives = self.catalogue().program.class_path().archives().iter();
         let inputs = archives.filter_map(|it| it.location().map(PathBuf::from)).collect();
-        let threads = Some(self.threads());
-        Ok(Surroundings { hierarchy: self.hierarchy(), threads, inputs }.open(input)?)
+        let (hierarchy, threads) = (self.hierarchy(), Some(self.threads()));
+        let exclusions = class_path::exclusions(self.config())?;
+        let excludes = Arc::new(move |name: &str| exclusions.matches(name));
+        Ok(Surroundings { hierarchy, threads, inputs, excludes }.open(input)?)
     }
 
     /// Its classes, libraries and JDK, for writing and verifying classes.
@@ -70,7 +74,7 @@ impl Program {
         let program = self.clone();
         hierarchy_over(move |name| {
             let class_path = program.catalogue().program.class_path();
-            class_path.read(class_path.find(name)?).ok()
+            class_path.read(class_path.search(name)?).ok()
         })
     }
 }

@@ -5,6 +5,7 @@ mod code;
 mod configs;
 mod constants;
 mod dataflow;
+mod editing;
 mod graphs;
 #[cfg(feature = "petgraph08")]
 mod petgraph;
