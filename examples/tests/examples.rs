@@ -5,7 +5,9 @@ use std::process::Command;
 use std::sync::LazyLock;
 use std::{env, fs};
 
-use wala_testkit::{TempDir, compile_with, files_under, jdk, repository_root, write_files};
+use wala_testkit::{
+    TempDir, compile_with, files_under, jdk, repository_root, run_java, write_files,
+};
 
 static TILL: LazyLock<TempDir> = LazyLock::new(|| {
     let files = files_under(repository_root().join("examples/till"));
@@ -117,13 +119,58 @@ fn call_counts() {
 }
 
 #[test]
+fn assignments() {
+    let source = "class Main {
+        int total = 1, unset;
+        void add(int amount) {
+            long sum = total;
+            if (amount < 0) amount++;
+            { int part = 2; sum += part; }
+            { int other = 3; total = other; }
+        }
+    }";
+    assert_eq!(
+        run("assignments", &[compile_with(17, &[("Main.java", source)], &[]).path()]),
+        "Main.total:I is assigned in [<init>:2, add:7]\n\
+         Main.unset:I is assigned in []\n\
+         Main.<init>()V: this is a parameter, and assigned on lines []\n\
+         Main.add(I)V: part is defined on line 6, and assigned on lines [6]\n\
+         Main.add(I)V: other is defined on line 7, and assigned on lines [7]\n\
+         Main.add(I)V: this is a parameter, and assigned on lines []\n\
+         Main.add(I)V: amount is a parameter, and assigned on lines [5]\n\
+         Main.add(I)V: sum is defined on line 4, and assigned on lines [4, 6]\n"
+    );
+}
+
+#[test]
+fn constant_arguments() {
+    let shop = repository_root().join("examples/shop.jar");
+    assert_eq!(
+        run("constant_arguments", &[&shop, Path::new("com.shop.Item.<init>")]),
+        "com.shop.Main.main([Ljava/lang/String;)V line 7: (\"tea\", 450)\n\
+         com.shop.Main.main([Ljava/lang/String;)V line 8: (\"kettle\", 2900)\n"
+    );
+}
+
+#[test]
+fn log_calls() {
+    let (shop, folder) = (repository_root().join("examples/shop.jar"), TempDir::new().unwrap());
+    let logging = folder.path().join("logging.jar");
+    run("log_calls", &[&shop, Path::new("com.shop.*.pay"), &logging]);
+    assert_eq!(
+        run_java(17, &[logging], "com.shop.Main", &[]),
+        "line 27 calls com.shop.Payment.pay(I)V\ntea, kettle, paid 3015\n"
+    );
+}
+
+#[test]
 fn each_is_short_and_the_tutorial_shows_a_real_one() {
     let read = |name: &str| fs::read_to_string(repository_root().join(name)).unwrap();
     let manifest = read("examples/Cargo.toml");
     let files =
         manifest.lines().filter_map(|line| line.strip_prefix("path = \"")?.strip_suffix('"'));
-    // These implement whole traits.
-    let longer = ["call_counts.rs", "null_receivers.rs", "service_loader.rs"];
+    // These implement whole traits, or answer two questions.
+    let longer = ["assignments.rs", "call_counts.rs", "null_receivers.rs", "service_loader.rs"];
     for file in files {
         let limit = if longer.contains(&file) { 80 } else { 40 };
         assert!(read(&format!("examples/{file}")).lines().count() < limit, "{file}");

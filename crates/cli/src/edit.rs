@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use wala::edit::Archive;
+use wala::edit::{Archive, Renaming};
 
 use crate::command::{Outcome, Work};
 use crate::failure::Failure;
@@ -20,6 +20,7 @@ The input is never changed. Resources, and classes that nothing edits, are copie
 Examples:
   wala-rs edit shop.jar --rebuild -o rebuilt.jar
   wala-rs edit shop.jar --trace -o traced.jar
+  wala-rs edit shop.jar --rename com.shop.Cart=com.shop.Basket -o renamed.jar
   wala-rs edit signed.jar --lib lib --rebuild --unsign -o rebuilt.jar")]
 pub struct Edit {
     /// Verify every method, and compute its offsets, sizes and frames anew
@@ -28,6 +29,9 @@ pub struct Edit {
     /// Make it record the methods and calls that run, in wala-trace.txt, for `compare` and `--resources`
     #[arg(long)]
     trace: bool,
+    /// Rename a class, or a member such as com.shop.Cart.add=put, with all its uses; repeatable
+    #[arg(long, value_name = "OLD=NEW", value_parser = old_and_new)]
+    rename: Vec<(String, String)>,
     /// Also edit the jars inside the input, such as the libraries of a war or of Spring Boot
     #[arg(long)]
     nested: bool,
@@ -43,12 +47,28 @@ pub struct Edit {
     program: ProgramFlags,
 }
 
+fn old_and_new(text: &str) -> Result<(String, String), &'static str> {
+    let (old, new) = text.split_once('=').ok_or("give the old name, `=` and the new one")?;
+    Ok((old.trim().to_owned(), new.trim().to_owned()))
+}
+
 impl Edit {
     fn output(&self) -> Result<&Path, Failure> {
         self.output.as_deref().ok_or(Failure::NoOutput)
     }
 
-    /// All that the flags ask of the input, or of one jar inside it.
+    /// The jars inside come first, since they look up the old names in the one around them.
+    fn rename(&self, archive: &mut Archive, renaming: &Renaming) -> Result<(), wala::edit::Error> {
+        if self.unsign {
+            archive.unsign();
+        }
+        if self.nested {
+            archive.edit_nested(|nested| self.rename(nested, renaming))?;
+        }
+        archive.rename(renaming)
+    }
+
+    /// All else that the flags ask of the input, or of one jar inside it.
     fn change(&self, archive: &mut Archive) -> Result<(), wala::Error> {
         if self.unsign {
             archive.unsign();
@@ -77,6 +97,13 @@ impl Work for Edit {
     fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {
         let progress = display().with_message("editing");
         let mut archive = session.program(&self.program)?.edit()?;
+        if !self.rename.is_empty() {
+            let hierarchy = archive.hierarchy();
+            (self.rename.iter())
+                .try_fold(Renaming::new(), |all, (old, new)| all.spelled(old, new, &hierarchy))
+                .and_then(|renaming| self.rename(&mut archive, &renaming))
+                .map_err(wala::Error::from)?;
+        }
         self.change(&mut archive)?;
         let archive = keep(archive);
         if outputs.result.is_file() {

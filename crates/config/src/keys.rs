@@ -129,6 +129,7 @@ pub static KEYS: &[Key] = {
         key("pattern", Task(&["find"]), Text, "A regular expression over instructions"),
         key("rebuild", Task(&["edit"]), Switch, "Verify every method, and compute its offsets, sizes and frames anew"),
         key("trace", Task(&["edit"]), Switch, "Make it record the methods and calls that run"),
+        key("rename", Task(&["edit"]), Texts, "New names for classes and members, such as com.shop.Cart=com.shop.Basket"),
         key("nested", Task(&["edit"]), Switch, "Also edit the jars inside the input"),
         key("unsign", Task(&["edit"]), Switch, "Remove the signature of a signed jar"),
         key("a", Task(&["compare"]), Path, "A saved graph or a trace"),

@@ -73,6 +73,21 @@ impl Header {
         self.access.contains(Access::INTERFACE)
     }
 
+    /// The descriptors of the fields and methods of a name that this class itself declares.
+    pub fn descriptors(&self, name: &str) -> Vec<Text> {
+        match &self.members {
+            Members::Listed(all) => {
+                all.iter().filter(|it| it.0 == name).map(|it| it.1.clone()).collect()
+            }
+            Members::File(file) => {
+                let text = |index| file.pool().raw_text(index).ok().map(Text::decode);
+                let members = file.fields().chain(file.methods());
+                let named = members.filter(|it| text(it.name).is_some_and(|it| it == name));
+                named.filter_map(|it| text(it.descriptor)).collect()
+            }
+        }
+    }
+
     /// The flags of a field or method that this class itself declares.
     pub fn member(&self, name: &Text, descriptor: &Text) -> Option<Access> {
         let file = match &self.members {

@@ -123,7 +123,11 @@ impl Archive {
                 fs::create_dir_all(file)?;
             } else {
                 fs::create_dir_all(file.parent().unwrap_or(&root))?;
-                fs::write(file, entry.content.as_deref().unwrap_or_default())?;
+                fs::write(&file, entry.content.as_deref().unwrap_or_default())?;
+                let old = entry.class.is_none().then(|| fs::metadata(self.locate(&entry.path)));
+                if let Some(Ok(old)) = old {
+                    fs::set_permissions(file, old.permissions())?;
+                }
             }
         }
         fs::rename(root, path)
@@ -140,7 +144,14 @@ fn write_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
         }
     }
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    let create = |path: &Path| File::create_new(path);
+    let mut options = File::options();
+    options.write(true).create_new(true);
+    // A jar that starts with a script is run by its name.
+    #[cfg(unix)]
+    if bytes.starts_with(b"#!") {
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o777);
+    }
+    let create = |path: &Path| options.open(path);
     let mut file = tempfile::Builder::new()
         .prefix(TEMPORARY)
         .make_in(path.parent().unwrap_or(&path), create)?;

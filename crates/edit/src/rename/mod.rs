@@ -51,6 +51,24 @@ impl Renaming {
         self.member(method.owner(), method.name(), method.descriptor(), new)
     }
 
+    /// Renames what `old` spells as the command line does: the class `com.shop.Cart`, every field
+    /// and method `com.shop.Cart.add`, or the one method `com.shop.Cart.add(I)V`.
+    pub fn spelled(self, old: &str, new: &str, hierarchy: &Hierarchy) -> Result<Self> {
+        let (path, wanted) = old.split_at(old.find('(').unwrap_or(old.len()));
+        let path = path.replace('.', "/");
+        if wanted.is_empty() && hierarchy.header(&path).is_some() {
+            return Ok(self.class(&path, &new.replace('.', "/")));
+        }
+        let (owner, name) = path.rsplit_once('/').unwrap_or_default();
+        let mut all = hierarchy.header(owner).map(|it| it.descriptors(name)).unwrap_or_default();
+        all.retain(|it| wanted.is_empty() || it == wanted);
+        if all.is_empty() {
+            return Err(Error::invalid(format!("there is no class or member {old} to rename"))
+                .advise("write a class as com.shop.Cart, and a member that it declares as com.shop.Cart.add"));
+        }
+        Ok(all.iter().fold(self, |all, it| all.member(&owner.into(), name, it, new)))
+    }
+
     fn member(mut self, owner: &Text, old: &str, descriptor: &Text, new: &str) -> Self {
         let renamed =
             Renamed { owner: owner.clone(), descriptor: descriptor.clone(), name: new.into() };
@@ -82,7 +100,10 @@ impl Renaming {
                     && !name.starts_with('<')
                     && !old.starts_with('<');
                 if !is_name {
-                    return Err(Error::invalid(format!("{member} cannot be renamed to {name:?}")));
+                    let error = Error::invalid(format!("{member} cannot be renamed to {name:?}"));
+                    return Err(
+                        error.advise("give a member's own name alone; a constructor has none")
+                    );
                 }
                 if hierarchy
                     .header(owner)
