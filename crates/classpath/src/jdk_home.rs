@@ -82,6 +82,11 @@ impl Installation {
     }
 }
 
+/// The folder that holds `bin`, in what people point at as a JDK.
+pub fn jdk_home_at(path: &Path) -> Option<PathBuf> {
+    Installation::at(path).map(|it| it.home)
+}
+
 fn library_in(home: &Path) -> Option<Library> {
     // The image comes first because it is mapped, indexed and seldom compressed.
     let image = home.join("lib/modules");

@@ -31,6 +31,7 @@ pub use class_path::{ClassPath, Entry};
 pub use error::{Fault, OpenError, Problem, ProblemKind, ReadError};
 pub use inflate::FILE_LIMIT;
 pub use jdk::JdkInfo;
+pub use jdk_home::jdk_home_at;
 pub use mapping::map;
 pub use sources::{JdkChoice, Sources};
 pub use zip_file::{PackedFile, ZipFile};

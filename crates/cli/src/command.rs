@@ -7,7 +7,7 @@ use clap::Parser;
 use crate::failure::Failure;
 use crate::output::Outputs;
 use crate::session::Session;
-use crate::{cg, compare, edit, find, harness, ir, pts, slice, table, taint, why};
+use crate::{cg, compare, edit, find, harness, ir, learn, pts, slice, table, taint, why};
 
 #[derive(Parser)]
 #[command(name = "wala-rs")]
@@ -19,6 +19,7 @@ pub enum Command {
     Ir(ir::Ir),
     Pts(pts::Pts),
     Taint(taint::Taint),
+    Learn(learn::Learn),
     Slice(slice::Slice),
     Harness(harness::Harness),
     Find(find::Find),
@@ -61,6 +62,7 @@ impl Command {
             Self::Ir(command) => command,
             Self::Pts(command) => command,
             Self::Taint(command) => command,
+            Self::Learn(command) => command,
             Self::Slice(command) => command,
             Self::Harness(command) => command,
             Self::Find(command) => command,

@@ -108,7 +108,11 @@ mod tests {
             let name = command.get_name();
             let flags =
                 command.get_arguments().map(|flag| flag.get_id().as_str().replace('_', "-"));
-            let has_program = |key: &Key| key.group == Group::Program && name != "compare";
+            let has_program = |key: &Key| match name {
+                "compare" => false,
+                "learn" => ["lib", "jdk"].contains(&key.name),
+                _ => key.group == Group::Program,
+            };
             let keys = KEYS.iter().filter(|key| key.fits(Some(name)) || has_program(key));
             assert_eq!(
                 BTreeSet::from_iter(flags.filter(|flag| flag != "config")),

@@ -17,6 +17,12 @@ pub enum Failure {
     UnusedStats(PathBuf),
     #[error("`edit` needs a place for its result\n  name one with `-o`")]
     NoOutput,
+    #[error(
+        "there is nothing to learn\n  give an experiment in Java, or a command with `--driver`"
+    )]
+    NoExperiment,
+    #[error("`learn` writes several files\n  name a folder for them with `-o`")]
+    NoFolder,
     #[error("cannot write {}: {cause}\n  {}", path.display(), advice(cause))]
     Write { path: PathBuf, cause: io::Error },
     #[error("will not write over {}: {reason}\n  choose another name", path.display())]

@@ -13,6 +13,7 @@ mod flags;
 mod harness;
 mod huge_pages;
 mod ir;
+mod learn;
 mod output;
 mod pts;
 mod run;

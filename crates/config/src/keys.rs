@@ -1,8 +1,10 @@
 //! Every key of a config file. Each is a flag's name, and the JSON schema is made from this table.
 
 /// The commands that a file can ask for, each in tables of its name.
-pub const COMMANDS: [&str; 11] =
-    ["cg", "why", "pts", "ir", "compare", "table", "taint", "slice", "harness", "find", "edit"];
+pub const COMMANDS: [&str; 12] = [
+    "cg", "why", "pts", "ir", "compare", "table", "taint", "learn", "slice", "harness", "find",
+    "edit",
+];
 
 /// Where a key may stand.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -122,6 +124,15 @@ pub static KEYS: &[Key] = {
         key("rules", Task(&["taint"]), Paths, "Rule files, in TOML or FlowDroid's format, in place of the built-in rules"),
         key("depth", Task(&["taint"]), Count(1, 8), "How many fields deep data is told apart"),
         key("sources", Task(&["taint"]), Paths, "Folders with source files, to show their lines"),
+        key("experiments", Task(&["learn"]), Paths, "Java files, each with one experiment"),
+        key("driver", Task(&["learn"]), Texts, "Commands that speak the line protocol of learning"),
+        key("robolectric", Task(&["learn"]), Path, "A folder with Robolectric's jars"),
+        key("jobs", Task(&["learn"]), Count(1, 256), "How many processes run queries"),
+        key("bound", Task(&["learn"]), Count(1, 16), "The most inputs that it takes to tell two states apart"),
+        key("confirm", Task(&["learn"]), Count(0, 1_000_000), "How many random sequences must agree with the result"),
+        key("max-states", Task(&["learn"]), Count(1, u32::MAX), "Stop at this many states"),
+        key("max-queries", Task(&["learn"]), Count(1, u32::MAX), "Stop after this many queries"),
+        key("patience", Task(&["learn"]), Seconds, "Restart a process whose answer is this many seconds late"),
         key("at", Task(&["slice"]), Texts, "Where to start, as CLASS:LINE or METHOD@OFFSET"),
         key("forward", Task(&["slice"]), Switch, "Show what the place may affect, and not what may affect it"),
         key("thin", Task(&["slice"]), Switch, "Follow only the values themselves: no branches, base pointers or indices"),
@@ -183,7 +194,7 @@ pub(crate) fn formats(command: Option<&str>) -> &'static [&'static str] {
         Some("slice") => &["text", "lines", "json"],
         Some("table") => &["text", "csv", "markdown", "latex", "json"],
         Some("find") => &["text", "tsv", "json"],
-        Some("edit") => &[],
+        Some("edit" | "learn") => &[],
         Some("ir") => &["text", "dot"],
         Some("harness") => &["text", "json", "dot"],
         Some("taint") => &["text", "json", "sarif", "html"],

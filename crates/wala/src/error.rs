@@ -49,6 +49,10 @@ impl Error {
             NoEntry { .. } | NoManifestClass { .. } | NoMain { .. } => ErrorKind::NoMatch,
             NothingPublic { .. } | OnlyAbstract { .. } | NoMethod { .. } => ErrorKind::NoMatch,
             Threads(_) => ErrorKind::System,
+            Learning(wala_typestate::Error::Start { .. } | wala_typestate::Error::Write { .. }) => {
+                ErrorKind::System
+            }
+            Learning(_) => ErrorKind::Input,
             NotOneInput => ErrorKind::Setting,
             DexPatterns => ErrorKind::Input,
             Edit(ref cause) => match cause.kind() {
@@ -89,6 +93,8 @@ pub(crate) enum Cause {
          search the jars that it was built from, or read it with `wala-rs ir`"
     )]
     DexPatterns,
+    #[error(transparent)]
+    Learning(wala_typestate::Error),
     #[error("{0}\n  write it as for Java")]
     Expression(String),
     #[error(

@@ -25,6 +25,7 @@
 //! | points-to sets and the heap graph | [`points_to`] |
 //! | an Android app's components and entry points | [`android`] |
 //! | flows from sources to sinks | [`taint`], then [`findings`] |
+//! | learning a class's protocol, and calls that break one | [`typestate`] |
 //! | your own IFDS or IDE analysis, and which constants reach a value | [`dataflow`] |
 //! | what may affect a line, or what it may affect | [`Analysis::slice`] |
 //! | changing, searching and interpreting bytecode | [`edit`] |
@@ -79,6 +80,7 @@ mod table;
 pub mod taint;
 mod text_file;
 mod trace_file;
+pub mod typestate;
 mod unreached;
 mod user_data;
 mod why;

@@ -1,7 +1,7 @@
 //! Reads rules in TOML, as `docs/taint.md` describes them.
 
 use wala_checks::taint::{Operand, Sink, Source, Summary};
-use wala_config::toml_tree::{DeValue, Value, entries, items, parse};
+use wala_config::toml_tree::{DeValue, Node, parse_root};
 use wala_config::{Fault, Piece, Text, suggestion};
 
 use super::book::{Book, Entry, Item, Mention};
@@ -26,9 +26,8 @@ const ITEM_KEYS: [&str; 12] = [
 ];
 
 pub(super) fn read<'t>(file: &'t Text, book: &mut Book<'t>) -> Result<(), Fault> {
-    let top = parse(file)?;
-    for (key, value) in entries(file, &top) {
-        let node = Node { key, value };
+    let top = parse_root(file)?;
+    for node in Node::root(file, &top, &TOP_KEYS[..3]).members()? {
         match &*node.key.text {
             "built-in" => choose_built_in(&node, book)?,
             "skip" => book.skip.extend(node.names()?),
@@ -176,68 +175,15 @@ fn no_item(node: &Node) -> Fault {
     )
 }
 
-/// A value, or an item of one, with its key.
-struct Node<'t, 'v> {
-    key: Piece<'t>,
-    value: &'v Value<'t>,
+/// What only a file of rules has.
+trait RuleNode {
+    fn names(&self) -> Result<Vec<String>, Fault>;
+    fn members_named(&self, book: &mut Book) -> Result<Vec<String>, Fault>;
+    fn cwe(&self) -> Result<u32, Fault>;
+    fn operands(&self) -> Result<Vec<Operand>, Fault>;
 }
 
-impl<'t, 'v> Node<'t, 'v> {
-    fn piece(&self, text: &str) -> Piece<'t> {
-        Piece { text: text.to_owned(), file: self.key.file, span: self.value.span() }
-    }
-
-    fn fault(&self, message: impl AsRef<str>, advice: impl AsRef<str>) -> Fault {
-        self.piece("").fault(message, advice)
-    }
-
-    fn unfit(&self, wanted: &str) -> Fault {
-        let message =
-            format!("`{}` cannot be this {}", self.key.text, self.value.get_ref().type_str());
-        self.fault(message, format!("give {wanted}"))
-    }
-
-    fn unknown(&self, keys: &[&str]) -> Fault {
-        let name = &self.key.text;
-        let advice = match TOP_KEYS[..3].contains(&&**name) {
-            true => "move it above the first table".to_owned(),
-            false => suggestion(name, keys.iter().copied()),
-        };
-        self.key.fault(format!("there is no key `{name}` here"), advice)
-    }
-
-    fn each(&self) -> impl Iterator<Item = Self> {
-        items(self.value).iter().map(|value| Node { key: self.key.clone(), value })
-    }
-
-    fn members(&self) -> Result<Vec<Self>, Fault> {
-        let table = self.value.get_ref().as_table().ok_or_else(|| self.unfit("a table"))?;
-        Ok(entries(self.key.file, table)
-            .into_iter()
-            .map(|(key, value)| Node { key, value })
-            .collect())
-    }
-
-    /// The table's value for each of these keys. It may have no others.
-    fn keyed<const N: usize>(&self, keys: [&str; N]) -> Result<[Option<Self>; N], Fault> {
-        let mut values = [const { None }; N];
-        for member in self.members()? {
-            let at = keys.iter().position(|key| *key == member.key.text);
-            let at = at.ok_or_else(|| member.unknown(&keys))?;
-            values[at] = Some(member);
-        }
-        Ok(values)
-    }
-
-    fn text(&self) -> Result<Piece<'t>, Fault> {
-        let text = self.value.get_ref().as_str().map(str::trim).filter(|it| !it.is_empty());
-        text.map(|it| self.piece(it)).ok_or_else(|| self.unfit("text in quotes that is not empty"))
-    }
-
-    fn texts(&self) -> Result<Vec<Piece<'t>>, Fault> {
-        self.each().map(|node| node.text()).collect()
-    }
-
+impl RuleNode for Node<'_, '_> {
     fn names(&self) -> Result<Vec<String>, Fault> {
         Ok(self.texts()?.iter().map(expand).collect::<Result<Vec<_>, _>>()?.concat())
     }
@@ -264,14 +210,6 @@ impl<'t, 'v> Node<'t, 'v> {
             book.mentions.push(Mention { place, text: piece.text, members });
         }
         Ok(all)
-    }
-
-    /// A number or a text, as it is written.
-    fn word(&self) -> String {
-        match self.value.get_ref() {
-            DeValue::Integer(number) => number.to_string(),
-            other => other.as_str().unwrap_or_default().to_owned(),
-        }
     }
 
     fn cwe(&self) -> Result<u32, Fault> {

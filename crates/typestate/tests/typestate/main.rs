@@ -1,0 +1,4 @@
+mod files;
+mod learner;
+mod machines;
+mod plain_l_star;
