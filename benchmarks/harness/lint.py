@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from . import peers, scalacg_truth
+from . import peers, scalacg_truth, typestate
 from .machine import BENCHMARKS, BenchmarkError, call, folder, note
 
 _LINTERS = ["ruff==0.17.8", "mypy==2.5.0"]
@@ -22,6 +22,7 @@ def main() -> int:
             # A driver is always compiled with javac's warnings as errors.
             peers.install(peer)
         scalacg_truth.recorder()
+        typestate.lint()
     except BenchmarkError as error:
         note(f"error: {error}")
         return 1

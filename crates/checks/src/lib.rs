@@ -2,10 +2,12 @@
 //!
 //! This crate is internal to wala-rs and promises nothing. Depend on `wala` instead.
 
+mod allowance;
 mod app;
 pub mod slice;
 mod subject;
 pub mod taint;
+pub mod typestate;
 
 pub use app::{AppFacts, Life, Stage};
 pub use subject::Subject;

@@ -7,7 +7,9 @@ use clap::Parser;
 use crate::failure::Failure;
 use crate::output::Outputs;
 use crate::session::Session;
-use crate::{cg, compare, edit, find, harness, ir, learn, pts, slice, table, taint, why};
+use crate::{
+    cg, compare, edit, find, harness, ir, learn, pts, slice, table, taint, typestate, why,
+};
 
 #[derive(Parser)]
 #[command(name = "wala-rs")]
@@ -19,6 +21,7 @@ pub enum Command {
     Ir(ir::Ir),
     Pts(pts::Pts),
     Taint(taint::Taint),
+    Typestate(typestate::Typestate),
     Learn(learn::Learn),
     Slice(slice::Slice),
     Harness(harness::Harness),
@@ -62,6 +65,7 @@ impl Command {
             Self::Ir(command) => command,
             Self::Pts(command) => command,
             Self::Taint(command) => command,
+            Self::Typestate(command) => command,
             Self::Learn(command) => command,
             Self::Slice(command) => command,
             Self::Harness(command) => command,

@@ -23,6 +23,8 @@ pub enum Failure {
     NoExperiment,
     #[error("`learn` writes several files\n  name a folder for them with `-o`")]
     NoFolder,
+    #[error("there is no protocol to check\n  name a file or a folder with `--protocol`")]
+    NoProtocol,
     #[error("cannot write {}: {cause}\n  {}", path.display(), advice(cause))]
     Write { path: PathBuf, cause: io::Error },
     #[error("will not write over {}: {reason}\n  choose another name", path.display())]

@@ -24,6 +24,7 @@ mod stats;
 mod summary;
 mod table;
 mod taint;
+mod typestate;
 mod warnings;
 mod why;
 

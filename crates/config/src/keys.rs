@@ -1,8 +1,19 @@
 //! Every key of a config file. Each is a flag's name, and the JSON schema is made from this table.
 
 /// The commands that a file can ask for, each in tables of its name.
-pub const COMMANDS: [&str; 12] = [
-    "cg", "why", "pts", "ir", "compare", "table", "taint", "learn", "slice", "harness", "find",
+pub const COMMANDS: [&str; 13] = [
+    "cg",
+    "why",
+    "pts",
+    "ir",
+    "compare",
+    "table",
+    "taint",
+    "typestate",
+    "learn",
+    "slice",
+    "harness",
+    "find",
     "edit",
 ];
 
@@ -76,8 +87,8 @@ pub(crate) const ALGORITHMS: &[&str] = &[
     "tca-expand",
     "tca-expand-this",
 ];
-const ANALYSES: &[&str] = &["cg", "why", "pts", "table", "taint", "slice", "harness"];
-const SINGLE_ANALYSES: &[&str] = &["cg", "why", "pts", "taint", "slice", "harness"];
+const ANALYSES: &[&str] = &["cg", "why", "pts", "table", "taint", "typestate", "slice", "harness"];
+const SINGLE_ANALYSES: &[&str] = &["cg", "why", "pts", "taint", "typestate", "slice", "harness"];
 
 #[rustfmt::skip]
 pub static KEYS: &[Key] = {
@@ -123,7 +134,8 @@ pub static KEYS: &[Key] = {
         key("mod-ref", Task(&["pts"]), Switch, "Also show what each method may read and write"),
         key("rules", Task(&["taint"]), Paths, "Rule files, in TOML or FlowDroid's format, in place of the built-in rules"),
         key("depth", Task(&["taint"]), Count(1, 8), "How many fields deep data is told apart"),
-        key("sources", Task(&["taint"]), Paths, "Folders with source files, to show their lines"),
+        key("sources", Task(&["taint", "typestate"]), Paths, "Folders with source files, to show their lines"),
+        key("protocol", Task(&["typestate"]), Paths, "Protocols' files, or folders of them"),
         key("experiments", Task(&["learn"]), Paths, "Java files, each with one experiment"),
         key("driver", Task(&["learn"]), Texts, "Commands that speak the line protocol of learning"),
         key("robolectric", Task(&["learn"]), Path, "A folder with Robolectric's jars"),
@@ -169,7 +181,9 @@ impl Key {
         match (self.name, command) {
             ("method", "find") => false,
             ("output", "edit") => true,
-            ("to" | "method" | "at" | "a" | "b" | "pattern", _) => self.fits(Some(command)),
+            ("to" | "method" | "at" | "a" | "b" | "pattern" | "protocol", _) => {
+                self.fits(Some(command))
+            }
             _ => false,
         }
     }
@@ -197,7 +211,7 @@ pub(crate) fn formats(command: Option<&str>) -> &'static [&'static str] {
         Some("edit" | "learn") => &[],
         Some("ir") => &["text", "dot"],
         Some("harness") => &["text", "json", "dot"],
-        Some("taint") => &["text", "json", "sarif", "html"],
+        Some("taint" | "typestate") => &["text", "json", "sarif", "html"],
         Some(_) => &["text", "json"],
     }
 }

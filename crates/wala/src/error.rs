@@ -52,7 +52,7 @@ impl Error {
             Learning(wala_typestate::Error::Start { .. } | wala_typestate::Error::Write { .. }) => {
                 ErrorKind::System
             }
-            Learning(_) => ErrorKind::Input,
+            Learning(_) | ProtocolWithoutClass(_) | TwoProtocols(_) => ErrorKind::Input,
             NotOneInput => ErrorKind::Setting,
             DexPatterns => ErrorKind::Input,
             Edit(ref cause) => match cause.kind() {
@@ -95,6 +95,12 @@ pub(crate) enum Cause {
     DexPatterns,
     #[error(transparent)]
     Learning(wala_typestate::Error),
+    #[error(
+        "the protocol {0} names no class\n  add one to its file, as `class = \"java.util.Timer\"`"
+    )]
+    ProtocolWithoutClass(String),
+    #[error("two protocols are named {0}\n  change the `name` in one file")]
+    TwoProtocols(String),
     #[error("{0}\n  write it as for Java")]
     Expression(String),
     #[error(

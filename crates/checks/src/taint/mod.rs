@@ -4,7 +4,6 @@
 //! those, `ownership.rs` tells which writes have no aliases, and `readers.rs` finds the aliases of
 //! the rest, but for those that `order.rs` rules out.
 
-mod allowance;
 mod folding;
 mod holders;
 mod hops;
@@ -27,7 +26,6 @@ mod transfer;
 use std::collections::BTreeSet;
 use std::sync::atomic::Ordering;
 
-use allowance::Allowance;
 use model::Model;
 use ownership::Ownership;
 pub use path::MAX_DEPTH;
@@ -42,6 +40,7 @@ use wala_ifds::{Witness, tabulate};
 use wala_ir::MethodId;
 
 use crate::Subject;
+use crate::allowance::Allowance;
 
 /// Data of one source that reaches one sink.
 #[derive(Debug, Clone, PartialEq, Eq)]

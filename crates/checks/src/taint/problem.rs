@@ -6,13 +6,13 @@ use wala_ifds::{Exploded, Next};
 use wala_ir::ssa::Value;
 use wala_ir::{Subtype, TypeId};
 
-use super::allowance::Allowance;
 use super::model::Model;
 use super::ownership::Ownership;
 use super::path::{Path, Slot};
 use super::point::{Kind, Point, Reach, Taint};
 use super::procedure::{At, Call, Effect, Flow, Mask, Origin, Place, Procedure};
 use super::readers::{Reader, Readers};
+use crate::allowance::Allowance;
 
 /// What is followed.
 pub(super) enum Goal {

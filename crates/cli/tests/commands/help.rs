@@ -13,6 +13,7 @@ fn each_command_has_examples() {
         "ir",
         "pts",
         "taint",
+        "typestate",
         "learn",
         "slice",
         "harness",

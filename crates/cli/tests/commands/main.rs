@@ -17,6 +17,8 @@ mod gaps;
 mod harness;
 mod help;
 mod ir;
+#[cfg(unix)]
+mod learn;
 mod library;
 mod mistakes;
 mod models;

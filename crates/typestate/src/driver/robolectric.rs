@@ -12,8 +12,8 @@ use crate::Error;
 
 const VERSION: &str = "4.15.1";
 /// The build of Android 15 that this version runs.
-const PLATFORM: &str = "15-robolectric-12650502-i7";
-const PLATFORM_PREFIX: &str = "android-all-instrumented-";
+const PLATFORM: &str = "15-robolectric-12650502";
+const PLATFORM_PREFIX: &str = "android-all-";
 const COPY_GOAL: &str = "org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies";
 
 pub(super) struct Robolectric {
@@ -41,7 +41,7 @@ impl Robolectric {
     pub fn options(&self) -> Vec<OsString> {
         let mut folder = OsString::from("-Drobolectric.dependency.dir=");
         folder.push(&self.folder);
-        let options = ["offline=true", "conscryptMode=OFF"];
+        let options = ["offline=true", "conscryptMode=OFF", "usePreinstrumentedJars=false"];
         options.iter().map(|it| format!("-Drobolectric.{it}").into()).chain([folder]).collect()
     }
 }
@@ -85,7 +85,7 @@ fn fetched() -> Result<PathBuf, Error> {
 fn pom() -> String {
     let artifacts = [
         ("org.robolectric", "robolectric", VERSION),
-        ("org.robolectric", "android-all-instrumented", PLATFORM),
+        ("org.robolectric", "android-all", PLATFORM),
         ("junit", "junit", "4.13.2"),
     ];
     let dependencies = artifacts.map(|(group, artifact, version)| {

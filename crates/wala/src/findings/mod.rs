@@ -85,7 +85,8 @@ impl<'a> Findings<'a> {
         self.rules.iter()
     }
 
-    /// The check's sizes by name: `findings`, and for taint `sources`, `sinks` and `path_edges`.
+    /// The check's sizes by name: `findings` and `path_edges`; for taint `sources` and `sinks`; for
+    /// protocols `objects`, and `curtailed` for those of them that were not followed everywhere.
     pub fn counts(&self) -> impl Iterator<Item = (&'static str, u64)> {
         [("findings", self.findings.len() as u64)].into_iter().chain(self.counts.iter().copied())
     }

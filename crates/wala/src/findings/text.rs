@@ -74,7 +74,7 @@ impl fmt::Display for Finding<'_> {
 
 impl Step<'_> {
     /// Such as `Cart.java:12`.
-    pub(super) fn place(&self) -> String {
+    pub(crate) fn place(&self) -> String {
         format!("{}{}", self.file().file_name().unwrap_or_default().display(), self.position())
     }
 

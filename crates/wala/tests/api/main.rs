@@ -15,6 +15,7 @@ mod slices;
 mod taint_android;
 mod taint_findings;
 mod taint_flows;
+mod typestate;
 
 use wala::{Config, Jdk, Program};
 use wala_testkit::{TempDir, compile};

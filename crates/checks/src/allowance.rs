@@ -5,7 +5,7 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-pub(super) struct Allowance<'a> {
+pub(crate) struct Allowance<'a> {
     most_steps: u64,
     steps: AtomicU64,
     is_out_of_budget: &'a AtomicBool,

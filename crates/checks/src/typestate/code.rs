@@ -1,0 +1,157 @@
+//! The code that the check enters, which is all but the JDK's and Android's own.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use dashmap::DashMap;
+use fixedbitset::FixedBitSet;
+use rayon::prelude::*;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use wala_callgraph::MethodIndex;
+use wala_ir::ssa::Value;
+use wala_ir::{FieldId, MethodId, Program, Role};
+use wala_pointsto::ObjectId;
+
+use super::lower::{KnownTraits, Setting, lower};
+use super::procedure::{Action, At, Procedure, Slot};
+use super::timing::Timing;
+use crate::Subject;
+
+/// It stands for its points-to set, whose own ids depend on timing.
+pub(super) type Variable = (MethodIndex, Value);
+
+pub(super) struct Code<'a> {
+    pub subject: Subject<'a>,
+    procedures: Vec<Option<Procedure>>,
+    callers: Vec<Vec<(MethodIndex, At)>>,
+    /// The methods that read or write each field.
+    users: FxHashMap<FieldId, Vec<MethodIndex>>,
+    /// The methods that may wait, with their callers.
+    pub waiting: FixedBitSet,
+    touching: DashMap<FieldId, Arc<FixedBitSet>, FxBuildHasher>,
+    objects: DashMap<Variable, Arc<[ObjectId]>, FxBuildHasher>,
+}
+
+pub(super) fn objects_of(subject: Subject, method: MethodId, value: Value) -> Vec<ObjectId> {
+    let objects = subject.solution.map(|it| it.points_to(it.instances_of(method), &[value.into()]));
+    objects.unwrap_or_default()
+}
+
+impl<'a> Code<'a> {
+    pub fn new(subject: Subject<'a>) -> Self {
+        let Subject { program, ids, is_to_stop, .. } = subject;
+        let enters = |id: &MethodId| {
+            let (class, method) = (program.class_of(*id), program.method(*id));
+            let is_code = !method.is_native() && !method.is_abstract();
+            is_code && class.role != Role::Jdk && !class.is_android_platform()
+        };
+        let is_entered = Vec::from_iter(ids.iter().map(enters));
+        let entered = (0..ids.len()).filter(|at| is_entered[*at]);
+        let setting = Setting {
+            subject,
+            entered: entered.map(|at| (ids[at], MethodIndex::at(at))).collect(),
+            is_entered,
+            timing: Timing::built_in(),
+            start: program.method_ref("java/lang/Thread", "start", "()V"),
+            run: program.method_ref("java/lang/Runnable", "run", "()V"),
+        };
+        let procedures =
+            (0..ids.len()).into_par_iter().map_init(KnownTraits::default, |known, at| {
+                let is_wanted = setting.is_entered[at] && !is_to_stop.load(Ordering::Relaxed);
+                is_wanted.then(|| lower(&setting, known, MethodIndex::at(at)))?
+            });
+        let (procedures, (callers, users, waiting, touching, objects)) =
+            (procedures.collect(), <_>::default());
+        let mut code = Self { subject, procedures, callers, users, waiting, touching, objects };
+        code.index();
+        code
+    }
+
+    fn index(&mut self) {
+        let mut callers = vec![Vec::new(); self.procedures.len()];
+        let (mut users, mut waiting) = (FxHashMap::<_, Vec<_>>::default(), Vec::new());
+        for (method, procedure) in self.procedures() {
+            for (at, node) in (0..).zip(&procedure.nodes) {
+                match node.action {
+                    Action::Load { slot: Slot::Field(field), .. }
+                    | Action::Store { slot: Slot::Field(field), .. }
+                    | Action::LoadFlag { field, .. }
+                    | Action::StoreFlag { field, .. } => {
+                        users.entry(field).or_default().push(method)
+                    }
+                    Action::Call(ref call) => {
+                        call.targets
+                            .iter()
+                            .for_each(|it| callers[it.method.index()].push((method, at)));
+                        waiting.extend(call.waits.then_some(method));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        (self.callers, self.users) = (callers, users);
+        self.waiting = self.with_callers(waiting);
+    }
+
+    pub fn program(&self) -> &'a Program {
+        self.subject.program
+    }
+
+    pub fn id(&self, method: MethodIndex) -> MethodId {
+        self.subject.ids[method.index()]
+    }
+
+    /// `None` if it is not entered, or cannot be lifted.
+    pub fn find(&self, method: MethodIndex) -> Option<&Procedure> {
+        self.procedures[method.index()].as_ref()
+    }
+
+    pub fn procedure(&self, method: MethodIndex) -> &Procedure {
+        self.find(method).expect("facts hold only in code that is entered")
+    }
+
+    pub fn procedures(&self) -> impl Iterator<Item = (MethodIndex, &Procedure)> {
+        let all = self.procedures.iter().enumerate();
+        all.filter_map(|(at, it)| Some((MethodIndex::at(at), it.as_ref()?)))
+    }
+
+    pub fn callers(&self, method: MethodIndex) -> &[(MethodIndex, At)] {
+        &self.callers[method.index()]
+    }
+
+    /// These methods, and all from which calls lead to them.
+    pub fn with_callers(&self, mut pending: Vec<MethodIndex>) -> FixedBitSet {
+        let mut all = FixedBitSet::with_capacity(self.procedures.len());
+        pending.retain(|method| !all.put(method.index()));
+        while let Some(method) = pending.pop() {
+            let callers = self.callers(method).iter().map(|it| it.0);
+            pending.extend(callers.filter(|caller| !all.put(caller.index())));
+        }
+        all
+    }
+
+    /// The methods during which the field may be read or written.
+    pub fn touching(&self, field: FieldId) -> Arc<FixedBitSet> {
+        if let Some(known) = self.touching.get(&field) {
+            return known.clone();
+        }
+        let users = self.users.get(&field).cloned().unwrap_or_default();
+        self.touching.entry(field).or_insert_with(|| Arc::new(self.with_callers(users))).clone()
+    }
+
+    pub fn objects(&self, variable: Variable) -> Arc<[ObjectId]> {
+        if let Some(known) = self.objects.get(&variable) {
+            return known.clone();
+        }
+        let objects = Arc::<[_]>::from(objects_of(self.subject, self.id(variable.0), variable.1));
+        self.objects.insert(variable, objects.clone());
+        objects
+    }
+
+    pub fn may_hold(&self, (method, value): Variable, objects: &[ObjectId]) -> bool {
+        self.subject.solution.is_some_and(|solution| {
+            let instances = solution.instances_of(self.id(method)).iter();
+            instances.copied().any(|it| solution.variable_holds(it, value.into(), objects))
+        })
+    }
+}
