@@ -82,7 +82,9 @@ impl Learn {
 
     fn learner<'a>(&self) -> Learner<'a> {
         let learner = self.lib.iter().fold(Learner::new(), Learner::lib);
-        let learner = self.jdk.iter().fold(learner, Learner::jdk);
+        // A config's `none` is for its analyses.
+        let learner =
+            self.jdk.iter().filter(|it| it.as_os_str() != "none").fold(learner, Learner::jdk);
         let learner = self.robolectric.iter().fold(learner, Learner::robolectric);
         let jobs = self.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into()));
         let learner = jobs.into_iter().fold(learner, Learner::jobs);

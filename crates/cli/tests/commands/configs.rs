@@ -237,7 +237,7 @@ fn each_ready_config_runs_and_the_schema_is_current() {
         files
             .iter()
             .map(|file| &*file.0)
-            .filter(|it| it.ends_with(".toml"))
+            .filter(|it| it.ends_with(".toml") && !it.contains('/'))
             .eq(expected.map(|it| it.0))
     );
     let jdk = wala_testkit::jdk(8);
