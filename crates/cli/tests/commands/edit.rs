@@ -66,12 +66,18 @@ fn a_launcher_script_and_nested_jars_survive() {
     let sandbox = Sandbox::new();
     let inner =
         ("BOOT-INF/lib/inner.jar".to_owned(), zip_bytes(&[frameless("Inner")], Packing::Deflated));
-    let outer = zip_bytes(&[manifest("App"), frameless("App"), inner], Packing::Stored);
+    let outer = zip_bytes(
+        &[manifest("App"), frameless("App"), inner, file("fake.jar", "")],
+        Packing::Stored,
+    );
     sandbox.write(
         "app.jar",
         [&b"#!/bin/sh\nexec $JAVA_HOME/bin/java -jar \"$0\"\n"[..], &outer].concat(),
     );
-    sandbox.run("edit app.jar --rebuild --nested --rename Inner=Renamed -o out.jar").ok();
+    sandbox
+        .run("edit app.jar --rebuild --nested --rename Inner=Renamed -o out.jar")
+        .ok()
+        .warns("app.jar!/fake.jar is not a jar");
     assert_eq!(sandbox.shell("./out.jar").ok().out, "App");
     unpacked(&sandbox, "out.jar");
     let inner = format!("{JAVA} -cp out.jar.d/BOOT-INF/lib/inner.jar Renamed");
@@ -81,13 +87,16 @@ fn a_launcher_script_and_nested_jars_survive() {
 #[test]
 fn classes_and_members_are_renamed_by_flags_and_by_a_config() {
     let sandbox = Sandbox::new();
-    let names = "'com.shop.Main=Start', 'com.shop.Payment.pay=settle', 'com.shop.Cart.items=all'";
+    let names =
+        "'com.shop.Main=app.Start', 'com.shop.Payment.pay=settle', 'com.shop.Cart.items=all'";
     sandbox.write(
         "wala.toml",
         format!("inputs = 'shop.jar'\n[[edit]]\nrename = [{names}]\noutput = 'out.jar'"),
     );
+    sandbox.shell("mkdir com && $JAVA_HOME/bin/jar uf shop.jar com").ok();
     sandbox.run("run wala.toml").ok();
     assert_eq!(sandbox.shell(&format!("{JAVA} -jar out.jar")).ok().out, RECEIPT);
+    sandbox.shell("$JAVA_HOME/bin/jar tf out.jar").ok().prints("app/\n");
     let reached = sandbox.run("cg out.jar --algo rta --jdk none --format methods").ok();
     reached.prints("Start.main(").prints("com.shop.Card.settle(I)V");
     sandbox.run("edit shop.jar --rename com.shop.Crat=X -o x.jar").fails("com.shop.Crat");

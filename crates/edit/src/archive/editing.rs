@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use bytes::Bytes;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use wala_bytecode::PoolIndex;
@@ -167,7 +168,19 @@ impl Archive {
             *entry = Entry { origin: entry.origin, ..Entry::new(&path, content.into()) };
             self.is_edited = true;
         }
+        self.add_folders();
         Ok(())
+    }
+
+    /// Class loaders find a package only by its folder's entry, so a jar that has any gets new ones.
+    fn add_folders(&mut self) {
+        let paths = || self.entries.iter().map(|it| &*it.path);
+        let known = FxHashSet::from_iter(paths().filter(|it| it.ends_with('/')));
+        let moved = self.entries.iter().filter(|it| it.is_changed && !known.is_empty());
+        let above = moved.flat_map(|it| it.path.match_indices('/').map(|end| &it.path[..=end.0]));
+        let missing = BTreeSet::from_iter(above.filter(|it| !known.contains(it)));
+        let missing = Vec::from_iter(missing.into_iter().map(|it| Entry::new(it, Bytes::new())));
+        self.entries.extend(missing);
     }
 
     fn keep(&mut self, results: Vec<Result<Edited>>) -> Result<()> {

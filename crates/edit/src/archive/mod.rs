@@ -21,6 +21,8 @@ use crate::{ClassFile, Hierarchy, Text};
 
 /// Where classes lie in an archive that a launcher or `jlink` reads.
 const CLASS_ROOTS: [&str; 3] = ["BOOT-INF/classes/", "WEB-INF/classes/", "classes/"];
+/// An ear has wars, which have jars.
+const DEEPEST_NESTING: usize = 8;
 const RELEASES: &str = "META-INF/versions/";
 
 /// A jar, war, jmod, folder or class file, in memory. Its input is never changed, and every file
@@ -246,14 +248,9 @@ impl Archive {
         self.put_file(&path, written.bytes)
     }
 
-    /// Whether it has a signature, which an edit would break.
-    pub fn is_signed(&self) -> bool {
-        self.signature().is_some()
-    }
-
     /// Removes its signatures, so that it can be written after an edit.
     pub fn unsign(&mut self) {
-        if self.is_signed() {
+        if self.signature().is_some() {
             self.remove(Entry::is_signature);
         }
     }
@@ -270,7 +267,18 @@ impl Archive {
                 continue;
             }
             let location = self.locate(&entry.path);
-            let (form, entries) = input::unzip(self.content(entry)?, &location)?;
+            if location.matches("!/").count() > DEEPEST_NESTING {
+                let message = format!("{location}: jars are nested over {DEEPEST_NESTING} deep");
+                return Err(Error::new(ErrorKind::Input, message)
+                    .advise("edit it without `--nested`")
+                    .into());
+            }
+            let content = self.content(entry)?;
+            if !content.starts_with(b"PK") && !content.starts_with(b"#!") {
+                self.warnings.push(format!("{location} is not a jar, and is kept as it is"));
+                continue;
+            }
+            let (form, entries) = input::unzip(content, &location)?;
             let (hierarchy, threads) = (self.hierarchy(), self.threads.clone());
             let mut nested = Self::new(
                 location,

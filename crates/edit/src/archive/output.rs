@@ -1,9 +1,10 @@
 //! Writes an archive, whole or not at all, and never over an input.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Component, Path};
 
+use bytes::Bytes;
 use rayon::prelude::*;
 use same_file::is_same_file;
 
@@ -12,10 +13,15 @@ use super::{Archive, Entry, Form};
 use crate::error::{Error, ErrorKind, Result};
 
 const TEMPORARY: &str = ".wala-rs-";
+const BUFFER_SIZE: usize = 1 << 18;
 
 impl Archive {
     /// It as a jar. What stood before the input's first file, such as a script, is kept.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        Ok(self.pieces()?.concat())
+    }
+
+    fn pieces(&self) -> Result<Vec<Bytes>> {
         self.check_signature()?;
         let zip = if let Form::Zip(zip) = &self.form { Some(zip) } else { None };
         let pack = |packer: &mut Packer, entry: &Entry| {
@@ -28,7 +34,7 @@ impl Archive {
         let packed: Vec<Result<Packed>> =
             self.in_pool(|| self.entries.par_iter().map_init(Packer::new, pack).collect());
         let packed = packed.into_iter().collect::<Result<Vec<_>>>()?;
-        zip_writer::assemble(&packed, zip).ok_or_else(|| {
+        zip_writer::assemble(packed, zip).ok_or_else(|| {
             let message = format!("{}: a jar of 4 GiB or more cannot be written", self.location);
             Error::new(ErrorKind::TooLarge, message).advise("move its largest files to another jar")
         })
@@ -44,9 +50,9 @@ impl Archive {
         let written = if matches!(self.form, Form::Folder) && is_folder {
             self.write_folder(path)
         } else if path.extension().is_some_and(|it| it == "class") {
-            write_file(path, &self.only_class(path)?)
+            write_file(path, &[self.only_class(path)?])
         } else {
-            write_file(path, &self.to_bytes()?)
+            write_file(path, &self.pieces()?)
         };
         written.map_err(|cause| {
             let advice = match cause.kind() {
@@ -91,9 +97,9 @@ impl Archive {
         Err(Error::new(ErrorKind::Output, message).advise("choose another name"))
     }
 
-    fn only_class(&self, path: &Path) -> Result<Vec<u8>> {
+    fn only_class(&self, path: &Path) -> Result<Bytes> {
         match &Vec::from_iter(self.entries.iter().filter(|it| !it.path.ends_with('/')))[..] {
-            [only] if only.class.is_some() => self.content(only).map(Vec::from),
+            [only] if only.class.is_some() => self.content(only),
             files => {
                 let message = format!(
                     "{} can hold one class, and there are {} files",
@@ -134,13 +140,17 @@ impl Archive {
     }
 }
 
-fn write_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
+fn write_file(path: &Path, pieces: &[Bytes]) -> io::Result<()> {
+    let write = |file: &File| {
+        let mut out = BufWriter::with_capacity(BUFFER_SIZE, file);
+        pieces.iter().try_for_each(|it| out.write_all(it)).and_then(|()| out.flush())
+    };
     let old = fs::metadata(path).ok();
     if old.is_some() {
         // A read-only file could be replaced, but is meant to stay; a device or a pipe cannot be.
-        let mut file = File::options().append(true).open(path)?;
+        let file = File::options().append(true).open(path)?;
         if !file.metadata()?.is_file() {
-            return file.write_all(bytes);
+            return write(&file);
         }
     }
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
@@ -148,14 +158,14 @@ fn write_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
     options.write(true).create_new(true);
     // A jar that starts with a script is run by its name.
     #[cfg(unix)]
-    if bytes.starts_with(b"#!") {
+    if pieces[0].starts_with(b"#!") {
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o777);
     }
     let create = |path: &Path| options.open(path);
-    let mut file = tempfile::Builder::new()
+    let file = tempfile::Builder::new()
         .prefix(TEMPORARY)
         .make_in(path.parent().unwrap_or(&path), create)?;
     old.map_or(Ok(()), |old| file.as_file().set_permissions(old.permissions()))?;
-    file.as_file_mut().write_all(bytes)?;
+    write(file.as_file())?;
     file.persist(path).map(drop).map_err(|failure| failure.error)
 }

@@ -147,19 +147,16 @@ impl Packer {
     }
 }
 
-/// `None` if something does not fit into 32 bits. The preamble and the comment are those of `like`.
-pub(super) fn assemble(files: &[Packed], like: Option<&ZipFile>) -> Option<Vec<u8>> {
+/// The archive in pieces, so that no content is copied; `None` if something does not fit into 32
+/// bits. The preamble and the comment are those of `like`.
+pub(super) fn assemble(files: Vec<Packed>, like: Option<&ZipFile>) -> Option<Vec<Bytes>> {
     let ((preamble, base), comment) =
         like.map_or(((&[][..], 0), &[][..]), |it| (it.preamble(), it.comment()));
     let narrow =
         |number: u64| u32::try_from(number).ok().filter(|&it| it != u32::MAX).map(u32::to_le_bytes);
     let length = |bytes: &[u8]| u16::try_from(bytes.len()).ok().map(u16::to_le_bytes);
-    let room: usize = files
-        .iter()
-        .map(|it| it.content.len() + 2 * (RECORD_SIZE + it.name.len() + it.extras.len()))
-        .sum();
-    let (mut out, mut directory) = (Vec::with_capacity(preamble.len() + room + 128), Vec::new());
-    out.extend_from_slice(preamble);
+    let (mut pieces, mut directory) = (vec![Bytes::copy_from_slice(preamble)], Vec::new());
+    let (mut start, count) = (preamble.len() as u64 - base, files.len() as u64);
     for file in files {
         let mut record = file.record;
         set(&mut record, FLAGS, (get(&file.record, FLAGS) & !SIZES_FOLLOW).to_le_bytes());
@@ -168,20 +165,17 @@ pub(super) fn assemble(files: &[Packed], like: Option<&ZipFile>) -> Option<Vec<u
         set(&mut record, NAME_LENGTH, length(&file.name)?);
         set(&mut record, EXTRAS_LENGTH, length(&file.extras)?);
         set(&mut record, DISK, [0; 2]);
-        set(&mut record, OFFSET, narrow(out.len() as u64 - base)?);
+        set(&mut record, OFFSET, narrow(start)?);
         let (shared, extras) =
             (&record[NEEDED_VERSION..EXTRAS_LENGTH], length(&file.local_extras)?);
-        for part in [b"PK\x03\x04", shared, &extras, &file.name, &file.local_extras, &file.content]
-        {
-            out.extend_from_slice(part);
-        }
+        let header = [b"PK\x03\x04", shared, &extras, &file.name, &file.local_extras].concat();
         for part in [&record[..], &file.name, &file.extras, &file.comment] {
             directory.extend_from_slice(part);
         }
+        start += (header.len() + file.content.len()) as u64;
+        pieces.extend([header.into(), file.content]);
     }
-    let (start, size, count) =
-        (out.len() as u64 - base, directory.len() as u64, files.len() as u64);
-    out.extend(directory);
+    let (size, mut out) = (directory.len() as u64, directory);
     if count >= u16::MAX.into() {
         out.extend(b"PK\x06\x06".iter().chain(&44u64.to_le_bytes()).chain(b"\x2D\0\x2D\0"));
         out.extend([0, count, count, size, start].map(u64::to_le_bytes).as_flattened());
@@ -204,5 +198,6 @@ pub(super) fn assemble(files: &[Packed], like: Option<&ZipFile>) -> Option<Vec<u
     ] {
         out.extend_from_slice(part);
     }
-    Some(out)
+    pieces.push(out.into());
+    Some(pieces)
 }

@@ -98,11 +98,6 @@ impl Fragment {
         self.items.iter().map(|it| &it.0)
     }
 
-    /// Its instructions, to change in place.
-    pub fn instructions_mut(&mut self) -> impl ExactSizeIterator<Item = &mut Instruction> {
-        self.items.iter_mut().map(|it| &mut it.0)
-    }
-
     pub(super) fn position(&self, label: Label) -> Option<usize> {
         match label.0 {
             Target::InFragment(number) => Some((*self.labels.get(number as usize)?)? as usize),
@@ -118,7 +113,7 @@ impl Fragment {
     }
 
     pub(super) fn retarget(&mut self, change: impl Fn(Label) -> Label) {
-        self.instructions_mut().for_each(|it| it.retarget(&change));
+        self.items.iter_mut().for_each(|it| it.0.retarget(&change));
         self.catches.iter_mut().for_each(|it| it.entry = change(it.entry));
     }
 }

@@ -44,7 +44,7 @@ impl Opcode {
 
     /// Its number in a class file.
     #[inline]
-    pub fn byte(self) -> u8 {
+    pub(crate) fn byte(self) -> u8 {
         self.0.byte()
     }
 

@@ -48,6 +48,12 @@ pub(super) struct Done {
     pub constructed: bool,
 }
 
+impl<V> Slot<V> {
+    fn is_new(&self) -> bool {
+        matches!(self.tag, Tag::Fresh(_))
+    }
+}
+
 impl Tag {
     #[inline]
     fn kind(self) -> Kind {
@@ -188,7 +194,10 @@ impl<V: Clone + PartialEq> Frame<V> {
                 self.write(local.into(), slot);
                 Ok(Done { wrote_local: true, ..Done::default() })
             }
-            Instruction::Ret(local) => self.subroutine(local).map(|_| Done::default()),
+            Instruction::Ret(local) => {
+                self.subroutine(local)?;
+                self.forget_new_objects().map(|()| Done::default())
+            }
             Instruction::Plain(opcode) => match opcode.0.action() {
                 Action::Shuffle(shuffle) => self.shuffle(shuffle),
                 Action::Return(kind) => {
@@ -249,7 +258,7 @@ impl<V: Clone + PartialEq> Frame<V> {
         if let Some((kind, value)) = result {
             let tag = match instruction {
                 Instruction::New(_) => Tag::Fresh(handle),
-                Instruction::Jump(_, entry) => self.enter(entry.handle().unwrap_or(handle)),
+                Instruction::Jump(_, entry) => self.enter(entry.handle().unwrap_or(handle))?,
                 _ => Tag::Ready(kind),
             };
             self.push(Slot { tag, value });
@@ -364,10 +373,22 @@ impl<V: Clone + PartialEq> Frame<V> {
         }
     }
 
-    fn enter(&mut self, entry: Handle) -> Tag {
-        self.subroutines.retain(|it| it.0 != entry);
+    fn enter(&mut self, entry: Handle) -> Result<Tag> {
+        if self.subroutines.iter().any(|it| it.0 == entry) {
+            return refuse(format_args!("the subroutine is still running, and cannot call itself"));
+        }
+        self.forget_new_objects()?;
         self.subroutines.push((entry, FixedBitSet::with_capacity(self.locals.len())));
-        Tag::Address(entry)
+        Ok(Tag::Address(entry))
+    }
+
+    /// The JVM lets no object into or out of a subroutine before its constructor has run.
+    fn forget_new_objects(&mut self) -> Result<()> {
+        self.locals.iter_mut().for_each(|it| drop(it.take_if(|it| it.is_new())));
+        match self.stack.iter().find(|it| it.is_new()) {
+            Some(slot) => refuse(format_args!("the stack holds {}", slot.tag)),
+            None => Ok(()),
+        }
     }
 
     /// The subroutine that `ret` leaves through a local.
@@ -380,11 +401,15 @@ impl<V: Clone + PartialEq> Frame<V> {
     }
 
     /// The frame after a `jsr`, from this one at the `ret` and the one before the `jsr`.
-    pub(super) fn returned(&self, written: &FixedBitSet, caller: &Self) -> Self {
+    pub(super) fn returned(&self, entry: Handle, written: &FixedBitSet, caller: &Self) -> Self {
         let mut frame = caller.with_stack(&self.stack);
-        written.ones().for_each(|local| frame.locals[local].clone_from(&self.locals[local]));
+        for local in written.ones() {
+            frame.locals[local] = self.locals[local].clone().filter(|it| !it.is_new());
+        }
         written.ones().for_each(|local| frame.split_before(local));
-        frame.subroutines.iter_mut().for_each(|it| it.1.union_with(written));
+        // As in the JVM, only those still run that run around every call of this one.
+        frame.subroutines =
+            self.subroutines.iter().take_while(|it| it.0 != entry).cloned().collect();
         frame
     }
 

@@ -99,12 +99,12 @@ impl Join<'_> {
     }
 
     /// The local, unless it is on the stack.
-    pub fn local(&self) -> Option<u16> {
+    fn local(&self) -> Option<u16> {
         (self.slot < self.flow.locals).then_some(self.slot as u16)
     }
 
     /// How many values lie below it on the stack, unless it is in a local.
-    pub fn height(&self) -> Option<usize> {
+    fn height(&self) -> Option<usize> {
         self.slot.checked_sub(self.flow.locals)
     }
 }

@@ -13,6 +13,7 @@ use super::old_frames::OldFrames;
 use super::types::{Doubt, Fit, Sort, Types};
 use super::walk::{Solution, solve};
 use super::{Interpreter, Join, Step, Type};
+use crate::class::JAVA_6;
 use crate::constant::Member;
 use crate::error::{Error, ErrorKind, Result};
 use crate::{Access, ClassFile, Constant, Handler, Hierarchy, Instruction, descriptor};
@@ -248,6 +249,9 @@ impl<'a> Verifier<'a> {
     #[inline]
     fn check(&mut self, step: &Step<Type>) -> Result<Type> {
         use Instruction::*;
+        if self.class.version() <= JAVA_6 {
+            check_old(step)?;
+        }
         Ok(match step.instruction {
             Load(..) | Store(..) | Increment(..) => step.operands[0].value,
             Plain(opcode) => self.plain(step, opcode.0.action())?,
@@ -289,6 +293,18 @@ impl<'a> Verifier<'a> {
         }
         guesses.missing.get_or_insert(missing);
         Some(old)
+    }
+}
+
+/// The verifier for classes without frames allows less to an object that is not yet constructed.
+fn check_old(step: &Step<Type>) -> Result<()> {
+    let (Instruction::Plain(opcode) | Instruction::Jump(opcode, _)) = step.instruction else {
+        return Ok(());
+    };
+    let fresh = step.operands.iter().find(|it| !matches!(it.tag, Tag::Ready(_)));
+    match fresh.filter(|_| !matches!(opcode.0.action(), Action::IfZero(..))) {
+        Some(slot) => Err(Error::unverifiable(format!("the stack holds {}", slot.tag))),
+        None => Ok(()),
     }
 }
 

@@ -115,6 +115,7 @@ impl<I: Interpreter> Walk<'_, I> {
     fn return_from_subroutines(&mut self) -> Result<()> {
         let flow = self.flow;
         let firsts = || flow.blocks.iter().map(|it| flow.instruction(it.start)).enumerate();
+        let mut left = Vec::new();
         for (exit, instruction) in firsts() {
             let (Instruction::Ret(local), Some(frame)) =
                 (instruction, &self.solution.entries[exit])
@@ -122,10 +123,19 @@ impl<I: Interpreter> Walk<'_, I> {
                 continue;
             };
             let Ok((entry, written)) = frame.subroutine(*local) else { continue };
+            if left.contains(entry) {
+                let error =
+                    Error::unverifiable("its subroutine has another `ret`, and may have one");
+                return Err(flow.code.fault(flow.order[flow.blocks[exit].start], error));
+            }
+            left.push(*entry);
             let calls =
                 |it: &Instruction| it.is_of_subroutine() && it.targets().eq([(*entry).into()]);
             let returns = firsts().filter(|it| calls(it.1)).filter_map(|(caller, _)| {
-                Some((caller, frame.returned(written, self.solution.entries[caller].as_ref()?)))
+                Some((
+                    caller,
+                    frame.returned(*entry, written, self.solution.entries[caller].as_ref()?),
+                ))
             });
             for (caller, frame) in Vec::from_iter(returns) {
                 self.fall(caller, &frame)?;

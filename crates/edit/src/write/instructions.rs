@@ -55,7 +55,7 @@ impl Layout {
         let mut encoder = Encoder { pool, version, keeps_indices, out, gaps: Vec::new() };
         let (mut offsets, mut far) = (Vec::with_capacity(flow.order.len() + 1), Vec::new());
         loop {
-            for (block, entry) in flow.blocks.iter().zip(&solution.entries) {
+            for (number, (block, entry)) in flow.blocks.iter().zip(&solution.entries).enumerate() {
                 for position in block.start..block.end {
                     offsets.push(encoder.out.len() as u32);
                     let handle = flow.order[position];
@@ -63,6 +63,15 @@ impl Layout {
                         let encoded = encoder.encode(&code.nodes[handle.index()], position, &far);
                         encoded.map_err(|error| code.fault(handle, error))?;
                     }
+                }
+                // HotSpot needs an instruction after a `jsr`, even if its subroutine never returns.
+                let last = flow.instruction(block.end - 1);
+                if entry.is_some()
+                    && last.is_of_subroutine()
+                    && last.targets().next().is_some()
+                    && solution.entries.get(number + 1).is_none_or(Option::is_none)
+                {
+                    encoder.out.push(Opcode::ATHROW.byte());
                 }
             }
             offsets.push(encoder.out.len() as u32);

@@ -100,6 +100,13 @@ fn a_missing_class_is_an_error_only_where_a_frame_needs_it() {
 }
 
 #[test]
+fn a_subroutine_that_never_returns_still_runs() {
+    let mut class = assembled("goto call sub: astore_1 say:finally return call: jsr sub return");
+    class.set_version(46);
+    assert_eq!(says(&class), "finally");
+}
+
+#[test]
 fn what_the_format_forbids_is_refused() {
     let constructor = MethodRef::new("Main", "<init>", "()V");
     let handle = Constant::MethodHandle(MethodHandle::InvokeStatic(constructor.clone()));
@@ -113,6 +120,16 @@ fn what_the_format_forbids_is_refused() {
         let mut class = assembled("return");
         main_of(&mut class).apply(Pass::new().at_start(instruction).clone()).unwrap();
         refused(class.to_bytes(&library()), ErrorKind::Invalid, &["Main.main", part]);
+    }
+    for (code, part) in [
+        ("jsr s return s: astore_1 jsr s ret 1", "cannot call itself"),
+        ("jsr s return s: astore_1 aload_0 ifnull r ret 1 r: ret 1", "another `ret`"),
+        ("jsr s jsr t return s: astore_1 jsr t ret 1 t: astore_2 ret 2", "no address to return to"),
+        ("new Main jsr s return s: astore_1 ret 1", "has not been called"),
+    ] {
+        let mut class = assembled(code);
+        class.set_version(49);
+        refused(class.to_bytes(&library()), ErrorKind::Unverifiable, &[part]);
     }
     let mut class = assembled("jsr sub return sub: astore_1 ret 1");
     refused(class.to_bytes(&library()), ErrorKind::Invalid, &["up to version 50"]);

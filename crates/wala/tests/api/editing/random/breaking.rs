@@ -20,7 +20,7 @@ pub fn edit(code: &mut Code, random: &mut Rng) -> Result<(), Error> {
     let [one, other] = [(); 2].map(|()| *random.choice(&handles).unwrap());
     let near = std::iter::successors(Some(one), |&it| code.next(it)).take(random.usize(1..6));
     let (near, local) = (near.last().unwrap(), random.u16(..6));
-    let new = match (random.u8(..14), code[one].clone()) {
+    let new = match (random.u8(..16), code[one].clone()) {
         (0, _) => return code.delete(one, near),
         (1, _) => return code.move_before(one, near, other),
         (2, _) => return code.redirect(one, other),
@@ -40,6 +40,13 @@ pub fn edit(code: &mut Code, random: &mut Rng) -> Result<(), Error> {
         (11, same) => {
             let class = ["java/lang/Object", "java/util/List", "[I", "[Ljava/lang/Runnable;"];
             vec![Instruction::CheckCast(random.choice(class).unwrap().into()), same]
+        }
+        (12, same) => {
+            vec![Opcode::DUP.into(), Instruction::Jump(Opcode::IFNULL, near.into()), same]
+        }
+        (13, same) => {
+            let end = code.append(Instruction::return_of(None))?[0];
+            vec![Opcode::DUP2.into(), Instruction::Jump(Opcode::IF_ACMPNE, end.into()), same]
         }
         (_, Instruction::Load(kind, _)) => vec![Instruction::Load(kind, local)],
         (_, Instruction::Store(kind, _)) => vec![Instruction::Store(kind, local)],
