@@ -10,6 +10,7 @@ from . import (
     best,
     definitions,
     droidbench,
+    edit,
     hello,
     kotlin_app,
     noise,
@@ -27,6 +28,7 @@ from .workloads import Workload, all_workloads, install
 _REPORTS_WITH_OPTIONS = {
     "android": android.main,
     "droidbench": droidbench.main,
+    "edit": edit.main,
     "kotlin-app": kotlin_app.main,
     "scala": scala.main,
 }
@@ -123,8 +125,8 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="benchmarks/run",
         description="Measures wala-rs against its peers, and prints Markdown tables.",
-        epilog="`benchmarks/run android`, `droidbench`, `kotlin-app` and `scala` have their own"
-        " --help.",
+        epilog="`benchmarks/run android`, `droidbench`, `edit`, `kotlin-app` and `scala` have"
+        " their own --help.",
     )
     modes = parser.add_argument_group("other reports").add_mutually_exclusive_group()
     for mode, text in {

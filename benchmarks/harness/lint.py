@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from . import peers, scalacg_truth, typestate
+from . import edit_checks, peers, scalacg_truth, typestate
 from .machine import BENCHMARKS, BenchmarkError, call, folder, note
 
 _LINTERS = ["ruff==0.17.8", "mypy==2.5.0"]
@@ -23,6 +23,8 @@ def main() -> int:
             peers.install(peer)
         scalacg_truth.recorder()
         typestate.lint()
+        peers.install(peers.ASM)
+        edit_checks.linker()
     except BenchmarkError as error:
         note(f"error: {error}")
         return 1

@@ -78,6 +78,7 @@ FLOWDROID_ANDROID = Peer(
     (),
     ("de.fraunhofer.sit.sse.flowdroid:soot-infoflow-summaries:2.14.1",),
 )
+ASM = Peer("asm", "org.ow2.asm:asm:9.9", "AsmDriver", (), ())
 STUB_PLATFORM = replace(FLOWDROID_ANDROID, driver="StubPlatform")
 
 
