@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use wala::edit::{Archive, Renaming};
+use wala::edit::{Archive, Patches, Renaming};
 
 use crate::command::{Outcome, Work};
 use crate::failure::Failure;
@@ -18,11 +18,15 @@ use crate::{keep, warnings};
 The input is never changed. Resources, and classes that nothing edits, are copied byte for byte.
 
 Examples:
+  wala-rs edit shop.jar --patch timing.toml -o timed.jar
   wala-rs edit shop.jar --rebuild -o rebuilt.jar
   wala-rs edit shop.jar --trace -o traced.jar
   wala-rs edit shop.jar --rename com.shop.Cart=com.shop.Basket -o renamed.jar
   wala-rs edit signed.jar --lib lib --rebuild --unsign -o rebuilt.jar")]
 pub struct Edit {
+    /// A TOML file of patches in Java source; repeatable, and each sees what the last one did
+    #[arg(long, value_name = "FILE")]
+    patch: Vec<PathBuf>,
     /// Verify every method, and compute its offsets, sizes and frames anew
     #[arg(long)]
     rebuild: bool,
@@ -87,7 +91,7 @@ impl Edit {
 
 impl Work for Edit {
     fn inputs(&self) -> Vec<PathBuf> {
-        self.program.paths()
+        [self.program.paths(), self.patch.clone()].concat()
     }
 
     fn outputs(&self, inputs: &[PathBuf]) -> Result<Outputs, Failure> {
@@ -96,7 +100,13 @@ impl Work for Edit {
 
     fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {
         let progress = display().with_message("editing");
-        let mut archive = session.program(&self.program)?.edit()?;
+        let patches = self.patch.iter().map(Patches::read).collect::<Result<Vec<_>, _>>();
+        let (patches, program) =
+            (patches.map_err(wala::Error::from)?, session.program(&self.program)?);
+        let (mut archive, mut notes) = (program.edit()?, Vec::new());
+        for patches in patches {
+            notes.extend(program.patch(&mut archive, &patches.nested(self.nested))?);
+        }
         if !self.rename.is_empty() {
             let hierarchy = archive.hierarchy();
             (self.rename.iter())
@@ -113,7 +123,7 @@ impl Work for Edit {
             outputs.result.write(|out| out.write_all(&bytes))?;
         }
         drop(progress);
-        warnings::print_some(archive.warnings().iter().map(String::as_str));
+        warnings::print_some(notes.iter().chain(&archive.warnings()).map(String::as_str));
         Ok(Outcome::Done)
     }
 }

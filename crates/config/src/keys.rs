@@ -150,6 +150,7 @@ pub static KEYS: &[Key] = {
         key("thin", Task(&["slice"]), Switch, "Follow only the values themselves: no branches, base pointers or indices"),
         key("exceptions", Task(&["slice"]), Switch, "Count each instruction that may throw as a branch"),
         key("pattern", Task(&["find"]), Text, "A regular expression over instructions"),
+        key("patch", Task(&["edit"]), Paths, "TOML files of patches in Java source"),
         key("rebuild", Task(&["edit"]), Switch, "Verify every method, and compute its offsets, sizes and frames anew"),
         key("trace", Task(&["edit"]), Switch, "Make it record the methods and calls that run"),
         key("rename", Task(&["edit"]), Texts, "New names for classes and members, such as com.shop.Cart=com.shop.Basket"),

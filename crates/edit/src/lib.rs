@@ -24,7 +24,10 @@ mod trace;
 mod write;
 
 pub use archive::{Archive, Surroundings};
-pub use class::{Access, Annotation, AnnotationValue, Attributes, ClassFile, Field, Method};
+pub use class::{
+    Access, Annotation, AnnotationValue, Attributes, ClassFile, Enclosure, Field, InnerClass,
+    Method,
+};
 pub use code::{Code, Fragment, Handle, Handler, Instruction, Label, Opcode, Pass, Variable};
 pub use constant::{Constant, Dynamic, FieldRef, MethodHandle, MethodRef};
 pub use error::{Error, ErrorKind};

@@ -24,6 +24,7 @@ mod mistakes;
 mod models;
 #[cfg(unix)]
 mod output;
+mod patches;
 mod probe;
 mod pts;
 #[cfg(unix)]

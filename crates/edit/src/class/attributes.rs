@@ -7,7 +7,7 @@ use wala_bytecode::{PoolIndex, Reader};
 
 use crate::error::Result;
 use crate::source::Source;
-use crate::{Annotation, Constant, Text};
+use crate::{Annotation, Constant, InnerClass, Text};
 
 const ANNOTATIONS: [&str; 2] = ["RuntimeInvisibleAnnotations", "RuntimeVisibleAnnotations"];
 
@@ -31,6 +31,7 @@ pub(crate) enum Content {
     Constant(Constant),
     Classes(Vec<Text>),
     Annotations(Vec<Annotation>),
+    InnerClasses(Vec<InnerClass>),
 }
 
 /// An attribute as it stands in a class file.
@@ -186,11 +187,11 @@ impl Attributes {
         self.get(name).is_some_and(|it| !matches!(it, Content::Read(_)))
     }
 
-    fn get(&self, name: &str) -> Option<&Content> {
+    pub(super) fn get(&self, name: &str) -> Option<&Content> {
         self.0.iter().find(|it| it.name == name).map(|it| &it.content)
     }
 
-    fn set(&mut self, name: &str, content: Content) {
+    pub(super) fn set(&mut self, name: &str, content: Content) {
         match self.0.iter_mut().find(|it| it.name == name) {
             Some(old) => old.content = content,
             None => self.0.push(Attribute { name: name.into(), content }),

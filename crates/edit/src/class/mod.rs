@@ -3,6 +3,7 @@
 mod access;
 pub(crate) mod annotation;
 pub(crate) mod attributes;
+mod inner_classes;
 pub(crate) mod member;
 pub(crate) mod references;
 
@@ -15,6 +16,7 @@ use wala_bytecode::{PoolIndex, Reader};
 pub use access::Access;
 pub use annotation::{Annotation, AnnotationValue};
 pub use attributes::Attributes;
+pub use inner_classes::{Enclosure, InnerClass};
 use member::Declaration;
 pub use member::{Field, Method};
 

@@ -58,6 +58,10 @@ impl Table {
                     out.count(classes.len(), "classes")?;
                     classes.iter().try_for_each(|it| pool.class(it).map(|it| out.u16(it)))?;
                 }
+                Content::InnerClasses(rows) => {
+                    out.count(rows.len(), "inner classes")?;
+                    rows.iter().try_for_each(|it| it.write(pool, out))?;
+                }
                 Content::Annotations(annotations) => {
                     out.count(annotations.len(), "annotations")?;
                     annotations.iter().try_for_each(|it| it.write(pool, out))?;

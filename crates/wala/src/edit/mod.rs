@@ -34,11 +34,13 @@
 //! | members, flags, annotations and attributes | [`ClassFile`], [`Method`], [`Field`] and [`Attributes`] |
 //! | inserting, moving and deleting instructions | [`Code`] and [`Fragment`] |
 //! | many patches at once | [`Pass`] |
+//! | patches in Java source | [`Patches`] and [`Program::patch`] |
 //! | new names, everywhere | [`Renaming`] |
 //! | what the locals and the stack hold | [`Code::interpret`], with an [`Interpreter`] |
 //! | sequences of instructions | [`Pattern`] and [`Program::find`] |
 
 mod matches;
+mod patches;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -46,12 +48,13 @@ use std::sync::Arc;
 pub use matches::{Match, Matches};
 pub use wala_edit::{
     Access, Annotation, AnnotationValue, Archive, Attributes, BasicTypes, ClassFile, Code,
-    Constant, Constants, Dynamic, Error, ErrorKind, Field, FieldRef, Fragment, Frame, Frames,
-    Handle, Handler, Hierarchy, Instruction, Interpreter, Join, Kind, Label, Method, MethodHandle,
-    MethodRef, Opcode, Pass, Pattern, Producer, Producers, Renaming, Sources, Step, Text, Type,
-    Variable, Verifier,
+    Constant, Constants, Dynamic, Enclosure, Error, ErrorKind, Field, FieldRef, Fragment, Frame,
+    Frames, Handle, Handler, Hierarchy, InnerClass, Instruction, Interpreter, Join, Kind, Label,
+    Method, MethodHandle, MethodRef, Opcode, Pass, Pattern, Producer, Producers, Renaming, Sources,
+    Step, Text, Type, Variable, Verifier,
 };
 use wala_edit::{Surroundings, hierarchy_over};
+pub use wala_patch::{Expression, Patches};
 
 use crate::error::Cause;
 use crate::{Program, class_path};

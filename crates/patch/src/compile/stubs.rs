@@ -1,0 +1,121 @@
+//! The class path that `javac` sees: what the snippets can lead to, with the patched classes and
+//! those nested with them open to their package.
+
+use rustc_hash::FxHashSet;
+use wala_edit::{Access, ClassFile, Hierarchy, Text};
+
+use super::java_types::{angled, own_signature, variables_in};
+use crate::Result;
+use crate::classes::{Class, Classes};
+use crate::descriptor::{self, class_in, classes_in};
+
+/// `open` names classes at the top level. Missing supertypes get empty stand-ins.
+pub fn class_path(
+    classes: &Classes,
+    open: &FxHashSet<Text>,
+    hierarchy: &Hierarchy,
+) -> Result<Vec<(String, Vec<u8>)>> {
+    let is_in_javac = |name: &str| name.starts_with("java/");
+    let mut waiting = classes.seen();
+    let mut seen = FxHashSet::from_iter(waiting.iter().map(|it| it.name().to_string()));
+    let (mut files, mut missing) = (Vec::new(), FxHashSet::default());
+    while let Some(class) = waiting.pop() {
+        if is_in_javac(class.name()) {
+            continue;
+        }
+        let named =
+            named_by(&class).into_iter().filter(|it| !is_in_javac(it) && seen.insert(it.clone()));
+        waiting.extend(named.filter_map(|it| classes.get(&it)));
+        let interfaces =
+            class.file.interfaces().map(|it| (it, Access::INTERFACE | Access::ABSTRACT));
+        for (name, access) in
+            class.file.superclass().map(|it| (it, Access::SUPER)).into_iter().chain(interfaces)
+        {
+            if !is_in_javac(name) && classes.get(name).is_none() && missing.insert(name.clone()) {
+                files.push((
+                    name.to_string(),
+                    ClassFile::new(access | Access::PUBLIC, name).to_bytes(hierarchy)?,
+                ));
+            }
+        }
+        let bytes = match open.contains(&classes.top_level(class.name())) {
+            true => opened(&class, classes)?.to_bytes(hierarchy),
+            false => class.file.to_bytes(hierarchy),
+        };
+        files.push((class.name().to_string(), bytes?));
+    }
+    Ok(files)
+}
+
+/// The classes in its declarations.
+fn named_by(class: &Class) -> Vec<String> {
+    let file = &class.file;
+    let fields = file.fields().iter().map(|it| (Some(it.descriptor()), it.attributes()));
+    let methods = file.methods().iter().map(|it| (Some(it.descriptor()), it.attributes()));
+    let mut names =
+        Vec::from_iter(file.superclass().into_iter().chain(file.interfaces()).map(Text::to_string));
+    for (descriptor, attributes) in fields.chain(methods).chain([(None, file.attributes())]) {
+        for types in descriptor.into_iter().chain(&attributes.text("Signature")) {
+            names.extend(classes_in(types).map(str::to_owned));
+        }
+        let listed = ["Exceptions", "PermittedSubclasses"]
+            .map(|it| attributes.classes(it).unwrap_or_default());
+        names.extend(listed.iter().flatten().map(Text::to_string));
+    }
+    let members = class
+        .nested
+        .iter()
+        .filter(|it| it.outer.as_ref() == Some(class.name()))
+        .map(|it| &it.class);
+    names.extend(members.chain(class.row().and_then(|it| it.outer.as_ref())).map(Text::to_string));
+    names
+}
+
+fn opened(class: &Class, classes: &Classes) -> Result<ClassFile> {
+    let mut file = class.file.clone();
+    let unhidden = if class.is_interface() { Access::PUBLIC } else { Access::default() };
+    for method in file.methods_mut().iter_mut().filter(|it| it.access().contains(Access::PRIVATE)) {
+        method.set_access(method.access().without(Access::PRIVATE) | unhidden)?;
+    }
+    for field in file.fields_mut().iter_mut().filter(|_| !class.is_interface()) {
+        let is_constant = field.access().contains(Access::ENUM)
+            || field.access().contains(Access::STATIC)
+                && field.attributes().constant_value().is_some();
+        let mut access = field.access().without(Access::PRIVATE);
+        if !is_constant {
+            access = access.without(Access::FINAL);
+        }
+        if field.name().starts_with("this$") || field.name().starts_with("val$") {
+            access = access.without(Access::SYNTHETIC);
+            field.attributes_mut().remove("Synthetic");
+        }
+        field.set_access(access);
+        let outer = class_in(field.descriptor())
+            .filter(|it| field.name().starts_with("this$") && classes.get(it).is_some());
+        if let Some(signature) = outer.map(|it| own_signature(classes, it)) {
+            field.attributes_mut().set_text("Signature", signature);
+        }
+    }
+    let mut rows = class.nested.clone();
+    rows.retain(|it| !(class.is_local() && it.class == *class.name()));
+    rows.iter_mut().for_each(|it| it.access = it.access.without(Access::PRIVATE));
+    file.attributes_mut().set_inner_classes(rows);
+    if class.is_local() {
+        // No source can name a local class, so it poses as one at the top level.
+        file.attributes_mut().remove("EnclosingMethod");
+        let signature = file.attributes().text("Signature");
+        let generic = signature.as_ref().and_then(|it| descriptor::split_type_parameters(it));
+        let erased = || {
+            [class.superclass()]
+                .into_iter()
+                .chain(file.interfaces().map(|it| &**it))
+                .map(descriptor::of_class)
+                .collect()
+        };
+        let supertypes = generic.map_or_else(erased, |it| it.1.to_owned());
+        let variables =
+            angled(variables_in(classes, class.name()).into_iter().map(|it| it.text), "");
+        file.attributes_mut().set_text("Signature", variables + &supertypes);
+    }
+    Ok(file)
+}
