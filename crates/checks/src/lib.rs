@@ -4,6 +4,7 @@
 
 mod allowance;
 mod app;
+pub mod null;
 pub mod slice;
 mod subject;
 pub mod taint;

@@ -8,7 +8,7 @@ use crate::failure::Failure;
 use crate::output::Outputs;
 use crate::session::Session;
 use crate::{
-    cg, compare, edit, find, harness, ir, learn, pts, slice, table, taint, typestate, why,
+    cg, compare, edit, find, harness, ir, learn, null, pts, slice, table, taint, typestate, why,
 };
 
 #[derive(Parser)]
@@ -23,6 +23,7 @@ pub enum Command {
     Taint(taint::Taint),
     Typestate(typestate::Typestate),
     Learn(learn::Learn),
+    Null(null::Null),
     Slice(slice::Slice),
     Harness(harness::Harness),
     Find(find::Find),
@@ -67,6 +68,7 @@ impl Command {
             Self::Taint(command) => command,
             Self::Typestate(command) => command,
             Self::Learn(command) => command,
+            Self::Null(command) => command,
             Self::Slice(command) => command,
             Self::Harness(command) => command,
             Self::Find(command) => command,

@@ -58,7 +58,7 @@ pub fn from_file(settings: &[Setting]) -> Vec<Given> {
 
 /// A command with each of its flags from the first layer that has it.
 pub fn parse(name: &str, file: &Path, layers: &[Vec<Given>]) -> Result<Command, Failure> {
-    // Both keys say where to start, so either replaces both.
+    // These keys all say where to start, so any replaces all.
     let sets = |id: &str, key: &Key| {
         key.name == id || [id, key.name].iter().all(|it| it.starts_with("entry"))
     };

@@ -1,11 +1,13 @@
 //! What the commands that report findings have in common.
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 use wala::Analysis;
 use wala::findings::{self, Findings, SourceFiles};
+use wala::null::Dereferences;
 
 use crate::command::Outcome;
 use crate::failure::Failure;
@@ -34,6 +36,41 @@ pub enum Format {
     Html,
 }
 
+/// What a check gives: findings, or more than those.
+pub trait Report {
+    fn findings(&self) -> &Findings<'_>;
+    fn with_sources(self, files: &SourceFiles) -> Self;
+    fn write(&self, format: findings::Format, out: &mut dyn Write) -> io::Result<()>;
+}
+
+impl Report for Findings<'_> {
+    fn findings(&self) -> &Findings<'_> {
+        self
+    }
+
+    fn with_sources(self, files: &SourceFiles) -> Self {
+        self.with_sources(files)
+    }
+
+    fn write(&self, format: findings::Format, out: &mut dyn Write) -> io::Result<()> {
+        self.write(format, out)
+    }
+}
+
+impl Report for Dereferences<'_> {
+    fn findings(&self) -> &Findings<'_> {
+        self.findings()
+    }
+
+    fn with_sources(self, files: &SourceFiles) -> Self {
+        self.with_sources(files)
+    }
+
+    fn write(&self, format: findings::Format, out: &mut dyn Write) -> io::Result<()> {
+        self.write(format, out)
+    }
+}
+
 impl CheckFlags {
     fn source_files(&self) -> Result<SourceFiles, wala::Error> {
         match &self.sources[..] {
@@ -45,11 +82,11 @@ impl CheckFlags {
     }
 
     /// Analyses the program, runs `check` on the result, and writes all that the flags ask for.
-    pub fn run(
+    pub fn run<R: Report>(
         &self,
         outputs: &Outputs,
         session: &mut Session,
-        check: impl FnOnce(&Analysis) -> Result<Findings<'_>, wala::Error>,
+        check: impl FnOnce(&'static Analysis) -> Result<R, wala::Error>,
     ) -> Result<Outcome, Failure> {
         let CommonFlags { output, program, analysis, .. } = &self.common;
         let (format, sources) = (output.format()?, self.source_files()?);
@@ -58,7 +95,8 @@ impl CheckFlags {
         let found = check(run.analysis.expect("it was announced"))?;
         let checking = started..Instant::now();
         drop(progress);
-        let found = found.with_sources(&sources);
+        let report = found.with_sources(&sources);
+        let found = report.findings();
         warnings::print_some(found.warnings());
         let checked = Checked {
             time: checking,
@@ -69,11 +107,11 @@ impl CheckFlags {
         warnings::print_overrun(run.graph, &checked);
 
         outputs.result.write(|out| match format {
-            Format::Json => found.write(findings::Format::Json, out),
-            Format::Sarif => found.write(findings::Format::Sarif, out),
-            Format::Html => found.write(findings::Format::Html, out),
+            Format::Json => report.write(findings::Format::Json, out),
+            Format::Sarif => report.write(findings::Format::Sarif, out),
+            Format::Html => report.write(findings::Format::Html, out),
             Format::Text => {
-                found.write(findings::Format::Text, &mut *out)?;
+                report.write(findings::Format::Text, &mut *out)?;
                 let gaps = summary::gaps(run.graph);
                 gaps.iter().try_for_each(|line| writeln!(out, "{}", summary::clipped(line)))
             }

@@ -117,6 +117,9 @@ pub struct AnalysisFlags {
     /// The methods whose whole names match a regular expression; repeatable
     #[arg(long, value_name = "REGEX")]
     pub entry_regex: Vec<String>,
+    /// A list of main classes in NPEDetector's format; repeatable
+    #[arg(long, value_name = "FILE")]
+    pub entry_file: Vec<PathBuf>,
     /// From coarse to precise: ra, cha, rta, 0cfa, 0-1cfa, 0-1-container-cfa, then Kcfa, Ktype,
     /// selective-Kobj or Kobj for any K, such as selective-2obj. For Scala: tca-names,
     /// tca-bounds, tca-expand, tca-expand-this [default: 0-1cfa]
@@ -256,6 +259,7 @@ impl AnalysisFlags {
         let mut words: Vec<_> =
             self.entry.iter().map(|it| format!("--entry {}", quote(it))).collect();
         words.extend(self.entry_regex.iter().map(|it| format!("--entry-regex {}", quote(it))));
+        words.extend(self.entry_file.iter().map(|it| format!("--entry-file {}", quote(it))));
         words.extend(self.algo.map(|algo| format!("--algo {algo}")));
         words.extend(self.heap_depth.map(|depth| format!("--heap-depth {depth}")));
         words.extend(self.merge.as_ref().map(|Merged(kinds)| match &kinds[..] {
@@ -278,12 +282,13 @@ impl AnalysisFlags {
 
     /// Every path that the flags name.
     pub fn paths(&self) -> Vec<PathBuf> {
-        [&*self.resources, &self.models].concat()
+        [&*self.resources, &self.models, &self.entry_file].concat()
     }
 
     pub fn apply(&self, config: Config) -> Config {
         let config = self.entry.iter().fold(config, Config::entry);
         let config = self.entry_regex.iter().fold(config, Config::entry_regex);
+        let config = self.entry_file.iter().fold(config, Config::entry_file);
         let config = self.resources.iter().fold(config, Config::resources);
         let config = self.models.iter().fold(config, Config::models);
         let config = self.timeout.into_iter().fold(config, Config::timeout);

@@ -14,6 +14,7 @@ mod harness;
 mod huge_pages;
 mod ir;
 mod learn;
+mod null;
 mod output;
 mod pts;
 mod run;

@@ -1,7 +1,7 @@
 //! Every key of a config file. Each is a flag's name, and the JSON schema is made from this table.
 
 /// The commands that a file can ask for, each in tables of its name.
-pub const COMMANDS: [&str; 13] = [
+pub const COMMANDS: [&str; 14] = [
     "cg",
     "why",
     "pts",
@@ -11,6 +11,7 @@ pub const COMMANDS: [&str; 13] = [
     "taint",
     "typestate",
     "learn",
+    "null",
     "slice",
     "harness",
     "find",
@@ -87,8 +88,8 @@ pub(crate) const ALGORITHMS: &[&str] = &[
     "tca-expand",
     "tca-expand-this",
 ];
-const ANALYSES: &[&str] = &["cg", "why", "pts", "table", "taint", "typestate", "slice", "harness"];
-const SINGLE_ANALYSES: &[&str] = &["cg", "why", "pts", "taint", "typestate", "slice", "harness"];
+const ANALYSES: &[&str] = &["cg", "why", "pts", "table", "taint", "typestate", "null", "slice", "harness"];
+const SINGLE_ANALYSES: &[&str] = &["cg", "why", "pts", "taint", "typestate", "null", "slice", "harness"];
 
 #[rustfmt::skip]
 pub static KEYS: &[Key] = {
@@ -108,6 +109,7 @@ pub static KEYS: &[Key] = {
         key("threads", Program, Count(1, 1024), "How many threads to use"),
         key("entry", Analysis, Texts, "Entry points: classes, method patterns, or `public`"),
         key("entry-regex", Analysis, Expressions, "Entry points: regular expressions for methods' whole names"),
+        key("entry-file", Analysis, Paths, "Entry points: lists of main classes in NPEDetector's format"),
         key("algo", Analysis, Word(ALGORITHMS), "How calls are resolved"),
         key("heap-depth", Analysis, Count(0, u32::MAX), "How many elements of its maker's context an object carries"),
         key("merge", Analysis, Words(&["strings", "builders", "exceptions", "primitive-holders"]), "The objects that are merged by class"),
@@ -134,7 +136,7 @@ pub static KEYS: &[Key] = {
         key("mod-ref", Task(&["pts"]), Switch, "Also show what each method may read and write"),
         key("rules", Task(&["taint"]), Paths, "Rule files, in TOML or FlowDroid's format, in place of the built-in rules"),
         key("depth", Task(&["taint"]), Count(1, 8), "How many fields deep data is told apart"),
-        key("sources", Task(&["taint", "typestate"]), Paths, "Folders with source files, to show their lines"),
+        key("sources", Task(&["taint", "typestate", "null"]), Paths, "Folders with source files, to show their lines"),
         key("protocol", Task(&["typestate"]), Paths, "Protocols' files, or folders of them"),
         key("experiments", Task(&["learn"]), Paths, "Java files, each with one experiment"),
         key("driver", Task(&["learn"]), Texts, "Commands that speak the line protocol of learning"),
@@ -145,10 +147,12 @@ pub static KEYS: &[Key] = {
         key("max-states", Task(&["learn"]), Count(1, u32::MAX), "Stop at this many states"),
         key("max-queries", Task(&["learn"]), Count(1, u32::MAX), "Stop after this many queries"),
         key("patience", Task(&["learn"]), Seconds, "Restart a process whose answer is this many seconds late"),
-        key("at", Task(&["slice"]), Texts, "Where to start, as CLASS:LINE or METHOD@OFFSET"),
+        key("at", Task(&["slice", "null"]), Texts, "Where to start, or what to check, as CLASS:LINE or METHOD@OFFSET"),
         key("forward", Task(&["slice"]), Switch, "Show what the place may affect, and not what may affect it"),
-        key("thin", Task(&["slice"]), Switch, "Follow only the values themselves: no branches, base pointers or indices"),
+        key("thin", Task(&["slice", "null"]), Switch, "Follow only the values themselves: no branches, base pointers or indices"),
         key("exceptions", Task(&["slice"]), Switch, "Count each instruction that may throw as a branch"),
+        key("skip", Task(&["null"]), Texts, "Patterns of the library methods that are taken to write nothing"),
+        key("enter", Task(&["null"]), Texts, "Patterns of the library methods to analyse as precisely as the application"),
         key("pattern", Task(&["find"]), Text, "A regular expression over instructions"),
         key("patch", Task(&["edit"]), Paths, "TOML files of patches in Java source"),
         key("rebuild", Task(&["edit"]), Switch, "Verify every method, and compute its offsets, sizes and frames anew"),
@@ -180,7 +184,7 @@ impl Key {
     /// Whether a command's table must have it.
     pub(crate) fn is_needed_by(&self, command: &str) -> bool {
         match (self.name, command) {
-            ("method", "find") => false,
+            ("method", "find") | ("at", "null") => false,
             ("output", "edit") => true,
             ("to" | "method" | "at" | "a" | "b" | "pattern" | "protocol", _) => {
                 self.fits(Some(command))
@@ -212,7 +216,7 @@ pub(crate) fn formats(command: Option<&str>) -> &'static [&'static str] {
         Some("edit" | "learn") => &[],
         Some("ir") => &["text", "dot"],
         Some("harness") => &["text", "json", "dot"],
-        Some("taint" | "typestate") => &["text", "json", "sarif", "html"],
+        Some("taint" | "null" | "typestate") => &["text", "json", "sarif", "html"],
         Some(_) => &["text", "json"],
     }
 }

@@ -5,11 +5,11 @@ use serde::{Deserialize, Serialize};
 use wala_config::Expressions;
 use wala_ir::{Access, Class, FieldId, MethodId, MethodRef, Role, Symbol, TypeId};
 
-use crate::Config;
 use crate::catalogue::{Catalogue, Damaged};
 use crate::error::{Cause, Error};
 use crate::launcher::{declares_main, is_intended, main_of};
 use crate::pattern::Pattern;
+use crate::{Config, entry_file};
 
 /// How an analysis came by its entry points: the first of these that applies.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -46,7 +46,10 @@ pub(crate) fn choose(
     config: &Config,
     methods: Option<Vec<MethodId>>,
 ) -> Result<Entries, Error> {
-    let is_given = methods.is_some() || !config.entry.is_empty() || !config.entry_regex.is_empty();
+    let is_given = methods.is_some()
+        || !config.entry.is_empty()
+        || !config.entry_regex.is_empty()
+        || !config.entry_file.is_empty();
     let mut choice = Choice {
         catalogue,
         methods: methods.unwrap_or_default(),
@@ -57,6 +60,9 @@ pub(crate) fn choose(
     let rule = if is_given {
         config.entry.iter().try_for_each(|entry| choice.add_given(entry))?;
         config.entry_regex.iter().try_for_each(|entry| choice.add_matching(entry))?;
+        for file in &config.entry_file {
+            entry_file::read(file, catalogue)?.iter().try_for_each(|it| choice.add_given(it))?;
+        }
         EntryRule::Given
     } else {
         choice.add_default()?

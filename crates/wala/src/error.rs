@@ -158,8 +158,8 @@ pub(crate) enum Cause {
          write CLASS:LINE or METHOD@OFFSET, such as com.shop.Cart:21 or com.shop.Cart.checkout@7"
     )]
     NotAPlace(String),
-    #[error("there is no instruction at {place}{}\n  {advice}", ask(near))]
-    NoCode { place: String, near: Vec<String>, advice: String },
+    #[error("there is no {noun} at {place}{}\n  {advice}", ask(near))]
+    NoCode { noun: &'static str, place: String, near: Vec<String>, advice: String },
     #[error(
         "{place} is in {method}, which no entry point reaches\n  \
          `--entry '{method}'` starts from there, and `wala-rs why` shows what may hide a call",

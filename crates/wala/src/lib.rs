@@ -26,6 +26,7 @@
 //! | an Android app's components and entry points | [`android`] |
 //! | flows from sources to sinks | [`taint`], then [`findings`] |
 //! | learning a class's protocol, and calls that break one | [`typestate`] |
+//! | dereferences that cannot meet a null | [`null`] |
 //! | your own IFDS or IDE analysis, and which constants reach a value | [`dataflow`] |
 //! | what may affect a line, or what it may affect | [`Analysis::slice`] |
 //! | changing, searching and interpreting bytecode | [`edit`] |
@@ -62,6 +63,7 @@ mod config;
 pub mod dataflow;
 pub mod edit;
 mod entry;
+mod entry_file;
 mod error;
 pub mod findings;
 mod formats;
@@ -69,6 +71,8 @@ mod graph;
 mod job;
 mod launcher;
 mod listing;
+pub mod null;
+mod places;
 pub mod plugin;
 pub mod points_to;
 pub mod policy;

@@ -15,6 +15,7 @@ fn each_command_has_examples() {
         "taint",
         "typestate",
         "learn",
+        "null",
         "slice",
         "harness",
         "find",

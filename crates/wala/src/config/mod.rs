@@ -42,6 +42,7 @@ pub struct Config {
     pub(crate) exclude: Vec<String>,
     pub(crate) entry: Vec<String>,
     pub(crate) entry_regex: Vec<String>,
+    pub(crate) entry_file: Vec<PathBuf>,
     pub(crate) algo: Algorithm,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) heap_depth: Option<u32>,
@@ -126,6 +127,13 @@ impl Config {
     /// expression of Java's.
     pub fn entry_regex(mut self, expression: impl Into<String>) -> Self {
         self.entry_regex.push(expression.into());
+        self
+    }
+
+    /// Adds as entry points the `main` of each class in a file of NPEDetector's: their number, and
+    /// then one on each line, such as `Lcom/shop/Main`.
+    pub fn entry_file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.entry_file.push(path.into());
         self
     }
 
@@ -257,7 +265,7 @@ mod tests {
             "algo": "selective-2obj", "heap-depth": 2, "merge": ["strings", "primitive-holders"],
             "contexts": ["com.shop.*=2cfa"], "reflection": "off", "resources": ["rules.xml"], "models": ["own.toml"],
             "scope": "scope.txt", "exclusions": ["out.txt"], "exclude": ["sun/.*"], "entry-regex": [".*run.*"],
-            "startup": "off", "harness-shape": "loop-kill", "threads": 1,
+            "entry-file": ["mains.txt"], "startup": "off", "harness-shape": "loop-kill", "threads": 1,
             "android-jar": "sdk", "mapping": "mapping.txt",
             "timeout": 1.5, "max-memory": "2g",
         });
@@ -271,6 +279,7 @@ mod tests {
             .scope("scope.txt")
             .exclusions("out.txt")
             .exclude("sun/.*")
+            .entry_file("mains.txt")
             .entry_regex(".*run.*");
         let config =
             config.startup(false).harness_shape(Shape::LoopKill).threads(NonZeroUsize::MIN);

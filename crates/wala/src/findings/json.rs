@@ -26,7 +26,7 @@ struct PlaceRecord<'a> {
 }
 
 #[derive(Serialize)]
-struct StepRecord<'a> {
+pub(crate) struct StepRecord<'a> {
     #[serde(flatten)]
     place: PlaceRecord<'a>,
     action: &'a str,
@@ -53,7 +53,7 @@ pub(super) fn write(findings: &Findings, out: &mut Sink) -> io::Result<()> {
 }
 
 /// Methods are spelled as the page spells them.
-pub(super) fn for_page(findings: &Findings) -> Value {
+pub(crate) fn for_page(findings: &Findings) -> Value {
     json!({
         "rules": Vec::from_iter(rules(findings)),
         "findings": Vec::from_iter(findings.iter().map(|it| record(it, escape))),
@@ -66,17 +66,19 @@ fn rules<'a>(findings: &'a Findings) -> impl Iterator<Item = RuleRecord<'a>> {
 }
 
 fn record<'a>(finding: &'a Finding, spell: fn(&str) -> Cow<str>) -> FindingRecord<'a> {
-    let place = |step: &'a Step| PlaceRecord {
-        method: spell(&step.method.name()).into_owned(),
-        offset: step.offset,
-        line: step.line,
-        file: &step.file,
-    };
-    let step = |it: &'a Step| StepRecord { place: place(it), action: &it.action, text: it.text() };
     FindingRecord {
         rule: &finding.rule.id,
-        end: place(finding.end()),
-        source: place(finding.start()),
-        path: finding.path.iter().map(step).collect(),
+        end: place(finding.end(), spell),
+        source: place(finding.start(), spell),
+        path: finding.path.iter().map(|it| step(it, spell)).collect(),
     }
+}
+
+pub(crate) fn step<'a>(step: &'a Step, spell: fn(&str) -> Cow<str>) -> StepRecord<'a> {
+    StepRecord { place: place(step, spell), action: &step.action, text: step.text() }
+}
+
+fn place<'a>(step: &'a Step, spell: fn(&str) -> Cow<str>) -> PlaceRecord<'a> {
+    let method = spell(&step.method.name()).into_owned();
+    PlaceRecord { method, offset: step.offset, line: step.line, file: &step.file }
 }

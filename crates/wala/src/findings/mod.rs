@@ -1,7 +1,7 @@
 //! What a check reports: places where a rule is broken, each with the path that leads there.
 
-mod json;
-mod sarif;
+pub(crate) mod json;
+pub(crate) mod sarif;
 mod source_files;
 mod text;
 
@@ -70,7 +70,7 @@ pub enum Format {
 }
 
 impl<'a> Findings<'a> {
-    /// In a fixed order: by where they end, then by rule, then by where they start.
+    /// In a fixed order: but for [dereferences](crate::null), by where they end, then by rule, then by where they start.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &Finding<'a>> + Clone {
         self.findings.iter()
     }

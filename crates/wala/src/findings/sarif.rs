@@ -16,31 +16,44 @@ const RESERVED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'$');
 
 pub(super) fn write(findings: &Findings, out: &mut Sink) -> io::Result<()> {
+    write_with(findings, |_| "error", None, out)
+}
+
+/// With a level for each rule, and a property bag for the run.
+pub(crate) fn write_with(
+    findings: &Findings,
+    level: fn(&Rule) -> &'static str,
+    properties: Option<Value>,
+    out: &mut Sink,
+) -> io::Result<()> {
     let gaps = findings.gaps().filter(|it| it.role() != Role::Jdk || it.kind() == GapKind::Budget);
-    let run = json!({
+    let mut run = json!({
         "tool": {"driver": {
             "name": "wala-rs",
             "version": env!("CARGO_PKG_VERSION"),
-            "rules": Vec::from_iter(findings.rules().map(rule)),
+            "rules": Vec::from_iter(findings.rules().map(|it| rule(it, level(it)))),
         }},
         "invocations": [{
             "executionSuccessful": findings.is_complete(),
             "toolExecutionNotifications": Vec::from_iter(gaps.map(notification)),
         }],
-        "results": Vec::from_iter(findings.iter().map(|it| result(it, &findings.rules))),
+        "results": Vec::from_iter(findings.iter().map(|it| result(it, &findings.rules, level(&it.rule)))),
     });
+    if let Some(properties) = properties {
+        run["properties"] = properties;
+    }
     let log = json!({"$schema": SCHEMA, "version": "2.1.0", "runs": [run]});
     serde_json::to_writer_pretty(&mut *out, &log)?;
     out.write_all(b"\n")
 }
 
-fn rule(rule: &Rule) -> Value {
+fn rule(rule: &Rule, level: &str) -> Value {
     // Code hosts know a weakness by this tag.
     let cwe = rule.cwe.map(|cwe| ["security".to_owned(), format!("external/cwe/cwe-{cwe:03}")]);
     let mut record = json!({
         "id": rule.id,
         "shortDescription": {"text": rule.title},
-        "defaultConfiguration": {"level": "error"},
+        "defaultConfiguration": {"level": level},
         "properties": {"tags": Vec::from_iter(cwe.into_iter().flatten())},
     });
     if let Some(cwe) = rule.cwe {
@@ -54,7 +67,7 @@ fn notification(gap: Gap) -> Value {
     json!({"level": level, "message": message(&format!("{}: {gap}", gap.kind()))})
 }
 
-fn result(finding: &Finding, rules: &[Rule]) -> Value {
+fn result(finding: &Finding, rules: &[Rule], level: &str) -> Value {
     let step = |step: &Step| {
         let mut location = location(step);
         location["message"] = message(&step.action);
@@ -64,7 +77,7 @@ fn result(finding: &Finding, rules: &[Rule]) -> Value {
     json!({
         "ruleId": rule.id,
         "ruleIndex": rules.iter().position(|it| it.id == rule.id),
-        "level": "error",
+        "level": level,
         "message": message(&format!("{}, by a path from {start}.", rule.title)),
         "locations": [location(finding.end())],
         "codeFlows": [{"threadFlows": [{"locations": Vec::from_iter(finding.path.iter().map(step))}]}],

@@ -1,6 +1,15 @@
 //! Where a slice starts, and what it follows.
 
-use wala_checks::slice::Options;
+use wala_checks::slice::{Options, offsets};
+
+use crate::places::Sought;
+use crate::{Error, Program};
+
+pub(super) const CODE: Sought = Sought {
+    offsets,
+    noun: "instruction",
+    on_lines: "a declaration, a `break` or a `continue` is none",
+};
 
 /// What to slice from. Unless it says otherwise, the slice is backward, and follows data, the heap
 /// and branches.
@@ -42,5 +51,10 @@ impl Criterion {
     pub fn exceptions(mut self, on: bool) -> Self {
         self.options.follows_exceptions = on;
         self
+    }
+
+    /// Refuses, without an analysis, a place that is misspelt or has no code in `program`.
+    pub fn check(&self, program: &Program) -> Result<(), Error> {
+        self.places.iter().try_for_each(|place| CODE.check(program, place))
     }
 }

@@ -2,7 +2,6 @@
 
 mod criterion;
 mod report;
-mod start;
 
 use std::fmt;
 
@@ -44,7 +43,7 @@ impl Analysis {
         let solved = self.solved.as_ref().ok_or(Cause::NoPointsTo { algo: graph.algorithm() })?;
         let mut start = Vec::new();
         for place in &criterion.places {
-            start.extend(start::statements(graph, place)?);
+            start.extend(criterion::CODE.reached(graph, place)?);
         }
         let (statements, overrun) = self.check(|subject| {
             wala_checks::slice::slice(subject, &solved.solution, &start, criterion.options)

@@ -7,6 +7,7 @@ mod constants;
 mod dataflow;
 mod editing;
 mod graphs;
+mod null;
 #[cfg(feature = "petgraph08")]
 mod petgraph;
 mod plugins;

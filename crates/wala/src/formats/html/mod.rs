@@ -60,6 +60,7 @@ struct Data<'g> {
     entries: Vec<u32>,
     gaps: Vec<GapRecord>,
     /// What a check found: `rules` and `findings` as in its JSON, and `stopped` if it ended early.
+    /// It may have `notes`, and `lists` of a title and methods each.
     check: Option<&'g Value>,
 }
 
