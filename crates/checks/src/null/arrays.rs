@@ -96,7 +96,10 @@ impl Verifier<'_> {
             let objects = self.heap.members(arrays).iter().map(|it| self.heap.solution.object(*it));
             let mut objects = objects.filter(|it| self.code.program.element_type(it.ty).is_some());
             arrays != Objects::UNKNOWN
-                && objects.all(|it| *self.arrays.is_filled.get(it, || self.is_filled(it)))
+                && objects.all(|it| {
+                    !self.is_handed_out(it.ty)
+                        && *self.arrays.is_filled.get(it, || self.is_filled(it))
+                })
         })
     }
 

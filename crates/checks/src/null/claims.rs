@@ -6,9 +6,11 @@
 use wala_callgraph::{MethodIndex, Slot};
 use wala_ir::FieldId;
 use wala_ir::ssa::{Op, Value};
+use wala_pointsto::ObjectId;
 
 use super::Verifier;
 use super::calls::{DEEPEST, outside};
+use super::collections::Items;
 use super::formula::{Base, Disjunct, Path};
 use super::heap::Objects;
 use super::library::is_written_by_jvm;
@@ -71,6 +73,17 @@ pub(super) enum Claim {
         slot: Slot,
         holders: Objects,
         field: FieldId,
+    },
+    /// The items of a collection, of a view of one, or of an iterator.
+    Items {
+        method: MethodIndex,
+        value: Value,
+        items: Items,
+    },
+    /// All that is added to one collection.
+    Contents {
+        object: ObjectId,
+        items: Items,
     },
     /// A formula at a method's start, which may go so many more callers up.
     Entry {
@@ -170,16 +183,31 @@ impl Prover<'_, '_> {
             (&Claim::Value { method, value, suffix: None }, 0) => {
                 self.producers(self.procedure(method), value, None)
             }
-            (&Claim::Value { method, value, suffix }, 1) if is_full => {
+            (&Claim::Value { method, value, suffix }, 1) => {
                 let procedure = self.procedure(method);
-                match (suffix, procedure.defining_action(value)) {
-                    (Some(_), _) => self.producers(procedure, value, suffix),
-                    (None, Some(&Action::Load { base: Some(base), field })) => {
+                let action = procedure.defining_action(value);
+                let item = match action {
+                    Some(Action::Call(call)) => self.item(procedure, call, suffix),
+                    _ => None,
+                };
+                let holders = || verifier.heap.of_value(&verifier.code, method, value);
+                match (item, suffix, action) {
+                    (Some(item), None, _) => vec![item],
+                    _ if !is_full => return None,
+                    (Some(item), Some(field), _) => {
+                        vec![self.never_cleared(field, holders()), item]
+                    }
+                    (None, Some(_), _) => self.producers(procedure, value, suffix),
+                    (None, None, Some(&Action::Load { base: Some(base), field })) => {
                         self.as_defined(procedure, base, Some(field))
                     }
                     _ => return None,
                 }
             }
+            (&Claim::Items { method, value, items }, 0) => {
+                self.items(self.procedure(method), value, items)
+            }
+            (&Claim::Contents { object, items }, 0) => self.contents(object, items),
             (&Claim::Returned { method, suffix }, 0) => {
                 let procedure = self.procedure(method);
                 let need = |(at, value): (u32, Option<Value>)| {
@@ -197,9 +225,10 @@ impl Prover<'_, '_> {
             (&Claim::Written { slot, write, suffix }, 0) => self.written(slot, write, suffix),
             (&Claim::Stored { slot, holders, suffix }, 0) => self.stored(slot, holders, suffix),
             (&Claim::Field { field, holders }, 0) => {
-                let stored = Claim::Stored { slot: Slot::Field(field), holders, suffix: None };
-                let unset = verifier.first_unset(field, holders).map(Need::never);
-                unset.into_iter().chain([self.need(stored)]).collect()
+                let known = verifier.with_field(holders, field);
+                let unset = verifier.first_unset(field, known).map(Need::never);
+                let holders = if known == holders { holders } else { Objects::UNKNOWN };
+                unset.into_iter().chain([self.never_cleared(field, holders)]).collect()
             }
             (&Claim::Within { slot, holders, field }, 0) => {
                 let holders = verifier.heap.in_slot(holders, slot);
@@ -402,7 +431,7 @@ impl Prover<'_, '_> {
     }
 
     /// Proves something of each instruction that a site of the call graph stands for.
-    fn each_call(
+    pub fn each_call(
         &self,
         site: u32,
         callee: MethodIndex,

@@ -19,6 +19,7 @@ const DEEPEST: u8 = 10;
 #[derive(Default)]
 pub(super) struct Construction {
     objects: Memo<(FieldId, Object), bool>,
+    instances: Memo<TypeId, Objects>,
     parameters: Memo<(MethodIndex, Value, Unset, u8), Fate>,
 }
 
@@ -40,6 +41,21 @@ enum Fate {
 }
 
 impl Verifier<'_> {
+    /// Some objects if any has the field. If none has, the code is dead or a gap hides the object, and
+    /// all that have it stand in.
+    pub fn with_field(&self, holders: Objects, field: FieldId) -> Objects {
+        let solution = self.heap.solution;
+        let has_field = |id: &_| solution.has_slot(*id, Slot::Field(field));
+        if self.heap.members(holders).iter().any(has_field) {
+            return holders;
+        }
+        let class = self.code.program.field(field).class;
+        *self
+            .construction
+            .instances
+            .get(class, || self.heap.intern(solution.objects().filter(has_field).collect()))
+    }
+
     /// Where one of some objects is made whose field may be read before it is set.
     pub fn first_unset(&self, field: FieldId, holders: Objects) -> Option<Trail> {
         let solution = self.heap.solution;
@@ -50,15 +66,22 @@ impl Verifier<'_> {
                 && !self.construction.objects.get((field, object), || self.is_set(field, object))
         };
         let members = self.heap.members(holders);
-        if self.is_written_unseen(field) || !members.iter().any(has_field) {
+        if self.is_written_unseen(field) || members.is_empty() {
             return Some(Trail::default());
         }
         members.iter().find(|it| is_unset(it))?;
         let first = self.heap.ordered(&self.code, holders).into_iter().find(is_unset)?;
-        let site = self.site_of(solution.object(first));
-        Some(site.map_or_else(Trail::default, |(procedure, offset)| {
-            Trail::of(procedure.method, Some(offset), Event::SetLate(field))
-        }))
+        let first = solution.object(first);
+        let site = self.site_of(first).map(|(procedure, offset)| (procedure.method, Some(offset)));
+        let site = site.or_else(|| Some((self.constructors(first.ty).min()?, None)));
+        Some(site.map_or_else(Trail::default, |it| Trail::of(it.0, it.1, Event::SetLate(field))))
+    }
+
+    fn constructors(&self, class: TypeId) -> impl Iterator<Item = MethodIndex> {
+        let class = self.code.program.class(class).into_iter();
+        class
+            .flat_map(|it| it.methods_named(Symbol::CONSTRUCTOR))
+            .filter_map(|it| self.code.index(it))
     }
 
     pub fn site_of(&self, object: Object) -> Option<(&Procedure, u32)> {
@@ -102,7 +125,7 @@ impl Verifier<'_> {
             return !fates.contains(&Fate::Exposed);
         }
         // No one instruction makes it, so any constructor may have run.
-        let constructors = class.methods_named(Symbol::CONSTRUCTOR).filter_map(|it| code.index(it));
+        let constructors = self.constructors(class.id);
         constructors.map(|it| self.fate_in(it, Value(0), unset, DEEPEST)).max() == Some(Fate::Set)
     }
 

@@ -4,11 +4,12 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashSet;
 use wala_callgraph::{Gap, GapKind, MethodIndex};
-use wala_ir::ssa::Op;
+use wala_ir::ssa::{Constant, Op, Value};
 use wala_ir::{Access, FieldId, Role, Subtype, Symbol, TypeId};
 
 use super::Verifier;
 use super::library::is_written_by_jvm;
+use super::procedure::{Definition, Procedure};
 use super::trail::Event;
 
 /// What the call graph's gaps may hide.
@@ -21,11 +22,41 @@ struct Exposure {
     handed_out: FxHashSet<TypeId>,
     /// Reflection makes a call for which the graph has no target at all.
     any_method: bool,
+    /// Likewise, but the method's name is a constant.
+    names: FxHashSet<Symbol>,
     any_constructor: bool,
     /// It writes a field that is not known.
     any_field: bool,
     /// Objects are read from a stream, with whatever it says in their fields.
     deserialises: bool,
+}
+
+impl Exposure {
+    /// Notes the names by which a `Method` was looked up. `false` if one is not a constant.
+    fn add_names(&mut self, procedure: &Procedure, method: Value) -> bool {
+        let (mut waiting, mut seen) = (vec![method], FxHashSet::default());
+        while let Some(value) = waiting.pop().map(|it| procedure.uncast(it)) {
+            match (procedure.definition(value), procedure.defining_op(value)) {
+                _ if !seen.insert(value) => {}
+                (Definition::Phi(block, at), _) => {
+                    waiting.extend(&procedure.body.block(block).phis[at as usize].operands)
+                }
+                (_, Some(Op::Constant(Constant::Null))) => {}
+                (_, Some(Op::Invoke { method, arguments, .. }))
+                    if method.class == TypeId::CLASS && arguments.len() == 3 =>
+                {
+                    let Some(&Op::Constant(Constant::String(name))) =
+                        procedure.defining_op(arguments[1])
+                    else {
+                        return false;
+                    };
+                    self.names.insert(name);
+                }
+                _ => return false,
+            }
+        }
+        true
+    }
 }
 
 impl Verifier<'_> {
@@ -40,7 +71,7 @@ impl Verifier<'_> {
             Symbol::INITIALISER => true,
             _ if graph.role(method) == Role::Jdk => false,
             Symbol::CONSTRUCTOR => exposure.any_constructor,
-            _ => exposure.any_method,
+            name => exposure.any_method || exposure.names.contains(&name),
         };
         if graph.entry_points.binary_search(&method).is_ok() && !is_reflected {
             return Some(Event::Entry);
@@ -96,6 +127,11 @@ impl Verifier<'_> {
                 || self.exposure().handed_out.iter().any(overrides))
     }
 
+    /// Whether missing code gets an object of this type.
+    pub fn is_handed_out(&self, ty: TypeId) -> bool {
+        self.exposure().handed_out.contains(&ty)
+    }
+
     fn exposure(&self) -> &Exposure {
         self.hidden.0.get_or_init(|| {
             let mut exposure = Exposure::default();
@@ -131,7 +167,9 @@ impl Verifier<'_> {
                 match (program.internal_name(method.class), program.text(method.name)) {
                     (_, "readObject" | "readUnshared") => exposure.deserialises = true,
                     ("java/lang/reflect/Field", "set") => exposure.any_field = true,
-                    ("java/lang/reflect/Method", "invoke") => exposure.any_method |= is_lost,
+                    ("java/lang/reflect/Method", "invoke") if is_lost => {
+                        exposure.any_method |= !exposure.add_names(procedure, arguments[0]);
+                    }
                     ("java/lang/reflect/Constructor", "newInstance") => {
                         exposure.any_constructor |= is_lost
                     }

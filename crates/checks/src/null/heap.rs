@@ -144,7 +144,7 @@ impl<'a> Heap<'a> {
         })
     }
 
-    fn intern(&self, mut members: Vec<ObjectId>) -> Objects {
+    pub fn intern(&self, mut members: Vec<ObjectId>) -> Objects {
         members.sort_unstable();
         members.dedup();
         Objects(self.sets.id(members.into()))

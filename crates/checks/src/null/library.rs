@@ -11,10 +11,12 @@ use wala_code::pattern::Pattern;
 use wala_ir::{FieldId, Program, Role};
 
 use super::Options;
+use super::collections::Summaries;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
-struct Facts {
+pub(super) struct Facts {
+    pub collections: Summaries,
     never_null: Vec<String>,
     full_arrays: Vec<String>,
     never_return: Vec<String>,
@@ -23,7 +25,7 @@ struct Facts {
     streams: BTreeMap<String, String>,
 }
 
-static FACTS: LazyLock<Facts> = LazyLock::new(|| {
+pub(super) static FACTS: LazyLock<Facts> = LazyLock::new(|| {
     toml::from_str(include_str!("../../data/null.toml")).expect("the built-in facts are valid")
 });
 
@@ -63,6 +65,7 @@ pub(super) struct Library {
     /// The user says that they write nothing.
     pub skipped: Methods,
     pub entered: Methods,
+    collections: Methods,
 }
 
 impl Library {
@@ -75,6 +78,7 @@ impl Library {
             full_arrays: Methods::matching(graph, &FACTS.full_arrays),
             never_return: Methods::matching(graph, &FACTS.never_return),
             closed: Methods::matching(graph, &FACTS.closed),
+            collections: Methods::matching(graph, &FACTS.collections.patterns()),
             skipped,
             entered,
         }
@@ -82,9 +86,16 @@ impl Library {
 
     /// Whether anything about the method is taken on trust.
     pub fn assumes_about(&self, method: MethodIndex) -> bool {
-        [&self.never_null, &self.full_arrays, &self.never_return, &self.closed, &self.skipped]
-            .iter()
-            .any(|it| it.has(method))
+        [
+            &self.never_null,
+            &self.full_arrays,
+            &self.never_return,
+            &self.closed,
+            &self.skipped,
+            &self.collections,
+        ]
+        .iter()
+        .any(|it| it.has(method))
     }
 }
 

@@ -9,6 +9,7 @@ mod arrays;
 mod calls;
 mod claims;
 mod code;
+mod collections;
 mod construction;
 mod effects;
 mod entries;
@@ -37,7 +38,7 @@ use rayon::prelude::*;
 use solver::{Means, Status};
 use wala_callgraph::{GapKind, MethodIndex};
 use wala_ir::ssa::{Op, Value};
-use wala_ir::{LineTable, MethodId, Program, Role};
+use wala_ir::{LineTable, MethodId, Program, Role, Symbol};
 use wala_pointsto::Solution;
 
 use crate::Subject;
@@ -113,6 +114,7 @@ struct Verifier<'a> {
     construction: construction::Construction,
     statics: statics::Statics,
     arrays: arrays::Arrays,
+    collections: collections::Collections,
     lines: Memo<MethodIndex, LineTable>,
 }
 
@@ -145,6 +147,7 @@ pub fn verify(
         construction: Default::default(),
         statics: Default::default(),
         arrays: Default::default(),
+        collections: Default::default(),
         lines: Default::default(),
     };
     let (code, graph) = (&verifier.code, subject.graph);
@@ -165,7 +168,10 @@ pub fn verify(
     };
     let dereferences = methods.par_iter().flat_map_iter(of_method).collect();
     let callees = methods.iter().flat_map(|it| code.callees(*it));
-    let mut assumed = Vec::from_iter(callees.filter(|it| code.library.assumes_about(*it)));
+    let is_called =
+        |it: &MethodIndex| subject.program.method(code.id(*it)).name != Symbol::INITIALISER;
+    let mut assumed =
+        Vec::from_iter(callees.filter(|it| code.library.assumes_about(*it) && is_called(it)));
     assumed.sort_unstable();
     assumed.dedup();
     Outcome { dereferences, assumed }

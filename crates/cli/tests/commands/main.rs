@@ -23,6 +23,7 @@ mod library;
 mod mistakes;
 mod models;
 #[cfg(unix)]
+mod null;
 mod output;
 mod patches;
 mod probe;
