@@ -88,8 +88,10 @@ pub(crate) const ALGORITHMS: &[&str] = &[
     "tca-expand",
     "tca-expand-this",
 ];
-const ANALYSES: &[&str] = &["cg", "why", "pts", "table", "taint", "typestate", "null", "slice", "harness"];
-const SINGLE_ANALYSES: &[&str] = &["cg", "why", "pts", "taint", "typestate", "null", "slice", "harness"];
+const ANALYSES: &[&str] =
+    &["cg", "why", "pts", "table", "taint", "typestate", "null", "slice", "harness"];
+const SINGLE_ANALYSES: &[&str] =
+    &["cg", "why", "pts", "taint", "typestate", "null", "slice", "harness"];
 
 #[rustfmt::skip]
 pub static KEYS: &[Key] = {

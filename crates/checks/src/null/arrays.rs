@@ -97,8 +97,7 @@ impl Verifier<'_> {
             let mut objects = objects.filter(|it| self.code.program.element_type(it.ty).is_some());
             arrays != Objects::UNKNOWN
                 && objects.all(|it| {
-                    !self.is_handed_out(it.ty)
-                        && *self.arrays.is_filled.get(it, || self.is_filled(it))
+                    !self.is_handed_out(it) && *self.arrays.is_filled.get(it, || self.is_filled(it))
                 })
         })
     }

@@ -198,6 +198,12 @@ impl Prover<'_, '_> {
                         vec![self.never_cleared(field, holders()), item]
                     }
                     (None, Some(_), _) => self.producers(procedure, value, suffix),
+                    (None, None, Some(&Action::Element { array })) => {
+                        let Definition::Step(load) = procedure.definition(value) else {
+                            return None;
+                        };
+                        return self.guarded_element(procedure, load, array);
+                    }
                     (None, None, Some(&Action::Load { base: Some(base), field })) => {
                         self.as_defined(procedure, base, Some(field))
                     }
@@ -456,7 +462,10 @@ impl Prover<'_, '_> {
         let (code, heap) = (&self.verifier.code, &self.verifier.heap);
         let is_hidden = match slot {
             Slot::Field(field) => self.verifier.is_written_unseen(field),
-            Slot::Elements => holders == Objects::UNKNOWN,
+            Slot::Elements => {
+                let is_handed_out = |it: &_| self.verifier.is_handed_out(heap.solution.object(*it));
+                holders == Objects::UNKNOWN || heap.members(holders).iter().any(is_handed_out)
+            }
         };
         if is_hidden {
             return vec![Need::never(Trail::default())];

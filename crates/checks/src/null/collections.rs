@@ -181,7 +181,7 @@ impl Prover<'_, '_> {
         let is_new = verifier.site_of(made).is_some_and(|(procedure, offset)| {
             procedure.at_offset(offset).any(|(_, it)| matches!(it.action, Action::New(_)))
         });
-        if !is_new || verifier.is_deserialised(made.ty) || verifier.is_handed_out(made.ty) {
+        if !is_new || verifier.is_handed_out(made) {
             return fails();
         }
         let is_sure = items.suffix.is_none()

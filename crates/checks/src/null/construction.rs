@@ -7,6 +7,7 @@ use wala_ir::{FieldId, Symbol, TypeId};
 use wala_pointsto::{Object, Origin};
 
 use super::Verifier;
+use super::exposure::is_serialisable;
 use super::heap::Objects;
 use super::interner::Memo;
 use super::procedure::{Action, Call, Procedure};
@@ -50,6 +51,9 @@ impl Verifier<'_> {
             return holders;
         }
         let class = self.code.program.field(field).class;
+        if self.exposure().deserialises && is_serialisable(self.code.program, class) {
+            return Objects::UNKNOWN;
+        }
         *self
             .construction
             .instances
@@ -97,7 +101,7 @@ impl Verifier<'_> {
         }
         let finalize = program.method_ref("java/lang/Object", "finalize", "()V");
         let finalizer = program.select_by_name(class.id, finalize.name, finalize.descriptor);
-        if self.is_deserialised(class.id)
+        if self.is_deserialised(object)
             || finalizer.is_some_and(|it| {
                 program.method(it).class != TypeId::OBJECT && code.index(it).is_some()
             })

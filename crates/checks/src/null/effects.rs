@@ -12,7 +12,6 @@ use super::Verifier;
 use super::claims::Claim;
 use super::heap::Write;
 use super::interner::Memo;
-use super::library::is_written_by_jvm;
 use super::procedure::{Action, Procedure, Step};
 
 /// How many calls below a method a write may be, for the method to be worth entering.
@@ -92,11 +91,22 @@ impl Verifier<'_> {
         self.effects.writers.get(field, || {
             let (program, declared) = (self.code.program, self.code.program.field(field));
             let is_jdk = program.class(declared.class).is_some_and(|it| it.role == Role::Jdk);
-            let are_unknown = is_written_by_jvm(program, field)
-                || is_jdk && !declared.access.contains(Access::FINAL);
+            let are_unknown =
+                self.is_written_unseen(field) || is_jdk && !declared.access.contains(Access::FINAL);
             let writers = self.later_writes(field).filter_map(|(_, write)| write.method);
             Writers { are_unknown, callers: self.callers_of(writers, self.own_initialiser(field)) }
         })
+    }
+
+    /// Whether anything runs that may write one of the program's arrays or numbers.
+    pub fn runs_program(&self, run: Run) -> bool {
+        let (code, library) = (&self.code, &self.code.library);
+        let is_harmless = |it| {
+            let is_text = code.graph.method(it).name.starts_with("java.lang.String");
+            library.skipped.has(it) || is_text && library.closed.has(it)
+        };
+        let is_missing = matches!(&run.step.action, Action::Call(call) if call.targets.is_empty());
+        is_missing || !run.methods().all(is_harmless)
     }
 
     pub fn may_write(&self, run: Run, field: FieldId) -> bool {

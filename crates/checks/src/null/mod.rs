@@ -12,8 +12,10 @@ mod code;
 mod collections;
 mod construction;
 mod effects;
+mod elements;
 mod entries;
 mod explain;
+mod exposure;
 mod formula;
 mod heap;
 mod interner;
@@ -26,6 +28,7 @@ mod statics;
 mod trail;
 mod walk;
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use claims::Claim;
@@ -110,7 +113,7 @@ struct Verifier<'a> {
     goals: Interner<(Means, Claim), Status>,
     summaries: calls::Summaries,
     effects: effects::Effects,
-    hidden: entries::Hidden,
+    exposure: OnceLock<exposure::Exposure>,
     construction: construction::Construction,
     statics: statics::Statics,
     arrays: arrays::Arrays,
@@ -143,7 +146,7 @@ pub fn verify(
         goals: Default::default(),
         summaries: Default::default(),
         effects: Default::default(),
-        hidden: Default::default(),
+        exposure: Default::default(),
         construction: Default::default(),
         statics: Default::default(),
         arrays: Default::default(),

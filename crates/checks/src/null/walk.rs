@@ -313,7 +313,7 @@ impl<'w, 'a> Walk<'w, 'a> {
             None => self.add_need(Need::never(trail.after(
                 self.procedure.method,
                 Some(step.offset),
-                Event::FromLibrary,
+                root.last_read().map_or(Event::Unknown, Event::WrittenUnseen),
             ))),
         }
     }

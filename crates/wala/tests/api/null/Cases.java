@@ -123,7 +123,8 @@ public class Cases {
         listed[length].length();
         counted[0].length();
         "a b".split(" ")[0].length();
-        if (partial[length - 1] != null) partial[length - 1].length(); // array-element
+        if (partial[length - 1] != null) partial[length - 1].length();
+        if (partial[0] != null) partial[1].length(); // array-element
         if (partial[length] != null) partial[length].length();
         partial[0].length(); // array-element
     }
