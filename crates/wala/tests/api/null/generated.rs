@@ -292,7 +292,7 @@ fn check(seeds: std::ops::Range<u64>, algorithm: Algorithm) -> [usize; 3] {
         let text = Generator::new(seed).expand(PROGRAM, 0);
         (format!("P{seed}"), format!("public class P{seed} {{{text}\n}}\n"))
     };
-    let compares_threads = seeds.start % 1000 == 0;
+    let compares_threads = seeds.start.is_multiple_of(1000);
     let programs = BTreeMap::from_iter(seeds.map(source));
     let files = Vec::from_iter(programs.iter().map(|(name, text)| (format!("{name}.java"), text)));
     let mut sources = Vec::from_iter(files.iter().map(|(name, text)| (&**name, text.as_str())));
