@@ -233,7 +233,6 @@ impl Prover<'_, '_> {
             (&Claim::Field { field, holders }, 0) => {
                 let known = verifier.with_field(holders, field);
                 let unset = verifier.first_unset(field, known).map(Need::never);
-                let holders = if known == holders { holders } else { Objects::UNKNOWN };
                 unset.into_iter().chain([self.never_cleared(field, holders)]).collect()
             }
             (&Claim::Within { slot, holders, field }, 0) => {
@@ -460,8 +459,17 @@ impl Prover<'_, '_> {
 
     fn stored(&self, slot: Slot, holders: Objects, suffix: Suffix) -> Proof {
         let (code, heap) = (&self.verifier.code, &self.verifier.heap);
+        let holders = match slot {
+            Slot::Field(field) if !self.verifier.any_has(holders, field) => Objects::UNKNOWN,
+            _ => holders,
+        };
         let is_hidden = match slot {
-            Slot::Field(field) => self.verifier.is_written_unseen(field),
+            Slot::Field(field) => {
+                let is_deserialised =
+                    |it: &_| self.verifier.is_deserialised(heap.solution.object(*it));
+                self.verifier.is_written_unseen(field)
+                    || suffix.is_some() && heap.members(holders).iter().any(is_deserialised)
+            }
             Slot::Elements => {
                 let is_handed_out = |it: &_| self.verifier.is_handed_out(heap.solution.object(*it));
                 holders == Objects::UNKNOWN || heap.members(holders).iter().any(is_handed_out)

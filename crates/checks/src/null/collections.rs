@@ -86,12 +86,15 @@ impl Prover<'_, '_> {
         let is = |list, call: &Call| {
             call.has_receiver && is_among(list, program, call.method.name, call.method.descriptor)
         };
-        let mut value = *call.arguments.first()?;
+        let mut value = call.first?;
         let mut items = Items { are_keys: false, are_in_entries: false, suffix };
         match (program.internal_name(call.method.class), program.text(call.method.name)) {
             ("java/util/Map$Entry", name @ ("getKey" | "getValue")) => {
-                let Action::Call(taking) = procedure.defining_action(value)? else { return None };
-                value = *taking.arguments.first().filter(|_| is(&known.give_value, taking))?;
+                let Action::Call(taking) = procedure.defining_action(procedure.uncast(value))?
+                else {
+                    return None;
+                };
+                value = taking.first.filter(|_| is(&known.give_value, taking))?;
                 items = Items { are_keys: name == "getKey", are_in_entries: true, suffix };
             }
             ("java/util/Stack", _) if is(&known.give_value_of_stack, call) => {}
@@ -105,11 +108,11 @@ impl Prover<'_, '_> {
         let (code, heap, known) = (&self.verifier.code, &self.verifier.heap, &FACTS.collections);
         let of = |method, value, items| self.need(Claim::Items { method, value, items });
         let own = |value, items| vec![of(procedure.method, value, items)];
-        if let Definition::Phi(block, position) = procedure.definition(value) {
+        if let Definition::Phi(block, position) = procedure.definition(procedure.uncast(value)) {
             let operands = procedure.body.block(block).phis[position as usize].operands.iter();
-            return operands.flat_map(|it| own(procedure.uncast(*it), items)).collect();
+            return operands.flat_map(|it| own(*it, items)).collect();
         }
-        match procedure.defining_action(value) {
+        match procedure.defining_action(procedure.uncast(value)) {
             Some(Action::Null) => return Vec::new(),
             Some(Action::Call(call)) if !call.targets.is_empty() && call.is_plain => {
                 if call
@@ -142,8 +145,8 @@ impl Prover<'_, '_> {
                     true => (items.are_in_entries && code.program.text(name) == "entrySet")
                         .then_some(Items { are_in_entries: false, ..items }),
                 };
-                if let Some(items) = traced {
-                    return own(call.arguments[0], items);
+                if let Some((first, items)) = call.first.zip(traced) {
+                    return own(first, items);
                 }
             }
             _ => {}

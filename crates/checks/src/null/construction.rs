@@ -42,12 +42,19 @@ enum Fate {
 }
 
 impl Verifier<'_> {
+    pub fn any_has(&self, objects: Objects, field: FieldId) -> bool {
+        self.heap
+            .members(objects)
+            .iter()
+            .any(|it| self.heap.solution.has_slot(*it, Slot::Field(field)))
+    }
+
     /// Some objects if any has the field. If none has, the code is dead or a gap hides the object, and
     /// all that have it stand in.
     pub fn with_field(&self, holders: Objects, field: FieldId) -> Objects {
         let solution = self.heap.solution;
         let has_field = |id: &_| solution.has_slot(*id, Slot::Field(field));
-        if self.heap.members(holders).iter().any(has_field) {
+        if self.any_has(holders, field) {
             return holders;
         }
         let class = self.code.program.field(field).class;

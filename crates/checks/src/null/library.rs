@@ -21,6 +21,7 @@ pub(super) struct Facts {
     full_arrays: Vec<String>,
     never_return: Vec<String>,
     closed: Vec<String>,
+    open: Vec<String>,
     written_by_jvm: Vec<String>,
     streams: BTreeMap<String, String>,
 }
@@ -73,11 +74,13 @@ impl Library {
         let entered = Methods::matching(graph, &options.enter);
         let mut skipped = Methods::matching(graph, &options.skip);
         skipped.0.difference_with(&entered.0);
+        let mut closed = Methods::matching(graph, &FACTS.closed);
+        closed.0.difference_with(&Methods::matching(graph, &FACTS.open).0);
         Self {
             never_null: Methods::matching(graph, &FACTS.never_null),
             full_arrays: Methods::matching(graph, &FACTS.full_arrays),
             never_return: Methods::matching(graph, &FACTS.never_return),
-            closed: Methods::matching(graph, &FACTS.closed),
+            closed,
             collections: Methods::matching(graph, &FACTS.collections.patterns()),
             skipped,
             entered,

@@ -22,10 +22,12 @@ mod interner;
 mod library;
 mod local;
 mod procedure;
+mod pruning;
 mod search;
 mod solver;
 mod statics;
 mod trail;
+mod transfer;
 mod walk;
 
 use std::sync::OnceLock;

@@ -89,6 +89,8 @@ pub(super) struct Call {
     pub method: MethodRef,
     pub has_receiver: bool,
     pub arguments: SmallVec<[Value; 4]>,
+    /// The first argument with its casts, which points-to may know better.
+    pub first: Option<Value>,
     /// They take these very arguments.
     pub targets: Targets,
     /// Nothing runs but `targets` and class initialisers.
@@ -286,9 +288,10 @@ impl Procedure {
                 if !has_receiver && let Some(id) = program.resolve_method(method) {
                     initialise(program.method(id).class);
                 }
+                let first = arguments.first().copied();
                 let arguments = arguments.iter().copied().map(plain).collect();
                 let targets = Targets::new();
-                let call = Call { method, has_receiver, arguments, targets, is_plain: true };
+                let call = Call { method, has_receiver, arguments, first, targets, is_plain: true };
                 Action::Call(Box::new(call))
             }
             Op::InvokeDynamic { ref bootstrap, .. } => {

@@ -1,20 +1,16 @@
-//! Pushes a formula backwards through one method: the weakest-precondition rules for all but calls.
+//! Pushes a formula backwards through one method's blocks, edges and phis.
 //!
 //! Where the root cannot be carried on, the walk leaves a need for a claim about its producers.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
-use wala_callgraph::Slot;
-use wala_ir::FieldId;
-use wala_ir::ssa::{BlockId, Value};
+use wala_ir::ssa::BlockId;
 
 use super::Verifier;
 use super::claims::Claim;
 use super::effects::Run;
-use super::formula::{Base, Condition, Disjunct, NoPath, Path};
-use super::heap::Objects;
-use super::library::is_written_by_jvm;
+use super::formula::{Base, Condition, Disjunct, Path};
 use super::procedure::{Action, Definition, Point, Procedure, Step};
 use super::solver::{Means, Need};
 use super::trail::{Event, Trail};
@@ -108,7 +104,7 @@ impl<'w, 'a> Walk<'w, 'a> {
         }
     }
 
-    fn require(&mut self, claim: Claim, trail: Trail) {
+    pub fn require(&mut self, claim: Claim, trail: Trail) {
         self.add_need(self.verifier.need(Means::Full, claim, trail));
     }
 
@@ -212,37 +208,6 @@ impl<'w, 'a> Walk<'w, 'a> {
         self.go_on(from, end, state);
     }
 
-    /// From after a step that has ended normally.
-    fn cross(&mut self, position: u32, mut state: State) {
-        let step = self.procedure.step(position);
-        let result = step.result.filter(|it| state.formula.mentions(Base::Value(*it)));
-        let is_possible = match (&step.action, result) {
-            (Action::Call(call), _) => return self.cross_call(position, call, state),
-            (&Action::Store { base, field, value }, _) => {
-                return self.cross_store(position, base, field, value, state);
-            }
-            (_, None) => return self.resume(position, state, false),
-            (&Action::Load { base, field }, Some(result))
-                if !is_written_by_jvm(self.verifier.code.program, field) =>
-            {
-                let (old, new) = (Path::value(result), Path::field(base, field));
-                self.substitute(step, &mut state, &old, &new, Event::Loaded(field))
-            }
-            (Action::New(_), Some(result)) => self.cross_new(step, result, &mut state),
-            (&Action::InstanceOf(value), Some(result)) => {
-                for it in state.formula.conditions.iter_mut().filter(|it| !it.is_equal) {
-                    it.left =
-                        if it.left == Path::value(result) { Path::value(value) } else { it.left };
-                }
-                self.forget(result, &mut state)
-            }
-            (_, Some(result)) => self.forget(result, &mut state),
-        };
-        if is_possible {
-            self.resume(position, state, true);
-        }
-    }
-
     /// After the step's own effect has been undone.
     pub fn resume(&mut self, position: u32, mut state: State, mut is_changed: bool) {
         let field = self.field_of_interest(&state.formula);
@@ -268,275 +233,5 @@ impl<'w, 'a> Walk<'w, 'a> {
             self.is_over = true;
             self.outcome = Outcome { entries: vec![state], ..Outcome::default() };
         }
-    }
-
-    /// Drops what a run may change. The root's last field is kept, since only a write of null can
-    /// make it null. `false` if the root was lost.
-    pub fn step_over(&mut self, run: Run, state: &mut State) -> bool {
-        if run.is_empty() {
-            return true;
-        }
-        let verifier = self.verifier;
-        let may_write = |field| verifier.may_write(run, field);
-        let constructs = |path: &Path| match &run.step.action {
-            Action::Call(call) if run.is_whole => self.constructs(call, path),
-            _ => false,
-        };
-        state.formula.drop_conditions(|path| constructs(path) || path.reads().any(may_write));
-        let Some((root, field)) = state.formula.root.and_then(|it| Some((it, it.last_read()?)))
-        else {
-            return true;
-        };
-        if constructs(&root)
-            || verifier.writers(field).are_unknown
-            || root.reads().rev().skip(1).any(may_write)
-        {
-            self.lose(root, run.step, &state.trail);
-            return false;
-        }
-        if may_write(field) {
-            let holders = verifier.holders(self.procedure, &root);
-            for (write, found) in verifier.doubtful_writes(run, field) {
-                if verifier.heap.may_alias(holders, verifier.heap.holders(&verifier.code, found)) {
-                    let claim = Claim::Written { slot: Slot::Field(field), write, suffix: None };
-                    self.require(claim, state.trail.clone());
-                }
-            }
-        }
-        true
-    }
-
-    /// Leaves a root with fields to what holds of those fields at all times.
-    pub fn lose(&mut self, root: Path, step: &Step, trail: &Trail) {
-        match self.verifier.invariant(self.procedure, &root) {
-            Some(claim) => self.require(claim, trail.clone()),
-            None => self.add_need(Need::never(trail.after(
-                self.procedure.method,
-                Some(step.offset),
-                root.last_read().map_or(Event::Unknown, Event::WrittenUnseen),
-            ))),
-        }
-    }
-
-    /// For a value whose definition tells nothing. `false` if the root was lost.
-    pub fn forget(&mut self, value: Value, state: &mut State) -> bool {
-        state.formula.drop_conditions(|path| path.base == Base::Value(value));
-        let Some(root) = state.formula.root.filter(|it| it.base == Base::Value(value)) else {
-            return true;
-        };
-        let (method, suffix) = (self.procedure.method, root.last_read());
-        let claim = Some(&root).filter(|it| it.fields().len() > 1);
-        let claim = claim.and_then(|root| self.verifier.invariant(self.procedure, root));
-        self.require(claim.unwrap_or(Claim::Value { method, value, suffix }), state.trail.clone());
-        false
-    }
-
-    /// `false` if that leaves nothing to carry on.
-    fn substitute(
-        &mut self,
-        step: &Step,
-        state: &mut State,
-        old: &Path,
-        new: &Path,
-        event: Event,
-    ) -> bool {
-        let root = state.formula.root;
-        match state.formula.map(|path| path.replacing(old, new)) {
-            Ok(()) if root != state.formula.root && root == Some(*old) => {
-                self.note(state, step, event)
-            }
-            Ok(()) => {}
-            Err(NoPath::Unevaluable) => return false,
-            Err(NoPath::TooLong) => {
-                let root = root.expect("only a root is too long");
-                let field = new.last_read().expect("only a load makes a path longer");
-                let mut noted = state.clone();
-                self.note(&mut noted, step, Event::TooLong(field));
-                match (root.fields(), old.as_value()) {
-                    ([_], Some(value)) => _ = self.forget(value, &mut noted),
-                    _ => self.lose(root, step, &noted.trail),
-                }
-                return false;
-            }
-        }
-        true
-    }
-
-    /// A strong update, which splits the disjunct if the root's object may or may not be `base`.
-    fn cross_store(
-        &mut self,
-        position: u32,
-        base: Option<Value>,
-        field: FieldId,
-        value: Value,
-        mut state: State,
-    ) {
-        let (verifier, procedure) = (self.verifier, self.procedure);
-        if !state.formula.paths().any(|path| path.reads().any(|it| it == field)) {
-            return self.resume(position, state, false);
-        }
-        let (step, event) = (procedure.step(position), Event::Stored(field));
-        let (written, value) = (Path::field(base, field), Path::value(value));
-        let mut others = None;
-        if let Some(base) = base.map(Path::value) {
-            let objects = verifier.objects(procedure, &base);
-            let doubtful = |path: &Path| {
-                let at = path.fields().iter().position(|it| *it == field)?;
-                let holder = Some(path.prefix(at)).filter(|it| *it != base)?;
-                let may_alias =
-                    verifier.heap.may_alias(verifier.objects(procedure, &holder), objects);
-                may_alias.then(|| (holder, path.prefix(at + 1)))
-            };
-            state.formula.drop_conditions(|path| doubtful(path).is_some());
-            if let Some((holder, slot)) = state.formula.root.as_ref().and_then(doubtful) {
-                let mut same = state.clone();
-                same.formula.conditions.push(Condition {
-                    left: holder,
-                    right: base,
-                    is_equal: true,
-                });
-                state.formula.conditions.push(Condition {
-                    left: holder,
-                    right: base,
-                    is_equal: false,
-                });
-                others = self.substitute(step, &mut same, &slot, &value, event).then_some(same);
-            }
-        }
-        for mut state in [state].into_iter().chain(others) {
-            if self.substitute(step, &mut state, &written, &value, event) {
-                self.resume(position, state, true);
-            }
-        }
-    }
-
-    fn cross_new(&mut self, step: &Step, object: Value, state: &mut State) -> bool {
-        let (object, field) =
-            (Path::value(object), state.formula.root.and_then(|it| it.last_read()));
-        let emptied = state.formula.map(|path| match path.fields() {
-            [_, ..] if path.base == object.base => path.replacing(&path.prefix(1), &Path::NULL),
-            _ => Ok(path),
-        });
-        if let (Some(Path::NULL), Some(field)) = (state.formula.root, field) {
-            state.formula.root = None;
-            self.note(state, step, Event::NeverSet(field));
-        }
-        // A static field's class may be initialised later, and then get hold of the object.
-        let is_false = |it: &Condition| {
-            let is_static = it.paths().iter().any(|path| matches!(path.base, Base::Static(_)));
-            it.paths().contains(&&object) && (it.left == it.right) != it.is_equal && !is_static
-        };
-        let is_possible = emptied.is_ok() && !state.formula.conditions.iter().any(is_false);
-        state.formula.drop_conditions(|path| *path == object);
-        is_possible
-    }
-
-    /// Applies all that is known at a point to a formula that has changed. `false` if it cannot hold.
-    pub fn settle(&mut self, point: Point, state: &mut State) -> bool {
-        let (verifier, procedure) = (self.verifier, self.procedure);
-        let null = |path: &Path| match path.base {
-            Base::Value(value) => {
-                procedure.defining_step(value).filter(|it| matches!(it.action, Action::Null))
-            }
-            _ => None,
-        };
-        let source = state.formula.root.as_ref().and_then(null);
-        let constant = |path: Path| match null(&path) {
-            Some(_) => path.replacing(&path.prefix(0), &Path::NULL),
-            None => Ok(path),
-        };
-        if state.formula.map(constant).is_err() {
-            return false;
-        }
-        if let Some(source) = source {
-            state.formula.root = None;
-            self.note(state, source, Event::Null);
-        }
-        if !state.formula.simplify() {
-            return false;
-        }
-        let is_never_null = |path: &Path| match (path.as_value(), path.fields().last()) {
-            (Some(value), _) => {
-                let claim = Claim::Value { method: procedure.method, value, suffix: None };
-                procedure.knows(point, value)
-                    || procedure.is_reference(value) && verifier.holds_thinly(claim)
-            }
-            (None, Some(&field)) => verifier
-                .holds_thinly(Claim::Field { field, holders: verifier.holders(procedure, path) }),
-            (None, None) => false,
-        };
-        let formula = &mut state.formula;
-        let nulls = formula.conditions.iter().filter(|it| it.is_equal && it.right == Path::NULL);
-        if formula.root.iter().chain(nulls.map(|it| &it.left)).any(is_never_null) {
-            return false;
-        }
-        let interest = formula.root.and_then(|it| it.last_read());
-        formula
-            .conditions
-            .retain(|it| it.right != Path::NULL || self.may_matter(&it.left, interest));
-        true
-    }
-
-    /// Whether a test of a path against null is worth carrying, beside a root with this last field.
-    fn may_matter(&self, path: &Path, interest: Option<FieldId>) -> bool {
-        let Some(value) = path.as_value() else {
-            return interest.is_none() || path.last_read() == interest;
-        };
-        let is_opaque = matches!(self.procedure.defining_action(value), Some(Action::Other));
-        !is_opaque && !self.procedure.local.always_knows(value)
-    }
-
-    /// The field that the root ends in, or was read from.
-    pub fn field_of_interest(&self, formula: &Disjunct) -> Option<FieldId> {
-        let root = formula.root?;
-        root.last_read().or_else(|| self.field_behind(root.as_value()?))
-    }
-
-    /// Whether a dereference of a value tells of this field.
-    fn shows(&self, value: Value, field: Option<FieldId>) -> bool {
-        field.is_some() && self.field_behind(value) == field
-    }
-
-    fn field_behind(&self, value: Value) -> Option<FieldId> {
-        let code = &self.verifier.code;
-        match self.procedure.defining_action(value)? {
-            Action::Load { field, .. } => Some(*field),
-            Action::Call(call) if call.arguments.len() <= 1 => {
-                let first = call.targets.first().filter(|it| code.is_entered(**it))?;
-                code.procedure(*first)?.field_returned()
-            }
-            _ => None,
-        }
-    }
-}
-
-impl Verifier<'_> {
-    /// What a path may lead to.
-    pub fn objects(&self, procedure: &Procedure, path: &Path) -> Objects {
-        let start = match path.base {
-            Base::Value(value) => self.heap.of_value(&self.code, procedure.method, value),
-            _ => Objects::UNKNOWN,
-        };
-        path.reads().fold(start, |holders, field| self.heap.in_field(holders, field))
-    }
-
-    /// What its last field may be read from.
-    pub fn holders(&self, procedure: &Procedure, path: &Path) -> Objects {
-        let length = path.fields().len().checked_sub(1);
-        length.map_or(Objects::UNKNOWN, |it| self.objects(procedure, &path.prefix(it)))
-    }
-
-    /// The claim that a path through an instance field is never null, wherever it is evaluated.
-    pub fn invariant(&self, procedure: &Procedure, path: &Path) -> Option<Claim> {
-        let (&field, before) = path.fields().split_last()?;
-        let holder = path.prefix(before.len());
-        Some(match holder.last_read() {
-            Some(outer) => Claim::Within {
-                slot: Slot::Field(outer),
-                holders: self.holders(procedure, &holder),
-                field,
-            },
-            None => Claim::Field { field, holders: self.objects(procedure, &holder) },
-        })
     }
 }
