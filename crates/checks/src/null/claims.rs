@@ -140,7 +140,9 @@ impl Verifier<'_> {
             Claim::Value { method, value, suffix: Some(_) } if means == Means::Full => {
                 let procedure =
                     self.code.procedure(method).filter(|_| self.code.is_entered(method));
-                procedure.is_some_and(|it| it.definition(value) == Definition::Parameter).into()
+                let is_parameter =
+                    procedure.is_some_and(|it| it.definition(value) == Definition::Parameter);
+                (is_parameter && self.has_plain_callers(method)).into()
             }
             _ => 0,
         }
@@ -248,10 +250,6 @@ impl Prover<'_, '_> {
             }
             (&Claim::Called { site, callee, ref formula, callers }, 0) => {
                 self.each_call(site, callee, |procedure, at, call| {
-                    if !verifier.code.is_entered(procedure.method) {
-                        let offset = procedure.step(at).offset;
-                        return never(procedure.method, Some(offset), Event::FromLibrary);
-                    }
                     self.walk(procedure, Point::Before(at), outside(call, formula), callers)
                 })
             }
@@ -306,9 +304,12 @@ impl Prover<'_, '_> {
             (None, 0) => {}
             _ => return None,
         }
-        if let Some(event) = verifier.unseen_caller(method) {
+        if !verifier.has_plain_callers(method) {
             let field = formula.root.and_then(|it| it.last_read());
-            return Some(never(method, None, field.map_or(event, Event::SetLate)));
+            let mut proof = never(method, None, field.map_or(Event::CalledUnseen, Event::SetLate));
+            // This one is only for the explanation, which may find a null by it.
+            proof.extend(field.map(|it| self.never_cleared(it, Objects::UNKNOWN)));
+            return Some(proof);
         }
         let (formula, callers) = (Box::new(formula.clone()), callers.saturating_sub(1));
         let called =

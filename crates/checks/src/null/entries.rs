@@ -1,6 +1,6 @@
 //! The methods that may be called, and the fields that may be written, by what the code does not show.
 
-use wala_callgraph::MethodIndex;
+use wala_callgraph::{EdgeKind, MethodIndex};
 use wala_ir::{Access, FieldId, Role, Symbol};
 use wala_pointsto::Object;
 
@@ -29,6 +29,17 @@ impl Verifier<'_> {
             true => Some(Event::CalledUnseen),
             false => is_entry.then_some(Event::Entry),
         }
+    }
+
+    /// Whether only the call instructions of methods that are entered lead to it.
+    pub fn has_plain_callers(&self, method: MethodIndex) -> bool {
+        let (code, graph) = (&self.code, self.code.graph);
+        let mut sites = code.sites_to(method).iter().map(|it| &graph.sites[*it as usize]);
+        self.unseen_caller(method).is_none()
+            && sites.all(|it| {
+                code.is_entered(it.caller)
+                    && (it.kind == EdgeKind::Direct || graph.method(it.caller).synthetic)
+            })
     }
 
     /// Whether the launcher would give it an array of strings.
