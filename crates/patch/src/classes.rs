@@ -1,10 +1,10 @@
 //! The classes that patches meet, as they are at the moment.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use wala_edit::{Access, ClassFile, Enclosure, InnerClass, Text};
 
 use crate::descriptor::{OBJECT, package_of};
@@ -16,7 +16,7 @@ type Lookup<'a> = dyn Fn(&str) -> Option<ClassFile> + 'a;
 
 pub struct Classes<'a> {
     lookup: Box<Lookup<'a>>,
-    known: RefCell<BTreeMap<String, Option<Rc<Class>>>>,
+    known: RefCell<FxHashMap<String, Option<Rc<Class>>>>,
     changed: BTreeSet<String>,
     /// Those whose generic types `javac` has refused.
     erased: RefCell<BTreeSet<String>>,
@@ -125,7 +125,9 @@ impl<'a> Classes<'a> {
 
     /// All that have been asked for.
     pub fn seen(&self) -> Vec<Rc<Class>> {
-        self.known.borrow().values().flatten().cloned().collect()
+        let mut all = Vec::from_iter(self.known.borrow().values().flatten().cloned());
+        all.sort_by(|one, other| (**one.name()).cmp(other.name()));
+        all
     }
 
     /// It will be looked up again.

@@ -4,10 +4,16 @@ use crate::Result;
 use crate::descriptor::PRIMITIVES;
 use crate::excerpt::Excerpt;
 
-const KEYWORDS: &str = "_ abstract assert boolean break byte case catch char class const continue \
-    default do double else enum extends false final finally float for goto if implements import \
-    instanceof int interface long native new null package private protected public return short \
-    static strictfp super switch synchronized this throw throws transient true try void volatile while";
+/// In order.
+#[rustfmt::skip]
+const KEYWORDS: [&str; 54] = [
+    "_", "abstract", "assert", "boolean", "break", "byte", "case", "catch", "char", "class",
+    "const", "continue", "default", "do", "double", "else", "enum", "extends", "false", "final",
+    "finally", "float", "for", "goto", "if", "implements", "import", "instanceof", "int",
+    "interface", "long", "native", "new", "null", "package", "private", "protected", "public",
+    "return", "short", "static", "strictfp", "super", "switch", "synchronized", "this", "throw",
+    "throws", "transient", "true", "try", "void", "volatile", "while",
+];
 const PAIRS: [&str; 6] = ["->", "::", "==", "!=", "<=", ">="];
 
 /// The tokens of a snippet, whose brackets are balanced.
@@ -31,7 +37,7 @@ fn is_in_word(character: char) -> bool {
 pub fn is_identifier(text: &str) -> bool {
     text.starts_with(|it: char| !it.is_numeric())
         && text.chars().all(is_in_word)
-        && !KEYWORDS.split(' ').any(|it| it == text)
+        && KEYWORDS.binary_search(&text).is_err()
 }
 
 /// The length of a literal that starts with `quote`.

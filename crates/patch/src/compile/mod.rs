@@ -44,6 +44,9 @@ pub struct Batch<'a> {
     hosts: Vec<Host>,
     /// The host of each class's ordinary snippets.
     shared: FxHashMap<Text, usize>,
+    /// Each class with each snippet that it has had, and the tokens of all.
+    looked_up: FxHashSet<(Text, String)>,
+    words: FxHashSet<String>,
 }
 
 /// A snippet that has been handed in, as it is used in one place.
@@ -66,13 +69,19 @@ pub struct Compiled {
 
 impl<'a> Batch<'a> {
     pub fn new(compiler: Compiler<'a>) -> Self {
-        Self { compiler, hosts: Vec::new(), shared: FxHashMap::default() }
+        Self {
+            compiler,
+            hosts: Vec::new(),
+            shared: FxHashMap::default(),
+            looked_up: FxHashSet::default(),
+            words: FxHashSet::default(),
+        }
     }
 
     /// Hands in statements, or the initial value of a field.
     pub fn add(&mut self, scope: &Scope, form: Form, code: &Excerpt) -> Result<Snippet> {
         let (tokens, types) = (Tokens::of(code)?, &scope.types);
-        self.compiler.imports.look_up(&tokens, types);
+        self.look_up(&tokens, types);
         let origin = Rc::new(Origin { code: code.clone(), context: scope.method.to_string() });
         let host = match (&form, self.shared.get(types.class.name())) {
             (Form::Constructor, _) if tokens.text(0) == "this" && tokens.text(1) == "(" => {
@@ -96,12 +105,19 @@ impl<'a> Batch<'a> {
         tokens: &Tokens,
         write: impl FnOnce(&Host, &Rc<Origin>) -> Source,
     ) {
-        self.compiler.imports.look_up(tokens, types);
+        self.look_up(tokens, types);
         let context = crate::descriptor::dotted(types.class.name());
         let origin = Rc::new(Origin { code: tokens.code.clone(), context });
         let host = self.open(types, &origin, Constructors::Empty);
         let source = write(&self.hosts[host], &origin);
         self.hosts[host].members.append(source);
+    }
+
+    fn look_up(&mut self, tokens: &Tokens, types: &JavaTypes) {
+        if self.looked_up.insert((types.class.name().clone(), tokens.code.to_string())) {
+            self.compiler.imports.look_up(tokens, types);
+            self.words.extend((0..tokens.len()).map(|it| tokens.text(it).to_owned()));
+        }
     }
 
     fn open(
@@ -126,8 +142,8 @@ impl<'a> Batch<'a> {
         for host in &mut self.hosts {
             units.push(host.unit(classes, &imports)?);
         }
-        let open = FxHashSet::from_iter(self.hosts.iter().map(|it| classes.top_level(&it.class)));
-        let mut class_path = stubs::class_path(classes, &open, hierarchy)?;
+        let patched = Vec::from_iter(self.hosts.iter().map(|it| &it.class));
+        let mut class_path = stubs::class_path(classes, &patched, &self.words, hierarchy)?;
         for host in &self.hosts {
             let base = host.base(classes)?;
             class_path.push((base.name().to_string(), base.to_bytes(hierarchy)?));

@@ -9,12 +9,18 @@ use crate::Result;
 use crate::classes::{Class, Classes};
 use crate::descriptor::{self, class_in, classes_in};
 
-/// `open` names classes at the top level. Missing supertypes get empty stand-ins.
+/// `hosts` are the patched classes, and `words` all that the snippets have. Missing supertypes get
+/// empty stand-ins.
 pub fn class_path(
     classes: &Classes,
-    open: &FxHashSet<Text>,
+    hosts: &[&Text],
+    words: &FxHashSet<String>,
     hierarchy: &Hierarchy,
 ) -> Result<Vec<(String, Vec<u8>)>> {
+    let open = FxHashSet::from_iter(hosts.iter().map(|it| classes.top_level(it)));
+    let refused =
+        hosts.iter().filter(|it| classes.is_erased(it)).flat_map(|it| classes.supertypes(it));
+    let refused = FxHashSet::from_iter(refused.map(|it| it.name().clone()));
     let is_in_javac = |name: &str| name.starts_with("java/");
     let mut waiting = classes.seen();
     let mut seen = FxHashSet::from_iter(waiting.iter().map(|it| it.name().to_string()));
@@ -38,13 +44,27 @@ pub fn class_path(
                 ));
             }
         }
-        let bytes = match open.contains(&classes.top_level(class.name())) {
-            true => opened(&class, classes)?.to_bytes(hierarchy),
-            false => class.file.to_bytes(hierarchy),
-        };
-        files.push((class.name().to_string(), bytes?));
+        let is_open = open.contains(&classes.top_level(class.name()));
+        let mut file = if is_open { opened(&class, classes)? } else { class.file.clone() };
+        if refused.contains(class.name()) {
+            hide_unused(&mut file, words)?;
+        }
+        files.push((class.name().to_string(), file.to_bytes(hierarchy)?));
     }
     Ok(files)
+}
+
+/// Kotlin and Scala inherit methods that Java would not let a class have together. An interface's
+/// abstract methods stay, for lambdas.
+fn hide_unused(class: &mut ClassFile, words: &FxHashSet<String>) -> Result {
+    let is_interface = class.access().contains(Access::INTERFACE);
+    for method in class.methods_mut() {
+        let is_needed = is_interface && !method.has_code() || method.name().starts_with('<');
+        if !is_needed && !words.contains(&**method.name()) {
+            method.set_access(method.access() | Access::SYNTHETIC)?;
+        }
+    }
+    Ok(())
 }
 
 /// The classes in its declarations.
@@ -98,7 +118,9 @@ fn opened(class: &Class, classes: &Classes) -> Result<ClassFile> {
     }
     let mut rows = class.nested.clone();
     rows.retain(|it| !(class.is_local() && it.class == *class.name()));
-    rows.iter_mut().for_each(|it| it.access = it.access.without(Access::PRIVATE));
+    for row in rows.iter_mut().filter(|it| it.access.contains(Access::PRIVATE)) {
+        row.access = row.access.without(Access::PRIVATE) | Access::PUBLIC;
+    }
     file.attributes_mut().set_inner_classes(rows);
     if class.is_local() {
         // No source can name a local class, so it poses as one at the top level.

@@ -17,6 +17,7 @@ const NESTED: &str = r#"
         private enum Size { SMALL, LARGE; void show() {} }
         interface Greeter { default void greet() {} static String word() { return "hi"; } }
         private class Inner<U> { private U own; U get(U given) { own = given; return given; } }
+        static <T> T same(T it) { return it; }
         <V extends Number> void run(V number) {
             new Inner<V>().get(number);
             new Object() { void show() { number.hashCode(); } }.show();
@@ -54,6 +55,9 @@ const PATCHES: &str = r#"
         Function<Integer, String> reference = Main.this::hidden;
         say(same + " " + outer + " " + text + " " + reference.apply(secret) + " " + Size.SMALL + size());
     '''
+    [[patch]]
+    method = "Main.same"
+    after = 'T other = $1; $_ = other;'
     [[patch]]
     method = "Main$1.show"
     before = 'V same = (V) number; say(same.doubleValue() + hidden(0));'
@@ -121,4 +125,21 @@ fn an_old_class_gets_a_newer_version_only_for_what_needs_it() {
     patch("((Runnable) () -> System.out.println($_)).run();")
         .warns("Main: the class file got a newer version");
     assert_eq!(sandbox.patched_run(8), ["5"]);
+}
+
+#[test]
+fn classes_that_java_could_not_declare_are_patched() {
+    let sandbox = Sandbox::new();
+    // As in Kotlin, `add` has a result that `List` forbids; as after an obfuscator, names are keywords.
+    let list = Assembler::new("public abstract Ring extends java/util/AbstractList")
+        .method("public add(Ljava/lang/Object;)V", "return")
+        .method("static do(Lif;I)I", "iload_1 ireturn");
+    let call = "aconst_null iconst_2 invokestatic Ring.do(Lif;I)I pop return";
+    let main = Assembler::new("public Main").method(MAIN, call);
+    sandbox.jar("app.jar", &[list.file(), main.file(), Assembler::new("if").constructor().file()]);
+    let patch = "[[patch]]\nmethod = '*'\nafter = 'System.out.println($method + java.util.Arrays.asList($args).size() + $_);'";
+    assert_eq!(
+        sandbox.output_with(patch),
+        ["Ring.do(Lif;I)I22", "Main.main([Ljava/lang/String;)V1null"]
+    );
 }
