@@ -49,8 +49,10 @@ fn a_protocol_that_is_learned_from_the_jdk_finds_a_misuse_in_a_jar() {
     let source = shipped(&format!("experiments/{name}")).replace('\n', "\r\n");
     sandbox.write(name, format!("\u{FEFF}{source}"));
     sandbox.compile(&[("Main.java", &PUBLISHING.replace("CALLS", "main.stop(); main.tell();"))]);
+    let other = "FutureTaskExperiment.java";
+    sandbox.write(other, shipped(&format!("experiments/{other}")));
     let config = format!(
-        "inputs = 'app.jar'\nstartup = 'off'\n[[learn]]\nexperiments = '{name}'\noutput = 'out'\n\
+        "inputs = 'app.jar'\nstartup = 'off'\n[[learn]]\nexperiments = ['{name}', '{other}']\noutput = 'out'\n\
          [[typestate]]\nprotocol = 'out/SubmissionPublisher.toml'\noutput = 'found.json'"
     );
     sandbox.write("wala.toml", config);
@@ -64,7 +66,8 @@ fn a_protocol_that_is_learned_from_the_jdk_finds_a_misuse_in_a_jar() {
         sandbox.read("out/SubmissionPublisher-log.txt").contains("[close, submit] ==> ERROR\n")
     );
     assert!(sandbox.read("out/SubmissionPublisher-data.txt").contains("\n  refuted: 0\n"));
-    assert_eq!(fs::read_dir(sandbox.path("out")).unwrap().count(), 4);
+    assert_eq!(fs::read_dir(sandbox.path("out")).unwrap().count(), 8);
+    assert_eq!(sandbox.read("out/FutureTask.toml"), shipped("protocols/FutureTask.toml"));
     let found: serde_json::Value = serde_json::from_str(&sandbox.read("found.json")).unwrap();
     let [finding] = &found["findings"].as_array().unwrap()[..] else { panic!("{found}") };
     assert_eq!(
