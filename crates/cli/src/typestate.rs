@@ -25,6 +25,9 @@ pub struct Typestate {
     /// A protocol's file, or a folder of them; repeatable
     #[arg(long, value_name = "FILE", required_unless_present = "config")]
     protocol: Vec<PathBuf>,
+    /// Multiplies the steps for the objects that go far through the heap [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    effort: Option<u32>,
     #[command(flatten)]
     check: CheckFlags,
 }
@@ -62,6 +65,8 @@ impl Work for Typestate {
     fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {
         let protocols =
             self.files().iter().map(Protocol::from_file).collect::<Result<Vec<_>, _>>()?;
+        let protocols =
+            Vec::from_iter(protocols.into_iter().map(|it| it.effort(self.effort.unwrap_or(1))));
         self.check.run(outputs, session, |analysis| analysis.typestate(&protocols))
     }
 }

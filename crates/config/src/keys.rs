@@ -140,6 +140,7 @@ pub static KEYS: &[Key] = {
         key("depth", Task(&["taint"]), Count(1, 8), "How many fields deep data is told apart"),
         key("sources", Task(&["taint", "typestate", "null"]), Paths, "Folders with source files, to show their lines"),
         key("protocol", Task(&["typestate"]), Paths, "Protocols' files, or folders of them"),
+        key("effort", Task(&["typestate"]), Count(1, u32::MAX), "Multiplies the steps for the objects that go far through the heap"),
         key("experiments", Task(&["learn"]), Paths, "Java files, each with one experiment"),
         key("driver", Task(&["learn"]), Texts, "Commands that speak the line protocol of learning"),
         key("robolectric", Task(&["learn"]), Path, "A folder with Robolectric's jars"),

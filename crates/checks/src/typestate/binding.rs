@@ -1,8 +1,8 @@
 //! What a protocol's names mean in one program, and where its objects are born.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 use wala_callgraph::MethodIndex;
 use wala_code::pattern::glob;
@@ -21,8 +21,8 @@ pub(super) struct Binding<'a> {
     exceptions: Vec<TypeId>,
     /// Of the instance methods that the code calls, those that mean something.
     meanings: FxHashMap<(Symbol, Descriptor), Meaning>,
-    /// The methods that call something with the name of a callin.
-    pub callers_of_callins: FixedBitSet,
+    /// The calls with the name of a callin or a guard, in the order of their methods.
+    sites: Vec<(Variable, &'a Call)>,
     /// Whether time can change a state.
     pub has_callbacks: bool,
 }
@@ -52,7 +52,7 @@ impl<'a> Binding<'a> {
             classes: types(&protocol.classes),
             exceptions: types(&protocol.except),
             meanings: FxHashMap::default(),
-            callers_of_callins: FixedBitSet::with_capacity(code.subject.ids.len()),
+            sites: Vec::new(),
             has_callbacks: protocol
                 .states
                 .iter()
@@ -66,8 +66,8 @@ impl<'a> Binding<'a> {
                     callins: binding.events(&protocol.callins, call.method),
                     is_guard: binding.is_among(&protocol.guards, call.method),
                 });
-                if !meaning.callins.is_empty() {
-                    binding.callers_of_callins.insert(method.index());
+                if *meaning != Meaning::default() {
+                    binding.sites.extend(call.receiver.map(|it| ((method, it), call)));
                 }
             }
         }
@@ -79,6 +79,38 @@ impl<'a> Binding<'a> {
         self.meanings
             .get(&(call.method.name, call.method.descriptor))
             .filter(|_| call.receiver.is_some())
+    }
+
+    /// The receivers of a method's calls that have the name of a callin.
+    pub fn receivers_in(&self, method: MethodIndex) -> impl Iterator<Item = Variable> {
+        let rest = &self.sites[self.sites.partition_point(|it| it.0.0 < method)..];
+        let own = rest.iter().take_while(move |it| it.0.0 == method);
+        own.filter(|it| self.meaning(it.1).is_some_and(|it| !it.callins.is_empty())).map(|it| it.0)
+    }
+
+    /// `false` if the callins that the points-to sets allow the object are legal in any order.
+    pub fn may_be_misused(&self, birth: &Birth) -> bool {
+        let (protocol, objects) = (self.protocol, self.code.objects(birth.variable));
+        let sites =
+            self.sites.iter().filter(|it| objects.is_empty() || self.code.may_hold(it.0, &objects));
+        let callins =
+            BTreeSet::from_iter(sites.filter_map(|it| Some(&self.meaning(it.1)?.callins)));
+        let mut states = States::clone(&birth.states);
+        loop {
+            let mut next = protocol.after_waiting(&states);
+            for (state, callins) in
+                states.iter().flat_map(|state| callins.iter().map(move |it| (state, it)))
+            {
+                match protocol.after_callins(&[*state].into(), callins) {
+                    _ if callins.is_empty() => next = protocol.all_states(),
+                    after if after.is_empty() => return true,
+                    after => next.extend(after),
+                }
+            }
+            if next == std::mem::replace(&mut states, next.clone()) {
+                return false;
+            }
+        }
     }
 
     fn is_among(&self, patterns: &[String], method: MethodRef) -> bool {

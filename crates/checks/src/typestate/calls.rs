@@ -10,7 +10,7 @@ use wala_typestate::protocol::States;
 use super::binding::Meaning;
 use super::fact::{Fact, Hold};
 use super::heap::Place;
-use super::problem::{Note, Phase, Point, Problem, RESULT, Walk};
+use super::problem::{Note, Phase, Point, Problem, RESULT, Reach, Walk};
 use super::procedure::{At, Call, Slot, Target};
 
 /// Where a call may go, for one fact.
@@ -57,7 +57,10 @@ impl Walk<'_> {
         }
         let note =
             ways.is_library.then(|| problem.pass_to_library((method, at), call, fact)).flatten();
-        match call.result.map(|it| (method, it)).filter(|_| !fact.holds.is_empty()) {
+        let result = call.result.filter(|it| self.procedure.body.kind(*it) == Kind::Reference);
+        let may_matter =
+            |it: &Value| fact.holds.iter().any(|hold| problem.may_be_holder((method, *it), hold));
+        match result.filter(may_matter).map(|it| (method, it)) {
             Some(result) if problem.code.is_fresh(result) => problem.allocate(result, fact),
             Some(_) if problem.code.returns_only_known(call) => {}
             Some(result) if !fact.aliases.has(result.1) => problem.meet(result, None, fact),
@@ -112,22 +115,23 @@ impl Walk<'_> {
 }
 
 impl Problem<'_> {
-    /// Whether the method may do something to the object without being given it.
-    fn concerns(&self, method: MethodIndex, fact: &Fact) -> bool {
-        let touches = |field| self.code.touching(field).contains(method.index());
-        let mut holds = fact.holds.iter();
-        fact.flags.iter().any(|it| touches(it.0))
-            || holds.any(|hold| {
-                hold.via.iter().any(touches)
-                    || match hold.slot {
-                        Slot::Field(field) => touches(field),
-                        Slot::Element(_) => self.takers().contains(method.index()),
-                    }
-            })
+    /// Whether a method may do something to the object without being given it.
+    fn concerns(&self, fact: &Fact) -> impl Fn(MethodIndex) -> bool {
+        let slots =
+            fact.holds.iter().flat_map(|it| it.via.iter().map(Slot::Field).chain([it.slot]));
+        let fields = slots.clone().filter_map(Slot::field).chain(fact.flags.iter().map(|it| it.0));
+        let touching = SmallVec::<[_; 4]>::from_iter(fields.map(|it| self.code.touching(it)));
+        let takers = slots.into_iter().any(|it| it.field().is_none()).then(|| self.takers());
+        move |method| {
+            touching.iter().map(|it| &**it).chain(takers).any(|it| it.contains(method.index()))
+        }
     }
 
     fn ways(&self, caller: MethodIndex, call: &Call, fact: &Fact) -> Ways {
-        let receiver = call.receiver.map(|_| call.arguments[0]);
+        if call.targets.is_empty() {
+            return Ways { is_library: true, ..Ways::default() };
+        }
+        let (receiver, concerns) = (call.receiver.map(|_| call.arguments[0]), self.concerns(fact));
         // A receiver that is known to be the object, or its holder, does not dispatch elsewhere.
         let fits = |target: &&Target| {
             let (Some(value), this) = (target.function.or(receiver), (target.method, Value(0)))
@@ -142,12 +146,15 @@ impl Problem<'_> {
             call.arguments.iter().any(|it| hold.bases.has(*it))
                 && call.result.is_some_and(|it| self.may_be_holder((caller, it), hold))
         };
-        let may_return_holder = !call.targets.is_empty() && fact.holds.iter().any(may_come_back);
+        let may_return_holder = fact.holds.iter().any(may_come_back);
+        // Without the heap, a callee only has what it is given.
+        let is_open = self.reach == Reach::Heap || !fact.flags.is_empty();
         let (mut ways, mut is_dispatched) = (Ways::default(), false);
         for target in call.targets.iter().filter(fits) {
             is_dispatched |= target.function.is_none();
             let is_given = call.passed(target).iter().any(|it| fact.aliases.has(*it));
-            if (is_given || may_return_holder || self.concerns(target.method, fact))
+            let has_way = is_open || call.passed(target).iter().any(|it| fact.mentions(*it));
+            if (is_given || may_return_holder || has_way && concerns(target.method))
                 && self.code.find(target.method).is_some()
             {
                 ways.entered.push(*target);
@@ -175,6 +182,7 @@ impl Problem<'_> {
             if target.function.is_some() && call.is_deferred {
                 self.wait(&mut entry);
             }
+            self.allowance.spend();
             let fact = self.facts.id(&entry);
             next.call(Point { method: target.method, at: 0, phase: Phase::Before, fact });
         }
@@ -231,6 +239,7 @@ impl Problem<'_> {
         exit: Point,
         next: &mut Next<Point>,
     ) {
+        self.allowance.spend();
         let (mut walk, at) = (self.walk(place.0, next), place.1);
         let (call, inner) = (walk.procedure.call(at), self.facts.get(exit.fact));
         for target in call.targets.iter().filter(|it| it.method == exit.method) {
@@ -286,10 +295,9 @@ impl Problem<'_> {
         }
         // A class is initialised before its fields are used, wherever that is.
         if self.code.program().method(self.code.id(exit.method)).name == Symbol::INITIALISER {
+            let concerns = self.concerns(&fact);
             let entries = self.code.subject.graph.entry_points.iter().copied();
-            for method in
-                entries.filter(|it| self.code.find(*it).is_some() && self.concerns(*it, &fact))
-            {
+            for method in entries.filter(|it| self.code.find(*it).is_some() && concerns(*it)) {
                 next.restart(Point { method, at: 0, phase: Phase::Before, fact: exit.fact });
             }
         }

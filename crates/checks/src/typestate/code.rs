@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use wala_callgraph::MethodIndex;
 use wala_ir::ssa::Value;
-use wala_ir::{FieldId, MethodId, Program, Role};
-use wala_pointsto::ObjectId;
+use wala_ir::{FieldId, MethodId, Program, Role, TypeId};
+use wala_pointsto::{InstanceId, ObjectId};
 
 use super::lower::{KnownTraits, Setting, lower};
 use super::procedure::{Action, At, Procedure, Slot};
@@ -29,6 +29,11 @@ pub(super) struct Code<'a> {
     /// The methods that may wait, with their callers.
     pub waiting: FixedBitSet,
     touching: DashMap<FieldId, Arc<FixedBitSet>, FxBuildHasher>,
+    /// The values that come out of arrays and collections.
+    elements: Vec<Variable>,
+    takers: DashMap<Arc<[ObjectId]>, Arc<FixedBitSet>, FxBuildHasher>,
+    /// For each method that is entered.
+    instances: Vec<&'a [InstanceId]>,
     objects: DashMap<Variable, Arc<[ObjectId]>, FxBuildHasher>,
 }
 
@@ -60,9 +65,24 @@ impl<'a> Code<'a> {
                 let is_wanted = setting.is_entered[at] && !is_to_stop.load(Ordering::Relaxed);
                 is_wanted.then(|| lower(&setting, known, MethodIndex::at(at)))?
             });
-        let (procedures, (callers, users, waiting, touching, objects)) =
+        let (procedures, (callers, users, waiting, touching, elements, takers, objects)) =
             (procedures.collect(), <_>::default());
-        let mut code = Self { subject, procedures, callers, users, waiting, touching, objects };
+        let instances = ids.iter().zip(&setting.is_entered).map(|(id, is_entered)| {
+            subject.solution.filter(|_| *is_entered).map_or(&[][..], |it| it.instances_of(*id))
+        });
+        let instances = instances.collect();
+        let mut code = Self {
+            subject,
+            procedures,
+            callers,
+            users,
+            waiting,
+            touching,
+            elements,
+            takers,
+            instances,
+            objects,
+        };
         code.index();
         code
     }
@@ -70,6 +90,7 @@ impl<'a> Code<'a> {
     fn index(&mut self) {
         let mut callers = vec![Vec::new(); self.procedures.len()];
         let (mut users, mut waiting) = (FxHashMap::<_, Vec<_>>::default(), Vec::new());
+        let mut elements = Vec::new();
         for (method, procedure) in self.procedures() {
             for (at, node) in (0..).zip(&procedure.nodes) {
                 match node.action {
@@ -79,7 +100,19 @@ impl<'a> Code<'a> {
                     | Action::StoreFlag { field, .. } => {
                         users.entry(field).or_default().push(method)
                     }
+                    Action::Load { result, .. } => elements.push((method, result)),
                     Action::Call(ref call) => {
+                        let gives_object = || {
+                            self.program().signature(call.method.descriptor).result
+                                == Some(TypeId::OBJECT)
+                        };
+                        elements.extend(
+                            call.result
+                                .filter(|_| call.may_be_library && gives_object())
+                                .map(|it| (method, it)),
+                        );
+                        let functions = call.targets.iter().filter(|it| it.function.is_some());
+                        elements.extend(functions.map(|it| (it.method, Value(1))));
                         call.targets
                             .iter()
                             .for_each(|it| callers[it.method.index()].push((method, at)));
@@ -89,7 +122,7 @@ impl<'a> Code<'a> {
                 }
             }
         }
-        (self.callers, self.users) = (callers, users);
+        (self.callers, self.users, self.elements) = (callers, users, elements);
         self.waiting = self.with_callers(waiting);
     }
 
@@ -139,6 +172,17 @@ impl<'a> Code<'a> {
         self.touching.entry(field).or_insert_with(|| Arc::new(self.with_callers(users))).clone()
     }
 
+    /// The methods during which one of these objects may be taken from an array or a collection.
+    pub fn takers(&self, objects: &Arc<[ObjectId]>) -> Arc<FixedBitSet> {
+        if let Some(known) = self.takers.get(objects) {
+            return known.clone();
+        }
+        let takers = self.elements.iter().filter(|it| self.may_hold(**it, objects)).map(|it| it.0);
+        let takers = Arc::new(self.with_callers(takers.collect()));
+        self.takers.insert(objects.clone(), takers.clone());
+        takers
+    }
+
     pub fn objects(&self, variable: Variable) -> Arc<[ObjectId]> {
         if let Some(known) = self.objects.get(&variable) {
             return known.clone();
@@ -150,7 +194,7 @@ impl<'a> Code<'a> {
 
     pub fn may_hold(&self, (method, value): Variable, objects: &[ObjectId]) -> bool {
         self.subject.solution.is_some_and(|solution| {
-            let instances = solution.instances_of(self.id(method)).iter();
+            let instances = self.instances[method.index()].iter();
             instances.copied().any(|it| solution.variable_holds(it, value.into(), objects))
         })
     }

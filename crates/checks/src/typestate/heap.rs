@@ -77,8 +77,7 @@ impl Problem<'_> {
             fact.aliases.insert(result);
             return Some(Note::Loaded);
         }
-        let field = if let Slot::Field(field) = slot { Some(field) } else { None };
-        self.meet((place.0, result), field, fact);
+        self.meet((place.0, result), slot.field(), fact);
         None
     }
 

@@ -31,9 +31,12 @@ use crate::Subject;
 use crate::allowance::Allowance;
 use crate::taint::{Flow, Hop};
 
-/// An object that takes more steps is followed again, less far.
-const REACHES: [(Reach, u64); 3] =
-    [(Reach::Heap, 200_000), (Reach::Holders, 200_000), (Reach::Variables, u64::MAX)];
+/// Most objects are followed everywhere in far fewer steps.
+const FIRST_STEPS: u64 = 5_000;
+/// The other objects of a protocol share this many for each reachable method, as if there were at
+/// least `FEWEST_METHODS`. One that needs more than its share is followed again, less far.
+const STEPS_PER_METHOD: u64 = 10;
+const FEWEST_METHODS: u64 = 30_000;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Outcome {
@@ -47,6 +50,7 @@ pub struct Outcome {
     pub path_edges: u64,
 }
 
+#[derive(Default)]
 struct Followed {
     /// Each with the place of its illegal call.
     paths: Vec<((u32, u32), Vec<Hop>)>,
@@ -54,15 +58,15 @@ struct Followed {
     curtailed: Option<Hop>,
 }
 
-/// The subject must have points-to sets.
-pub fn analyse(subject: Subject<'_>, protocols: &[&Protocol]) -> Outcome {
+/// The subject must have points-to sets. Each protocol has a factor for the steps that it may take.
+pub fn analyse(subject: Subject<'_>, protocols: &[(&Protocol, u32)]) -> Outcome {
     let code = &tracing::debug_span!("lowering").in_scope(|| Code::new(subject));
-    let bindings = Vec::from_iter(protocols.iter().map(|it| Binding::new(code, it)));
+    let follow_each =
+        |&(protocol, effort): &(&Protocol, u32)| follow_all(&Binding::new(code, protocol), effort);
+    let by_rule: Vec<_> = protocols.par_iter().with_max_len(1).map(follow_each).collect();
     let (mut outcome, mut flows) = (Outcome::default(), Vec::new());
-    for (rule, binding) in bindings.iter().enumerate() {
-        let births = binding.births();
-        outcome.births.push(births.len() as u64);
-        let all: Vec<_> = births.par_iter().with_max_len(1).map(|it| follow(binding, it)).collect();
+    for (rule, all) in by_rule.into_iter().enumerate() {
+        outcome.births.push(all.len() as u64);
         for followed in all {
             flows.extend(followed.paths.into_iter().map(|(end, path)| (end, Flow { rule, path })));
             outcome.path_edges += followed.path_edges;
@@ -77,23 +81,50 @@ pub fn analyse(subject: Subject<'_>, protocols: &[&Protocol]) -> Outcome {
     Outcome { flows: flows.collect(), ..outcome }
 }
 
-fn follow(binding: &Binding, birth: &Birth) -> Followed {
-    let attempt = |(reach, most_steps)| {
-        let allowance = &Allowance::new(most_steps, binding.code.subject.is_to_stop);
-        let problem = &Problem::new(binding, birth, reach, allowance);
-        let found = tabulate(problem, &[problem.seed()], &allowance.is_to_stop);
-        if allowance.is_exceeded() {
-            return None;
-        }
-        let ends = BTreeSet::from_iter(found.visits().filter(|it| it.phase == Phase::Illegal));
-        let mut witnesses = found.witnesses(problem, &Vec::from_iter(ends));
-        witnesses.sort_by_key(|it| (it.target.method, it.target.at, it.steps.len()));
-        witnesses.dedup_by_key(|it| (it.target.method, it.target.at));
-        let paths = witnesses
-            .iter()
-            .map(|it| ((it.target.method.0, it.target.at), hops::of(problem, &it.steps)));
-        let curtailed = (reach != Reach::Heap).then(|| hops::birth(problem));
-        Some(Followed { paths: paths.collect(), path_edges: found.path_edges(), curtailed })
+/// In the order of the births.
+fn follow_all(binding: &Binding, effort: u32) -> Vec<Followed> {
+    let births = binding.births();
+    let first_try = |birth: &Birth| {
+        let followed = follow(binding, birth, Reach::Heap, tune("T1", FIRST_STEPS));
+        followed.or_else(|| (!binding.may_be_misused(birth)).then(Followed::default))
     };
-    REACHES.into_iter().find_map(attempt).expect("the last has no limit")
+    let tried: Vec<_> = births.par_iter().with_max_len(1).map(first_try).collect();
+    let methods = FEWEST_METHODS.max(binding.code.subject.ids.len() as u64);
+    let left = tried.iter().filter(|it| it.is_none()).count().max(1) as u64;
+    let share = (tune("T2", STEPS_PER_METHOD) * methods).saturating_mul(effort.into()) / left;
+    let tries = [
+        (Reach::Heap, Some(share).filter(|it| *it > 2 * tune("T1", FIRST_STEPS))),
+        (Reach::Holders, Some(share.max(tune("T1", FIRST_STEPS)))),
+        (Reach::Variables, Some(u64::MAX)),
+    ];
+    let try_again = |birth| {
+        let mut results =
+            tries.iter().filter_map(|(reach, steps)| follow(binding, birth, *reach, (*steps)?));
+        results.next().expect("the last try has no limit")
+    };
+    let all = tried.into_par_iter().zip(&births).with_max_len(1);
+    all.map(|(followed, birth)| followed.unwrap_or_else(|| try_again(birth))).collect()
+}
+
+fn tune(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |it| it.parse().unwrap())
+}
+
+/// `None` if it takes more steps.
+fn follow(binding: &Binding, birth: &Birth, reach: Reach, most_steps: u64) -> Option<Followed> {
+    let allowance = &Allowance::new(most_steps, binding.code.subject.is_to_stop);
+    let problem = &Problem::new(binding, birth, reach, allowance);
+    let found = tabulate(problem, &[problem.seed()], &allowance.is_to_stop);
+    if allowance.is_exceeded() {
+        return None;
+    }
+    let ends = BTreeSet::from_iter(found.visits().filter(|it| it.phase == Phase::Illegal));
+    let mut witnesses = found.witnesses(problem, &Vec::from_iter(ends));
+    witnesses.sort_by_key(|it| (it.target.method, it.target.at, it.steps.len()));
+    witnesses.dedup_by_key(|it| (it.target.method, it.target.at));
+    let paths = witnesses
+        .iter()
+        .map(|it| ((it.target.method.0, it.target.at), hops::of(problem, &it.steps)));
+    let curtailed = (reach != Reach::Heap).then(|| hops::birth(problem));
+    Some(Followed { paths: paths.collect(), path_edges: found.path_edges(), curtailed })
 }

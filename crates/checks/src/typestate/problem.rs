@@ -6,8 +6,8 @@ use std::sync::{Arc, OnceLock};
 use fixedbitset::FixedBitSet;
 use wala_callgraph::MethodIndex;
 use wala_ifds::{Exploded, Next};
+use wala_ir::FieldId;
 use wala_ir::ssa::{BlockId, Value};
-use wala_ir::{FieldId, TypeId};
 use wala_pointsto::ObjectId;
 
 use super::binding::{Binding, Birth};
@@ -65,9 +65,9 @@ pub(super) struct Problem<'a> {
     pub birth: &'a Birth,
     pub reach: Reach,
     pub facts: Facts,
-    allowance: &'a Allowance<'a>,
+    pub allowance: &'a Allowance<'a>,
     objects: Arc<[ObjectId]>,
-    takers: OnceLock<FixedBitSet>,
+    takers: OnceLock<Arc<FixedBitSet>>,
 }
 
 /// One step of the solver, which runs through nodes until paths meet or something happens.
@@ -106,27 +106,7 @@ impl<'a> Problem<'a> {
 
     /// The methods during which the object may be taken from an array or a collection.
     pub fn takers(&self) -> &FixedBitSet {
-        self.takers.get_or_init(|| {
-            let mut takers = Vec::new();
-            for (method, procedure) in self.code.procedures() {
-                let results = procedure.nodes.iter().filter_map(|node| match &node.action {
-                    Action::Load { result, slot: Slot::Element(_), .. } => Some(*result),
-                    Action::Call(call) if call.may_be_library => {
-                        let result = self.code.program().signature(call.method.descriptor).result;
-                        call.result.filter(|_| result == Some(TypeId::OBJECT))
-                    }
-                    _ => None,
-                });
-                let targets = procedure.calls().flat_map(|it| &it.1.targets);
-                let elements =
-                    targets.filter(|it| it.function.is_some()).map(|it| (it.method, Value(1)));
-                let variables = results.map(|it| (method, it)).chain(elements);
-                takers.extend(
-                    variables.filter(|it| self.code.may_hold(*it, &self.objects)).map(|it| it.0),
-                );
-            }
-            self.code.with_callers(takers)
-        })
+        self.takers.get_or_init(|| self.code.takers(&self.objects))
     }
 
     pub fn wait(&self, fact: &mut Fact) {
@@ -270,12 +250,7 @@ impl Walk<'_> {
 
     /// Whether this method may make a callin on the object.
     fn has_callin(&self) -> bool {
-        let Problem { binding, .. } = self.problem;
-        binding.callers_of_callins.contains(self.method.index())
-            && self.procedure.calls().any(|(_, call)| {
-                binding.meaning(call).is_some_and(|it| !it.callins.is_empty())
-                    && call.receiver.is_some_and(|it| self.problem.may_be_object((self.method, it)))
-            })
+        self.problem.binding.receivers_in(self.method).any(|it| self.problem.may_be_object(it))
     }
 
     /// Whether the value is other than zero or `null`, if that is known.
@@ -315,6 +290,7 @@ impl Walk<'_> {
 
     /// Takes an edge between blocks, through the phis.
     fn cross(&mut self, from: BlockId, to: BlockId, old: &Fact) {
+        self.problem.allowance.spend();
         let (procedure, block) = (self.procedure, self.procedure.body.block(to));
         let live = procedure.liveness().at_start(to);
         let is_live = |value| live.binary_search(&value).is_ok();

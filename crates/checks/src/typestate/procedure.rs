@@ -163,6 +163,12 @@ impl Procedure {
     }
 }
 
+impl Slot {
+    pub fn field(self) -> Option<FieldId> {
+        if let Self::Field(field) = self { Some(field) } else { None }
+    }
+}
+
 impl Call {
     /// What a target gets as its first parameters.
     pub fn passed<'c>(&'c self, target: &'c Target) -> &'c [Value] {

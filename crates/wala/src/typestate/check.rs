@@ -26,7 +26,7 @@ impl Analysis {
         };
         let protocols = distinct(protocols)?;
         let (outcome, overrun) = self.check(|it| wala_checks::typestate::analyse(it, &protocols));
-        let rules = Vec::from_iter(protocols.iter().map(|it| Rule {
+        let rules = Vec::from_iter(protocols.iter().map(|(it, _)| Rule {
             id: it.name.clone(),
             title: it.title.clone().unwrap_or_else(|| format!("Misuse of {}", it.name)),
             cwe: it.cwe,
@@ -44,7 +44,7 @@ impl Analysis {
                 .push("the reachable code makes no object that these protocols are for".to_owned());
         }
         let catalogue = program.catalogue();
-        let idle = protocols.iter().zip(&outcome.births).filter(|it| *it.1 == 0);
+        let idle = protocols.iter().map(|it| it.0).zip(&outcome.births).filter(|it| *it.1 == 0);
         for (protocol, class) in
             idle.flat_map(|(it, _)| it.classes.iter().map(move |class| (it, class)))
         {
@@ -62,8 +62,8 @@ impl Analysis {
         }
         if let Some(first) = outcome.curtailed.first() {
             warnings.push(format!(
-                "the objects of {} places, such as {}, go too far to be followed through all fields; \
-                 some misuses of them may be missed",
+                "some objects go too far to be followed through all fields, so misuses of them may \
+                 be missed: {} of {objects}, such as that of {}; `--effort` gives them more steps",
                 outcome.curtailed.len(),
                 step(first.clone()).place(),
             ));
@@ -88,18 +88,18 @@ impl Analysis {
 /// One that is given twice counts once.
 fn distinct<'p>(
     given: impl IntoIterator<Item = &'p Protocol>,
-) -> Result<Vec<&'p wala_typestate::Protocol>, Cause> {
-    let mut protocols: Vec<&wala_typestate::Protocol> = Vec::new();
-    for Protocol(protocol) in given {
-        match protocols.iter().find(|it| it.name == protocol.name) {
+) -> Result<Vec<(&'p wala_typestate::Protocol, u32)>, Cause> {
+    let mut protocols: Vec<(&wala_typestate::Protocol, u32)> = Vec::new();
+    for Protocol { automaton: protocol, effort } in given {
+        match protocols.iter().map(|it| it.0).find(|it| it.name == protocol.name) {
             _ if protocol.classes.is_empty() => {
                 return Err(Cause::ProtocolWithoutClass(protocol.name.clone()));
             }
-            Some(other) if *other != protocol => {
+            Some(other) if other != protocol => {
                 return Err(Cause::TwoProtocols(protocol.name.clone()));
             }
             Some(_) => {}
-            None => protocols.push(protocol),
+            None => protocols.push((protocol, *effort)),
         }
     }
     Ok(protocols)

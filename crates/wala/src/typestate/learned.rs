@@ -54,7 +54,7 @@ impl Learned {
 
     /// Signs that the experiment or its bound should be changed.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        let (protocol, counts) = (&self.protocol.0, self.outcome.counts);
+        let (protocol, counts) = (&self.protocol.automaton, self.outcome.counts);
         let mut warnings = Vec::from_iter(self.outcome.stop.map(|stop| {
             match stop {
                 Stop::States => {
@@ -101,7 +101,7 @@ impl Learned {
 
     /// Writes one of its files. It buffers by itself.
     pub fn write(&self, report: Report, mut out: impl Write) -> io::Result<()> {
-        let protocol = &self.protocol.0;
+        let protocol = &self.protocol.automaton;
         buffered(&mut out, |out| match report {
             Report::Protocol if self.is_complete() => write!(out, "{protocol}"),
             Report::Protocol => {
@@ -116,7 +116,7 @@ impl Learned {
 
 impl fmt::Display for Learned {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (protocol, counts) = (&self.protocol.0, self.outcome.counts);
+        let (protocol, counts) = (&self.protocol.automaton, self.outcome.counts);
         let (states, bound) = (protocol.states.len(), protocol.bound.unwrap_or(self.outline.bound));
         let plural = if states == 1 { "" } else { "s" };
         write!(f, "{}: {states} state{plural} at bound {bound}, ", protocol.name)?;

@@ -187,7 +187,8 @@ impl<'a> Learner<'a> {
         let outcome = result?;
         let mut protocol = outcome.machine.typestate(outline);
         protocol.bound = Some(bound);
-        let (protocol, outline, time) = (Protocol(protocol), outline.clone(), started.elapsed());
+        let (protocol, outline, time) =
+            (Protocol::new(protocol), outline.clone(), started.elapsed());
         Ok(Learned { protocol, outline, outcome, resumed, date, time })
     }
 }

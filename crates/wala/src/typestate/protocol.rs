@@ -12,7 +12,10 @@ use crate::error::Cause;
 /// An automaton over the calls that an object takes and the callbacks that it makes. It prints as
 /// its file.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Protocol(pub(super) wala_typestate::Protocol);
+pub struct Protocol {
+    pub(super) automaton: wala_typestate::Protocol,
+    pub(super) effort: u32,
+}
 
 impl Protocol {
     /// Reads a file that was written or learned, with this release or an earlier one.
@@ -25,24 +28,35 @@ impl Protocol {
         Self::of(&Text::new(Path::new("protocol"), text))
     }
 
+    /// Multiplies the steps that the check may spend on the objects that go far, by default by 1.
+    /// Zero counts as 1. It is no part of the file.
+    #[must_use]
+    pub fn effort(self, factor: u32) -> Self {
+        Self { effort: factor.max(1), ..self }
+    }
+
+    pub(super) fn new(automaton: wala_typestate::Protocol) -> Self {
+        Self { automaton, effort: 1 }
+    }
+
     fn of(file: &Text) -> Result<Self, Error> {
-        Ok(Self(wala_typestate::Protocol::read(file).map_err(Cause::File)?))
+        Ok(Self::new(wala_typestate::Protocol::read(file).map_err(Cause::File)?))
     }
 
     /// It is the id of the rule in findings.
     pub fn name(&self) -> &str {
-        &self.0.name
+        &self.automaton.name
     }
 
     /// Their names, the start first.
     pub fn states(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.0.states.iter().map(|state| &*state.name)
+        self.automaton.states.iter().map(|state| &*state.name)
     }
 
     /// Whether a new object may go through these events in a row. Each is the name of a callin,
     /// `on.` and the name of a callback, or `wait` for any callbacks or none.
     pub fn allows(&self, events: impl IntoIterator<Item = impl AsRef<str>>) -> bool {
-        let protocol = &self.0;
+        let protocol = &self.automaton;
         let step = |states: States, event: &str| match event.strip_prefix("on.") {
             _ if event == "wait" => Some(protocol.after_waiting(&states)),
             Some(name) => {
@@ -61,6 +75,6 @@ impl Protocol {
 
 impl fmt::Display for Protocol {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        self.automaton.fmt(f)
     }
 }
