@@ -85,16 +85,16 @@ pub fn analyse(subject: Subject<'_>, protocols: &[(&Protocol, u32)]) -> Outcome 
 fn follow_all(binding: &Binding, effort: u32) -> Vec<Followed> {
     let births = binding.births();
     let first_try = |birth: &Birth| {
-        let followed = follow(binding, birth, Reach::Heap, tune("T1", FIRST_STEPS));
+        let followed = follow(binding, birth, Reach::Heap, FIRST_STEPS);
         followed.or_else(|| (!binding.may_be_misused(birth)).then(Followed::default))
     };
     let tried: Vec<_> = births.par_iter().with_max_len(1).map(first_try).collect();
     let methods = FEWEST_METHODS.max(binding.code.subject.ids.len() as u64);
     let left = tried.iter().filter(|it| it.is_none()).count().max(1) as u64;
-    let share = (tune("T2", STEPS_PER_METHOD) * methods).saturating_mul(effort.into()) / left;
+    let share = (STEPS_PER_METHOD * methods).saturating_mul(effort.into()) / left;
     let tries = [
-        (Reach::Heap, Some(share).filter(|it| *it > 2 * tune("T1", FIRST_STEPS))),
-        (Reach::Holders, Some(share.max(tune("T1", FIRST_STEPS)))),
+        (Reach::Heap, Some(share).filter(|it| *it > 2 * FIRST_STEPS)),
+        (Reach::Holders, Some(share.max(FIRST_STEPS))),
         (Reach::Variables, Some(u64::MAX)),
     ];
     let try_again = |birth| {
@@ -104,10 +104,6 @@ fn follow_all(binding: &Binding, effort: u32) -> Vec<Followed> {
     };
     let all = tried.into_par_iter().zip(&births).with_max_len(1);
     all.map(|(followed, birth)| followed.unwrap_or_else(|| try_again(birth))).collect()
-}
-
-fn tune(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |it| it.parse().unwrap())
 }
 
 /// `None` if it takes more steps.

@@ -80,3 +80,24 @@ fn the_learned_protocol_of_async_task_finds_a_second_execute_in_an_apk() {
     let analysis = Program::open(apk).unwrap().analyse(Algorithm::ZeroOneCfa).unwrap();
     assert_marked(source, &analysis.typestate([&shipped("AsyncTask")]).unwrap());
 }
+
+#[test]
+fn objects_that_go_far_are_curtailed_with_a_warning_unless_there_is_more_effort() {
+    let each = |form: &str| String::from_iter((0..31).map(|at| form.replace('#', &at.to_string())));
+    let source = format!(
+        "class Link {{ void send() {{}} }}
+        class Main {{ static int n; {} public static void main(String[] a) {{
+            Link near = new Link(); {} {} {} near.send(); }} }}",
+        each("static Link far#;"),
+        each("far# = new Link();"),
+        "if (n > 0) n++;".repeat(1700),
+        each("far#.send();"),
+    );
+    let classes = compile(17, &[("Main.java", &source)]);
+    let (analysis, link) = (analyse(classes.path(), Jdk::None, 2), Protocol::parse(LINK).unwrap());
+    let found = analysis.typestate([&link]).unwrap();
+    assert!(found.warnings().any(|it| it.contains("32 of 32")), "{:?}", found.warnings().next());
+    assert_eq!(found.iter().len(), 1);
+    let found = analysis.typestate([&link.effort(2)]).unwrap();
+    assert_eq!((found.iter().len(), found.warnings().len()), (32, 0));
+}
