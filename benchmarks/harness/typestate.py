@@ -81,7 +81,7 @@ def _report_checks(tool: ours.Ours, programs: list[Workload]) -> None:
             workload.name,
             *(tables.number(found[count]) for count in ["methods", *counts]),
             *(tables.number(each, ".2f") for each in (alone, checked)),
-            f"{checked / alone:.2f}×",
+            f"{checked / alone:.2f}\N{MULTIPLICATION SIGN}",
         )
 
 

@@ -135,7 +135,7 @@ fn with_variables_alone_the_findings_are_the_calls_that_fail_on_the_jvm() {
     assert!(wrong.is_none(), "{}", excerpt(&source, *wrong.unwrap()));
 }
 
-/// `TYPESTATE_PROGRAMS=1200` and `--nocapture` give the figures of docs/typestate.md.
+/// `TYPESTATE_PROGRAMS=500` and `--nocapture` give the figures of docs/typestate.md.
 #[test]
 fn with_fields_they_differ_in_at_most_one_in_fifty() {
     let count = std::env::var("TYPESTATE_PROGRAMS").map_or(120, |it| it.parse().unwrap());
