@@ -61,11 +61,13 @@ impl Edit {
         self.output.as_deref().ok_or(Failure::NoOutput)
     }
 
+    fn unsign(&self, archive: &mut Archive) -> Result<(), wala::Error> {
+        archive.unsign();
+        if self.nested { archive.edit_nested(|nested| self.unsign(nested)) } else { Ok(()) }
+    }
+
     /// The jars inside come first, since they look up the old names in the one around them.
     fn rename(&self, archive: &mut Archive, renaming: &Renaming) -> Result<(), wala::edit::Error> {
-        if self.unsign {
-            archive.unsign();
-        }
         if self.nested {
             archive.edit_nested(|nested| self.rename(nested, renaming))?;
         }
@@ -74,9 +76,6 @@ impl Edit {
 
     /// All else that the flags ask of the input, or of one jar inside it.
     fn change(&self, archive: &mut Archive) -> Result<(), wala::Error> {
-        if self.unsign {
-            archive.unsign();
-        }
         if self.trace {
             archive.trace()?;
         }
@@ -104,6 +103,9 @@ impl Work for Edit {
         let (patches, program) =
             (patches.map_err(wala::Error::from)?, session.program(&self.program)?);
         let (mut archive, mut notes) = (program.edit()?, Vec::new());
+        if self.unsign {
+            self.unsign(&mut archive)?;
+        }
         for patches in patches {
             notes.extend(program.patch(&mut archive, &patches.nested(self.nested))?);
         }

@@ -64,8 +64,10 @@ fn a_folder_a_class_file_and_a_jmod_keep_their_form() {
 #[test]
 fn a_launcher_script_and_nested_jars_survive() {
     let sandbox = Sandbox::new();
-    let inner =
-        ("BOOT-INF/lib/inner.jar".to_owned(), zip_bytes(&[frameless("Inner")], Packing::Deflated));
+    let inner = (
+        "BOOT-INF/lib/inner.jar".to_owned(),
+        zip_bytes(&[frameless("Inner"), file("META-INF/A.SF", "")], Packing::Deflated),
+    );
     let outer = zip_bytes(
         &[manifest("App"), frameless("App"), inner, file("fake.jar", "")],
         Packing::Stored,
@@ -75,7 +77,7 @@ fn a_launcher_script_and_nested_jars_survive() {
         [&b"#!/bin/sh\nexec $JAVA_HOME/bin/java -jar \"$0\"\n"[..], &outer].concat(),
     );
     sandbox
-        .run("edit app.jar --rebuild --nested --rename Inner=Renamed -o out.jar")
+        .run("edit app.jar --rebuild --nested --unsign --rename Inner=Renamed -o out.jar")
         .ok()
         .warns("app.jar!/fake.jar is not a jar");
     assert_eq!(sandbox.shell("./out.jar").ok().out, "App");
