@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 use wala_edit::{Access, ClassFile, Hierarchy, Text};
 
-use super::java_types::{angled, own_signature, variables_in};
+use super::java_types::{angled, own_signature, type_parameters, variables_in};
 use crate::Result;
 use crate::classes::{Class, Classes};
 use crate::descriptor::{self, class_in, classes_in};
@@ -48,6 +48,11 @@ pub fn class_path(
         let mut file = if is_open { opened(&class, classes)? } else { class.file.clone() };
         if refused.contains(class.name()) {
             hide_unused(&mut file, words)?;
+        }
+        // All the supertypes of a raw type are raw, so a class that is to be erased must be generic.
+        if classes.is_erased(class.name()) && type_parameters(file.attributes()).is_empty() {
+            let signature = format!("<$:L{};>{}", descriptor::OBJECT, supertypes(&class));
+            file.attributes_mut().set_text("Signature", signature);
         }
         files.push((class.name().to_string(), file.to_bytes(hierarchy)?));
     }
@@ -125,19 +130,17 @@ fn opened(class: &Class, classes: &Classes) -> Result<ClassFile> {
     if class.is_local() {
         // No source can name a local class, so it poses as one at the top level.
         file.attributes_mut().remove("EnclosingMethod");
-        let signature = file.attributes().text("Signature");
-        let generic = signature.as_ref().and_then(|it| descriptor::split_type_parameters(it));
-        let erased = || {
-            [class.superclass()]
-                .into_iter()
-                .chain(file.interfaces().map(|it| &**it))
-                .map(descriptor::of_class)
-                .collect()
-        };
-        let supertypes = generic.map_or_else(erased, |it| it.1.to_owned());
         let variables =
             angled(variables_in(classes, class.name()).into_iter().map(|it| it.text), "");
-        file.attributes_mut().set_text("Signature", variables + &supertypes);
+        file.attributes_mut().set_text("Signature", variables + &supertypes(class));
     }
     Ok(file)
+}
+
+/// Its signature, without its type parameters.
+fn supertypes(class: &Class) -> String {
+    let signature = class.file.attributes().text("Signature");
+    let generic = signature.as_ref().and_then(|it| descriptor::split_type_parameters(it));
+    let names = [class.superclass()].into_iter().chain(class.file.interfaces().map(|it| &**it));
+    generic.map_or_else(|| names.map(descriptor::of_class).collect(), |it| it.1.to_owned())
 }
