@@ -39,6 +39,10 @@ impl Walk<'_> {
                 return false;
             }
         }
+        let is_passed = |it: &Target| call.passed(it).iter().any(|it| fact.aliases.has(*it));
+        if problem.reach == Reach::Method && call.targets.iter().any(is_passed) {
+            fact.states = problem.binding.protocol.all_states().into();
+        }
         if call.waits {
             problem.wait(fact);
         }
@@ -130,6 +134,9 @@ impl Problem<'_> {
     fn ways(&self, caller: MethodIndex, call: &Call, fact: &Fact) -> Ways {
         if call.targets.is_empty() {
             return Ways { is_library: true, ..Ways::default() };
+        }
+        if self.reach == Reach::Method {
+            return Ways { passes_by: true, waits: true, ..Ways::default() };
         }
         let (receiver, concerns) = (call.receiver.map(|_| call.arguments[0]), self.concerns(fact));
         // A receiver that is known to be the object, or its holder, does not dispatch elsewhere.
@@ -286,7 +293,7 @@ impl Problem<'_> {
     }
 
     pub fn return_to_any_caller(&self, exit: Point, next: &mut Next<Point>) {
-        if self.birth.at.is_none() || exit.phase == Phase::Throwing {
+        if self.birth.at.is_none() || self.reach == Reach::Method || exit.phase == Phase::Throwing {
             return;
         }
         let fact = self.facts.get(exit.fact);

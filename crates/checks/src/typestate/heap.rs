@@ -119,7 +119,7 @@ impl Problem<'_> {
         let is_followed = match self.reach {
             Reach::Heap => true,
             Reach::Holders => base.is_some(),
-            Reach::Variables => false,
+            Reach::Variables | Reach::Method => false,
         };
         if !is_followed || matches!(slot, Slot::Element(_)) && self.takers().is_clear() {
             return None;

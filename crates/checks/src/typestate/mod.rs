@@ -37,6 +37,8 @@ const FIRST_STEPS: u64 = 5_000;
 /// least `FEWEST_METHODS`. One that needs more than its share is followed again, less far.
 const STEPS_PER_METHOD: u64 = 10;
 const FEWEST_METHODS: u64 = 30_000;
+/// One that needs more within its own method is given up.
+const LAST_STEPS: u64 = 100_000;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Outcome {
@@ -95,12 +97,17 @@ fn follow_all(binding: &Binding, effort: u32) -> Vec<Followed> {
     let tries = [
         (Reach::Heap, Some(share).filter(|it| *it > 2 * FIRST_STEPS)),
         (Reach::Holders, Some(share.max(FIRST_STEPS))),
-        (Reach::Variables, Some(u64::MAX)),
+        (Reach::Variables, Some(share.max(FIRST_STEPS))),
+        (Reach::Method, Some(share.max(LAST_STEPS))),
     ];
     let try_again = |birth| {
         let mut results =
             tries.iter().filter_map(|(reach, steps)| follow(binding, birth, *reach, (*steps)?));
-        results.next().expect("the last try has no limit")
+        results.next().unwrap_or_else(|| {
+            let allowance = &Allowance::new(0, binding.code.subject.is_to_stop);
+            let problem = Problem::new(binding, birth, Reach::Method, allowance);
+            Followed { curtailed: Some(hops::birth(&problem)), ..Followed::default() }
+        })
     };
     let all = tried.into_par_iter().zip(&births).with_max_len(1);
     all.map(|(followed, birth)| followed.unwrap_or_else(|| try_again(birth))).collect()

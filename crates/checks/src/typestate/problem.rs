@@ -24,6 +24,8 @@ pub(super) enum Reach {
     /// Into other objects, for as long as a variable has those.
     Holders,
     Variables,
+    /// Through the variables of the method in which it is born.
+    Method,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

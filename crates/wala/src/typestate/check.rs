@@ -62,7 +62,7 @@ impl Analysis {
         }
         if let Some(first) = outcome.curtailed.first() {
             warnings.push(format!(
-                "some objects go too far to be followed through all fields, so misuses of them may \
+                "some objects go too far to be followed everywhere, so misuses of them may \
                  be missed: {} of {objects}, such as that of {}; `--effort` gives them more steps",
                 outcome.curtailed.len(),
                 step(first.clone()).place(),
