@@ -101,3 +101,23 @@ fn objects_that_go_far_are_curtailed_with_a_warning_unless_there_is_more_effort(
     let found = analysis.typestate([&link.effort(2)]).unwrap();
     assert_eq!((found.iter().len(), found.warnings().len()), (32, 0));
 }
+
+#[test]
+fn an_object_with_too_many_sets_of_aliases_is_still_checked_in_its_own_method() {
+    let each = |form: &str| String::from_iter((0..30).map(|at| form.replace('#', &at.to_string())));
+    let source = format!(
+        "class Link {{ void send() {{}} void close() {{}} }}
+        class Main {{ static boolean maybe; static void spread(Link link) {{ {} {} }}
+            public static void main(String[] a) {{
+                Link link = new Link(); spread(link); link.close();
+                link.send(); // illegal
+        }} }}",
+        each("Link v# = maybe ? link : null;"),
+        each("v#.hashCode();"),
+    );
+    let classes = compile(17, &[("Main.java", &source)]);
+    let analysis = analyse(classes.path(), Jdk::None, 2);
+    let found = analysis.typestate([&Protocol::parse(LINK).unwrap()]).unwrap();
+    assert_marked(&source, &found);
+    assert!(found.counts().any(|it| it == ("curtailed", 1)));
+}
