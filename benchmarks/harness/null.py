@@ -1,7 +1,7 @@
 """The share of dereferences that `wala-rs null` proves safe, and its time beside the call graph's.
 
 Shares leave out dereferences of `this` and of new objects. Times are of whole processes, which take
-turns. A query's own time is that of its check, from --stats.
+turns. A query is given both ways: its own time, from --stats, and its whole process.
 """
 
 import argparse
@@ -126,7 +126,7 @@ def percents(shares: list[float]) -> list[str]:
 
 def report_times(programs: list[Program], options: argparse.Namespace) -> None:
     whole = ["`cg`, s", "`null`, s", "ratio", "`--thin`, ratio"]
-    tables.header(["program"], [*whole, "median query over `cg`", "slowest"])
+    tables.header(["program"], [*whole, "median query", "slowest", "whole `--at`, ratio"])
     for program in programs:
         note(program.name)
         rounds = [
@@ -134,18 +134,20 @@ def report_times(programs: list[Program], options: argparse.Namespace) -> None:
             for _ in range(options.runs)
         ]
         graph, full, thin = (median(column) for column in zip(*rounds, strict=True))
-        queries = []
+        queries, ratios = [], []
         if options.queries:
             program.run("null", "--format", "json")
             found = json.loads(program.path("out").read_text())["dereferences"]
             for place in choose(found, options.queries):
-                program.run("null", "--at", place)
-                queries.append(program.check_seconds() / graph)
+                beside = program.run("cg")
+                ratios.append(program.run("null", "--at", place) / beside)
+                queries.append(program.check_seconds() / beside)
         tables.row(
             program.name,
             *(tables.number(each, ".2f") for each in (graph, full)),
             *(tables.times(each / graph) for each in (full, thin)),
             *(percents([median(queries), max(queries)]) if queries else ["", ""]),
+            tables.times(median(ratios) if ratios else None),
         )
 
 
