@@ -49,9 +49,13 @@ pub fn class_path(
         if refused.contains(class.name()) {
             hide_unused(&mut file, words)?;
         }
+        // Scala's local classes use type variables of methods that they do not name.
+        if classes.is_erased(class.name()) && class.is_local() {
+            remove_signatures(&mut file);
+        }
         // All the supertypes of a raw type are raw, so a class that is to be erased must be generic.
         if classes.is_erased(class.name()) && type_parameters(file.attributes()).is_empty() {
-            let signature = format!("<$:L{};>{}", descriptor::OBJECT, supertypes(&class));
+            let signature = format!("<$:L{};>{}", descriptor::OBJECT, supertypes(&file));
             file.attributes_mut().set_text("Signature", signature);
         }
         files.push((class.name().to_string(), file.to_bytes(hierarchy)?));
@@ -132,15 +136,21 @@ fn opened(class: &Class, classes: &Classes) -> Result<ClassFile> {
         file.attributes_mut().remove("EnclosingMethod");
         let variables =
             angled(variables_in(classes, class.name()).into_iter().map(|it| it.text), "");
-        file.attributes_mut().set_text("Signature", variables + &supertypes(class));
+        file.attributes_mut().set_text("Signature", variables + &supertypes(&class.file));
     }
     Ok(file)
 }
 
+fn remove_signatures(class: &mut ClassFile) {
+    class.attributes_mut().remove("Signature");
+    class.fields_mut().iter_mut().for_each(|it| _ = it.attributes_mut().remove("Signature"));
+    class.methods_mut().iter_mut().for_each(|it| _ = it.attributes_mut().remove("Signature"));
+}
+
 /// Its signature, without its type parameters.
-fn supertypes(class: &Class) -> String {
-    let signature = class.file.attributes().text("Signature");
+fn supertypes(class: &ClassFile) -> String {
+    let signature = class.attributes().text("Signature");
     let generic = signature.as_ref().and_then(|it| descriptor::split_type_parameters(it));
-    let names = [class.superclass()].into_iter().chain(class.file.interfaces().map(|it| &**it));
-    generic.map_or_else(|| names.map(descriptor::of_class).collect(), |it| it.1.to_owned())
+    let names = class.superclass().into_iter().chain(class.interfaces());
+    generic.map_or_else(|| names.map(|it| descriptor::of_class(it)).collect(), |it| it.1.to_owned())
 }
