@@ -19,7 +19,7 @@ fn with_program<T>(files: &Files, ask: impl FnOnce(&Program, &ScalaTypes) -> T) 
 }
 
 /// The bytes of the signature that a file has. Those of a pickle hold seven bits each, plus one.
-fn signature<'f>((name, bytes): &'f mut (String, Vec<u8>)) -> Option<&'f mut [u8]> {
+fn signature((name, bytes): &mut (String, Vec<u8>)) -> Option<&mut [u8]> {
     if name.ends_with(".tasty") {
         return Some(bytes);
     }
