@@ -43,7 +43,7 @@ def calls_that_run(workload: Workload, binary: Path) -> set[Edge]:
 
 
 def _traced(workload: Workload, binary: Path, scratch: Path) -> Command:
-    """What `java` needs to start a traced copy."""
+    """What `java` needs to start a traced copy of just the jars that are analysed."""
     edit: Command = [binary, "edit", "--trace", "--unsign", "--jdk", jdk()]
     if workload.boot_jar:
         call([*edit, "--nested", workload.boot_jar, "-o", scratch / "boot.jar"])
@@ -53,5 +53,4 @@ def _traced(workload: Workload, binary: Path, scratch: Path) -> Command:
     for jar, copy in zip(jars, copies, strict=True):
         others = ":".join(str(each) for each in jars if each != jar)
         call([*edit, jar, *(["--lib", others] if others else []), "-o", copy])
-    # The originals come last, for the jars that their manifests name.
-    return ["-cp", ":".join(map(str, [*copies, *workload.classpath])), workload.main]
+    return ["-cp", ":".join(map(str, copies)), workload.main]

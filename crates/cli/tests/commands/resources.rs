@@ -132,3 +132,28 @@ fn a_bad_file_is_an_error_that_names_it() {
     with("empty").ok();
     with("empty --reflection off").fails("--reflection");
 }
+
+#[test]
+fn a_provider_that_the_jdk_looks_up_by_hand_reaches_its_user() {
+    let main = r#"
+        import org.xml.sax.*;
+        import org.xml.sax.helpers.*;
+        @SuppressWarnings("deprecation")
+        public class Main {
+          public static class Own extends XMLFilterImpl {
+            @Override public ErrorHandler getErrorHandler() { hitOwn(); return null; }
+          }
+          static void hitOwn() { System.out.print("own"); }
+          public static void main(String[] args) throws Exception {
+            XMLReaderFactory.createXMLReader().getErrorHandler();
+          }
+        }"#;
+    let sandbox = Sandbox::new();
+    sandbox.compile(&[("Main.java", main), ("META-INF/services/org.xml.sax.driver", "Main$Own\n")]);
+    assert_eq!(sandbox.shell("$JAVA_HOME/bin/java -cp app.jar Main").ok().out, "own");
+    let edges =
+        sandbox.run("cg app.jar --entry Main --startup off --only app --format tsv").ok().out;
+    let is_wanted =
+        |it: &str| it.starts_with("Main.main") && it.contains("Main$Own.getErrorHandler");
+    assert!(edges.lines().any(is_wanted), "{edges}");
+}

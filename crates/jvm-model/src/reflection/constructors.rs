@@ -84,7 +84,11 @@ impl View<'_> {
             let is_meant = |ty| match site.standing {
                 _ if cast.is_some() => fits(ty) && self.may_run(site, ty),
                 Standing::Own => known.is_mentioned(ty),
-                Standing::Jdk => known.is_wished(ty) || self.is_beside(site, ty),
+                Standing::Jdk => {
+                    known.is_wished(ty)
+                        || self.is_beside(site, ty)
+                        || self.role(ty) != Some(Role::Jdk) && known.is_provider(ty)
+                }
                 Standing::Core => known.is_wished(ty),
             };
             for ty in classes.all().filter(|ty| is_meant(*ty)) {

@@ -120,8 +120,11 @@ impl Plugin for Reflective {
             hubs::ask(code, effects);
             proxies::forward(code, effects);
             annotations::ask_element(code, effects);
-        } else if code.role() == Role::Jdk && self.level != Reflection::Off {
-            services::hand_out(code, &self.apis, effects);
+        } else if self.level != Reflection::Off {
+            services::read_by_hand(code, effects);
+            if code.role() == Role::Jdk {
+                services::hand_out(code, &self.apis, effects);
+            }
         }
     }
 

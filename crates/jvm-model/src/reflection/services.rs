@@ -6,8 +6,9 @@
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
-use wala_callgraph::{Code, Effects, Global, Handling};
-use wala_ir::{Descriptor, InvokeKind, Program, Role, Symbol, TypeId};
+use wala_callgraph::{Code, Effects, Global, Handling, Literal};
+use wala_ir::ssa::{Constant, Op};
+use wala_ir::{ArchiveId, Descriptor, InvokeKind, Program, Role, Symbol, TypeId};
 
 use super::api::{Apis, Site};
 use super::question::{Asker, Operand, Question};
@@ -36,6 +37,33 @@ pub(super) fn hand_out(code: &Code, apis: &Apis, effects: &mut Effects) {
         let made = effects.load_global(made_providers(code.program));
         effects.give_back(made);
     }
+}
+
+/// Code that is older than `ServiceLoader`, such as SAX's, reads a provider's name by itself. A
+/// method that names such a file and returns a string may return each name in it.
+pub(super) fn read_by_hand(code: &Code, effects: &mut Effects) {
+    let (program, class_path) = (code.program, code.program.class_path());
+    if program.signature(program.method(code.method).descriptor).result != Some(TypeId::STRING) {
+        return;
+    }
+    let files = code.body.instructions().filter_map(|instruction| match instruction.op {
+        Op::Constant(Constant::String(text)) => Some(program.text(text)),
+        _ => None,
+    });
+    for file in files.filter(|it| it.len() > FOLDER.len() && it.starts_with(FOLDER)) {
+        for name in class_path.archive_ids().flat_map(|it| listed(program, it, file)) {
+            let name = effects.literal(Literal::String(program.symbol(&name)));
+            effects.give_back(name);
+        }
+    }
+}
+
+/// The names in one file of providers.
+fn listed(program: &Program, archive: ArchiveId, file: &str) -> Vec<String> {
+    let text = program.class_path().resource(archive, file).and_then(|it| text_of(&it.ok()?));
+    let lines = text.as_deref().unwrap_or_default().split(['\n', '\r']);
+    let names = lines.filter_map(|line| line.split('#').next()).map(str::trim);
+    names.filter(|it| !it.is_empty()).map(str::to_owned).collect()
 }
 
 /// The providers of each service. Those of the JDK's modules are read only if they are needed.
@@ -68,10 +96,7 @@ fn list(program: &Program, in_jdk: bool) -> FxHashMap<TypeId, Vec<TypeId>> {
             let Some(service) = name.strip_prefix(FOLDER).filter(|it| !it.is_empty()) else {
                 continue;
             };
-            let text = class_path.resource(archive, name).and_then(|it| text_of(&it.ok()?));
-            let lines = text.as_deref().unwrap_or_default().split(['\n', '\r']);
-            let names = lines.filter_map(|line| line.split('#').next()).map(str::trim);
-            names.filter(|it| !it.is_empty()).for_each(|provider| add(service, provider));
+            listed(program, archive, name).iter().for_each(|provider| add(service, provider));
         }
     }
     all

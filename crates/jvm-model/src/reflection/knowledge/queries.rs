@@ -43,7 +43,14 @@ impl Knowledge {
 
     /// Whether a jar lists it as a provider of a service of the JDK, or a user names it.
     pub fn is_provider(&self, ty: TypeId) -> bool {
-        let is_jdk = |ty: &TypeId| self.program.class(*ty).is_some_and(|it| it.role == Role::Jdk);
+        // SAX names its service after a property, `org.xml.sax.driver`, and not after a class.
+        let is_property = |name: &str| {
+            name.rsplit('/').next().is_some_and(|it| it.starts_with(char::is_lowercase))
+        };
+        let is_jdk = |ty: &TypeId| match self.program.class(*ty) {
+            Some(class) => class.role == Role::Jdk,
+            None => is_property(self.program.internal_name(*ty)),
+        };
         let mut services = self.providers.of_own_jars(&self.program).iter();
         self.is_hinted(ty)
             || services.any(|(service, providers)| providers.contains(&ty) && is_jdk(service))
