@@ -7,6 +7,7 @@ import sys
 
 from . import (
     android,
+    batch,
     best,
     definitions,
     droidbench,
@@ -27,6 +28,7 @@ from .workloads import Workload, all_workloads, install
 
 _REPORTS_WITH_OPTIONS = {
     "android": android.main,
+    "batch": batch.main,
     "droidbench": droidbench.main,
     "edit": edit.main,
     "kotlin-app": kotlin_app.main,

@@ -7,16 +7,17 @@ from . import edit_checks, peers, scalacg_truth, typestate
 from .machine import BENCHMARKS, BenchmarkError, call, folder, note
 
 _LINTERS = ["ruff==0.17.8", "mypy==2.5.0"]
-_SCRIPT = "../scripts/public-api"
+_OUTSIDE = ["../scripts/public-api", "../python/wala_rs"]
 
 
 def main() -> int:
     try:
         tools = _install_linters()
-        ruff = ["--no-cache", "--config", "pyproject.toml", ".", _SCRIPT]
+        ruff = ["--no-cache", "--config", "pyproject.toml", ".", *_OUTSIDE]
         call([tools / "ruff", "check", *ruff], BENCHMARKS)
         call([tools / "ruff", "format", "--diff", *ruff], BENCHMARKS)
-        call([tools / "mypy", "--cache-dir", folder("mypy-cache"), "harness", _SCRIPT], BENCHMARKS)
+        sources = ["harness", "drivers/two_nodes.py", *_OUTSIDE]
+        call([tools / "mypy", "--cache-dir", folder("mypy-cache"), *sources], BENCHMARKS)
         flowdroid = (peers.FLOWDROID, peers.FLOWDROID_ANDROID, peers.STUB_PLATFORM)
         for peer in (*peers.PEERS.values(), peers.TABULATION, peers.WALA_SLICER, *flowdroid):
             # A driver is always compiled with javac's warnings as errors.

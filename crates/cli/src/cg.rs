@@ -44,6 +44,7 @@ enum Format {
     Html,
     Probe,
     ProbeSummary,
+    Parquet,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -86,6 +87,7 @@ impl Work for Cg {
             Format::Graphml => graph.write(GraphFormat::GraphMl, scope, out),
             Format::Html => graph.write(GraphFormat::Html, scope, out),
             Format::Probe => graph.write(GraphFormat::Probe, scope, out),
+            Format::Parquet => graph.write(GraphFormat::Parquet, scope, out),
             Format::ProbeSummary => graph.write(GraphFormat::ProbeSummary, scope, out),
         })?;
         outputs.finish(run)

@@ -79,14 +79,32 @@ impl Command {
 
 /// In their order, up to the first that fails. `files` are those of the config that asks for them.
 pub fn run_all(commands: &[Command], files: &[PathBuf]) -> Result<Outcome, Failure> {
+    run_in(commands, files, &mut Session::default())
+}
+
+/// As [`run_all`], in a session that the caller looks at afterwards.
+pub fn run_in(
+    commands: &[Command],
+    files: &[PathBuf],
+    session: &mut Session,
+) -> Result<Outcome, Failure> {
+    let all = prepare(commands, files, session)?;
+    commands.iter().zip(&all).try_fold(Outcome::Done, |worst, (command, outputs)| {
+        Ok(worst.max(command.work().run(outputs, session)?))
+    })
+}
+
+/// Checks all their outputs and settings, and does no work.
+pub fn prepare(
+    commands: &[Command],
+    files: &[PathBuf],
+    session: &mut Session,
+) -> Result<Vec<Outputs>, Failure> {
     let inputs =
         Vec::from_iter(commands.iter().flat_map(|it| it.work().inputs()).chain(files.to_vec()));
     let all = commands.iter().map(|command| command.work().outputs(&inputs));
     let all = all.collect::<Result<Vec<_>, _>>()?;
     Outputs::check_apart(&all)?;
-    let mut session = Session::default();
-    commands.iter().try_for_each(|command| command.work().announce(&mut session))?;
-    commands.iter().zip(&all).try_fold(Outcome::Done, |worst, (command, outputs)| {
-        Ok(worst.max(command.work().run(outputs, &mut session)?))
-    })
+    commands.iter().try_for_each(|command| command.work().announce(session))?;
+    Ok(all)
 }

@@ -98,6 +98,7 @@ impl CheckFlags {
         let report = found.with_sources(&sources);
         let found = report.findings();
         warnings::print_some(found.warnings());
+        *session.findings.get_or_insert(0) += found.iter().len();
         let checked = Checked {
             time: checking,
             is_complete: found.is_complete(),

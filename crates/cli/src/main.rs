@@ -1,5 +1,7 @@
 //! The `wala-rs` command: flags, progress and exit codes around the `wala` crate.
 
+mod batch;
+mod batch_program;
 mod cg;
 mod command;
 mod compare;
@@ -72,6 +74,9 @@ enum Request {
     #[command(flatten)]
     Command(Command),
     Run(run::Run),
+    Batch(batch::Batch),
+    #[command(hide = true)]
+    BatchProgram(batch_program::BatchProgram),
     /// Print the JSON schema of config files, for editors
     #[command(after_help = "Example:\n  wala-rs schema > wala-rs.schema.json")]
     Schema,
@@ -110,6 +115,8 @@ fn run() -> Result<Outcome, Failure> {
     match line.request {
         Request::Command(command) => configured::run(command, name, given),
         Request::Run(run) => run.run(given),
+        Request::Batch(batch) => batch.run(),
+        Request::BatchProgram(program) => program.run(given),
         Request::Schema => {
             print(format!("{:#}\n", wala_config::schema()).as_bytes()).map(|()| Outcome::Done)
         }

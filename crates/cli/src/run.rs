@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args};
-use wala_config::{Group, Setting, Task};
+use wala_config::{Document, Group, Setting, Task};
 
-use crate::command::{Outcome, run_all};
+use crate::command::{Command, Outcome, run_all};
 use crate::configured::{self, from_file};
 use crate::failure::Failure;
 use crate::flags::{AnalysisFlags, ProgramFlags};
@@ -26,12 +26,23 @@ pub struct Run {
     #[command(flatten)]
     program: ProgramFlags,
     #[command(flatten)]
-    analysis: AnalysisFlags,
+    pub analysis: AnalysisFlags,
 }
 
 impl Run {
     pub fn run(&self, matches: &ArgMatches) -> Result<Outcome, Failure> {
-        let document = configured::read(&self.config)?;
+        let (commands, files) = self.commands(matches, |_| Ok(()))?;
+        run_all(&commands, &files)
+    }
+
+    /// What the file asks for once `adapt` has changed it, and the files that it is made of.
+    pub fn commands(
+        &self,
+        matches: &ArgMatches,
+        adapt: impl FnOnce(&mut Document) -> Result<(), Failure>,
+    ) -> Result<(Vec<Command>, Vec<PathBuf>), Failure> {
+        let mut document = configured::read(&self.config)?;
+        adapt(&mut document)?;
         let is_for_graph =
             |it: &Setting| matches!(it.key.group, Group::Output(_)) && it.key.fits(Some("cg"));
         let (output, shared): (Vec<_>, Vec<_>) =
@@ -55,6 +66,6 @@ impl Run {
                 [configured::typed_flags(matches), from_file(&task.settings), from_file(&shared)];
             configured::parse(task.command, &self.config, &given)
         };
-        run_all(&tasks.iter().map(command).collect::<Result<Vec<_>, _>>()?, &document.files)
+        Ok((tasks.iter().map(command).collect::<Result<_, _>>()?, document.files))
     }
 }

@@ -17,6 +17,8 @@ pub struct Session {
     results: Vec<(Config, &'static Analysed)>,
     need_points_to: Vec<Config>,
     tables: Vec<(Config, Vec<Algorithm>, &'static Table)>,
+    /// Of all the checks so far, if there was one.
+    pub findings: Option<usize>,
 }
 
 pub struct Analysed {
@@ -52,6 +54,10 @@ impl Session {
             self.need_points_to.push(config);
         }
         Ok(())
+    }
+
+    pub fn first_graph(&self) -> Option<&'static CallGraph> {
+        self.results.first().map(|it| it.1.graph)
     }
 
     pub fn program(&mut self, flags: &ProgramFlags) -> Result<&'static Program, Failure> {

@@ -71,7 +71,7 @@ pub fn write(run: &Analysed, checked: Option<&Checked>, out: &mut dyn Write) -> 
 }
 
 /// The most memory that was resident at once, where the system tells.
-fn peak_bytes() -> Option<u64> {
+pub fn peak_bytes() -> Option<u64> {
     let status = fs::read_to_string("/proc/self/status").ok()?;
     let kilobytes =
         status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"))?;

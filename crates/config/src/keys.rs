@@ -210,9 +210,18 @@ impl Shape {
 /// At the top of a file, they are those of `cg`.
 pub(crate) fn formats(command: Option<&str>) -> &'static [&'static str] {
     match command {
-        None | Some("cg") => {
-            &["text", "methods", "tsv", "json", "dot", "graphml", "html", "probe", "probe-summary"]
-        }
+        None | Some("cg") => &[
+            "text",
+            "methods",
+            "tsv",
+            "json",
+            "dot",
+            "graphml",
+            "html",
+            "probe",
+            "probe-summary",
+            "parquet",
+        ],
         Some("slice") => &["text", "lines", "json"],
         Some("table") => &["text", "csv", "markdown", "latex", "json"],
         Some("find") => &["text", "tsv", "json"],

@@ -48,7 +48,8 @@ impl Error {
             NotAPlace(_) => ErrorKind::Setting,
             NoEntry { .. } | NoManifestClass { .. } | NoMain { .. } => ErrorKind::NoMatch,
             NothingPublic { .. } | OnlyAbstract { .. } | NoMethod { .. } => ErrorKind::NoMatch,
-            Threads(_) => ErrorKind::System,
+            Threads(_) | Unwritable { .. } => ErrorKind::System,
+            Batch(_) => ErrorKind::Setting,
             Learning(wala_typestate::Error::Start { .. } | wala_typestate::Error::Write { .. }) => {
                 ErrorKind::System
             }
@@ -235,6 +236,10 @@ pub(crate) enum Cause {
     NoMethod { program: String, pattern: String, near: Vec<String> },
     #[error("cannot read {}: {cause}\n  check the path and its permissions", path.display())]
     Unreadable { path: PathBuf, cause: io::Error },
+    #[error("cannot write {}: {cause}\n  check the path, its permissions and the free space", path.display())]
+    Unwritable { path: PathBuf, cause: io::Error },
+    #[error("{0}")]
+    Batch(String),
     #[error("{}: {fault}\n  {advice}", path.display())]
     Malformed { path: PathBuf, fault: String, advice: &'static str },
     #[error(

@@ -53,6 +53,7 @@
 
 mod analysis;
 pub mod android;
+pub mod batch;
 mod budget;
 mod cancellation;
 mod catalogue;

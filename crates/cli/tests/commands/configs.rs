@@ -225,6 +225,7 @@ fn each_ready_config_runs_and_the_schema_is_current() {
     let files = files_under(repository_root().join("configs"));
     files.iter().for_each(|(name, bytes)| sandbox.write(name, bytes));
     let expected = [
+        ("batch.toml", 0, ""),
         ("library.toml", 0, "com.shop.Cart.empty()V\t"),
         ("precise.toml", 0, "by selective-2obj"),
         ("quick.toml", 0, "by rta"),
@@ -248,6 +249,7 @@ fn each_ready_config_runs_and_the_schema_is_current() {
             .prints(printed);
     }
     assert!(sandbox.read("report.html").starts_with("<!DOCTYPE html>"));
+    assert!(sandbox.path("edges.parquet").is_file());
     sandbox.run("why graph.json --to *.pay").ok();
     let is_current = sandbox.run("schema").ok().out == sandbox.read("wala-rs.schema.json");
     assert!(is_current, "run `wala-rs schema > configs/wala-rs.schema.json`");

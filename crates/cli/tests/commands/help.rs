@@ -21,6 +21,7 @@ fn each_command_has_examples() {
         "find",
         "edit",
         "run",
+        "batch",
         "schema",
         "completions",
     ] {

@@ -2,6 +2,8 @@
 
 mod android_inputs;
 #[cfg(unix)]
+mod batch;
+#[cfg(unix)]
 mod browser;
 mod budgets;
 mod builds;

@@ -8,6 +8,7 @@ mod html;
 mod json;
 mod lines;
 mod method_name;
+pub(crate) mod parquet;
 pub(crate) mod probe;
 pub(crate) mod saved;
 mod view;
@@ -42,6 +43,8 @@ pub enum GraphFormat {
     Probe,
     /// Likewise, with all that is outside the application as one method. It has no other [`Extent`].
     ProbeSummary,
+    /// Apache Parquet, with a row for each edge, for DuckDB, pandas and the like.
+    Parquet,
 }
 
 /// How much of a [`CallGraph`] to write.
@@ -90,6 +93,7 @@ impl CallGraph {
             GraphFormat::Html => html::write(&View::new(self, scope), None, out),
             GraphFormat::GraphMl => graphml::write(&View::new(self, scope), out),
             GraphFormat::Probe => probe::write(&View::new(self, scope), out),
+            GraphFormat::Parquet => parquet::write(&View::new(self, scope), out),
             GraphFormat::ProbeSummary => probe::write_summary(self, out),
         })
     }

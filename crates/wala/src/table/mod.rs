@@ -5,6 +5,7 @@ mod report;
 use std::time::{Duration, Instant};
 
 pub use report::TableFormat;
+pub(crate) use report::csv_text;
 use serde_json::Value;
 
 use crate::{Algorithm, CallGraph, Config, Counts, Error, Program};

@@ -160,7 +160,7 @@ fn with_commas(number: u64) -> String {
 }
 
 /// A spreadsheet would take some starts for a formula's.
-fn csv_text(text: &str) -> String {
+pub(crate) fn csv_text(text: &str) -> String {
     let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
     match text.contains([',', ';', '"']) {
         true => format!("\"{guard}{}\"", text.replace('"', "\"\"")),
