@@ -59,7 +59,9 @@ class Graph:
 
         @functools.cache
         def size(position: int, from_inside: bool) -> int:
-            return len((counted if from_inside else inward).intersection(self.target_sets[position]))
+            return len(
+                (counted if from_inside else inward).intersection(self.target_sets[position])
+            )
 
         return sum(
             size(position, caller in inside)

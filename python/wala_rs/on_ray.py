@@ -91,7 +91,9 @@ def run_batch(
                 print(f"{count - len(waiting)} of {count} parts are done", file=sys.stderr)
     except ray.exceptions.RayError as error:
         cause = getattr(error, "cause", error)
-        raise BatchError(f"{cause}\n  what is done is kept, and the same command resumes") from error
+        raise BatchError(
+            f"{cause}\n  what is done is kept, and the same command resumes"
+        ) from error
     finally:
         for each in waiting:
             ray.cancel(each)
