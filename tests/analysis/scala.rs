@@ -137,6 +137,20 @@ fn the_graphs_nest() {
     }
 }
 
+#[test]
+fn they_nest_where_a_superclass_is_missing() {
+    let source = "package p; class Known { void local() {} } class Gone extends Known {}
+        public class Main extends Gone {
+          public static void main(String[] args) { call(new Main()); }
+          static void call(Known known) { known.local(); }
+        }";
+    let classes = wala_testkit::compile(17, &[("p/Main.java", source)]);
+    std::fs::remove_file(classes.path().join("p/Gone.class")).unwrap();
+    let program = fixture::open_with_libraries(&[classes.path()], Vec::new(), None);
+    let graphs = Algorithm::TCA.map(|it| analyse(&program, "p", it, QUICK));
+    assert!(graphs.iter().all(|it| it.find("p.Known.local()V").is_some()));
+}
+
 /// By the names of the methods, and through the classes that the analysis made.
 fn calls_by_name(graph: &CallGraph) -> BTreeMap<&str, BTreeSet<&str>> {
     let mut calls = BTreeMap::<_, BTreeSet<_>>::new();

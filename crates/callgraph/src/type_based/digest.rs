@@ -95,9 +95,13 @@ impl Digester<'_> {
                         .for_each(|it| self.pass_this(call, target, it, &mut digest.this));
                 }
                 (None, Callee::Static(_), _) => unreachable!("it has one target"),
-                (None, Callee::Instance(Dispatch { selector, .. }), _) if goes_by_name => {
+                (None, Callee::Instance(Dispatch { bound, selector }), _) if goes_by_name => {
                     let (name, descriptor) = selector.name(self.program);
                     digest.ask(call, Ask::Name((name, (!takes_overloads).then_some(descriptor))));
+                    if self.may_be_inherited_unseen(selector) {
+                        let (among, within) = (Among::Instantiated, smallvec![bound]);
+                        digest.ask(call, Ask::Question(Question { selector, among, within }));
+                    }
                 }
                 (None, Callee::Instance(Dispatch { bound, selector }), None) => {
                     let (among, within) = (Among::Instantiated, smallvec![bound]);
@@ -144,6 +148,19 @@ impl Digester<'_> {
             || program.element_type(bound).is_some()
             || self.algorithm < TypeAlgorithm::Instantiated && !(takes_overloads && is_virtual());
         needs_no_object.then_some(id)
+    }
+
+    /// A class with a missing supertype may have this method without having one of its name, and
+    /// the finer algorithms take it so.
+    fn may_be_inherited_unseen(&self, selector: Selector) -> bool {
+        let is_open =
+            |id| self.program.method(id).access.intersects(Access::PUBLIC | Access::PROTECTED);
+        self.algorithm == TypeAlgorithm::InstantiatedNames
+            && match selector {
+                Selector::Fixed(_) => true,
+                Selector::Virtual(id) => !is_open(id),
+                Selector::Unresolved(..) => false,
+            }
     }
 
     /// One for each distinct origin of the receiver.
