@@ -56,7 +56,7 @@ def _report(options: argparse.Namespace) -> list[str]:
         if part == "wala":
             _against_wala(opposed, ours, options.reuse)
         else:
-            faults += _algorithms(workloads, ours, _SETUPS[part])
+            faults += _algorithms(workloads, ours, _SETUPS[part], not options.no_ra)
     return faults
 
 
@@ -76,7 +76,7 @@ def _graph(ours: Ours, workload: Workload, algorithm: str, setup: Setup) -> Grap
     return Graph.parse(ours.graph(workload, algorithm, setup))
 
 
-def _algorithms(workloads: list[Workload], ours: Ours, setup: Setup) -> list[str]:
+def _algorithms(workloads: list[Workload], ours: Ours, setup: Setup, with_ra: bool) -> list[str]:
     """Prints a row for each program and algorithm, and returns what is wrong."""
     print(f"\nWith {' '.join(setup.flags) or 'the default flags'}:")
     numbers = ["methods", "app methods", "edges", "app edges", "recall", "seconds"]
@@ -85,7 +85,7 @@ def _algorithms(workloads: list[Workload], ours: Ours, setup: Setup) -> list[str
     for workload in workloads:
         coarser: Graph | None = None
         reached = {}
-        for algorithm in ALGORITHMS:
+        for algorithm in ALGORITHMS if with_ra else ALGORITHMS[1:]:
             result = ours.measure(workload, algorithm, setup)
             graph = _graph(ours, workload, algorithm, setup)
             breaks = chain_breaks(graph, coarser) if coarser else []
@@ -177,6 +177,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="A,B",
         help=f"the tables, of {', '.join(parts)} (default: all)",
     )
+    add("--no-ra", action="store_true", help="leave out ra, which takes most of the time")
     add("--reuse", action="store_true", help="take WALA's saved results, and add what they lack")
     add("--peers-only", action="store_true", help="only run WALA, and save its results")
     add("--wala-on-large", action="store_true", help="run WALA on the compilers too")
