@@ -110,6 +110,18 @@ fn a_method_that_would_grow_too_large_records_less() {
 }
 
 #[test]
+fn an_empty_finalizer_stays_empty() {
+    let sandbox = Sandbox::new();
+    sandbox.jar(
+        "app.jar",
+        &[class_with_main("A", "").method("protected finalize()V", "return").file()],
+    );
+    sandbox.run("edit app.jar --trace -o traced.jar").ok();
+    let listed = sandbox.shell("$JAVA_HOME/bin/javap -p -c -cp traced.jar A").ok();
+    listed.prints("Recorder.enter").prints("finalize();\n    Code:\n       0: return");
+}
+
+#[test]
 fn mistakes_are_named_and_never_stop_the_traced_program() {
     let sandbox = Sandbox::new();
     sandbox.run("edit shop.jar --trace -o traced.jar").ok();

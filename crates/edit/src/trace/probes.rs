@@ -46,7 +46,7 @@ fn show(name: &str, place: String) -> Vec<Instruction> {
 impl Host {
     /// Gives the number of instructions that it added.
     pub fn probe(&self, method: &mut Method, position: usize, depth: Depth) -> Result<usize> {
-        if !method.has_code() || depth == Depth::Nothing {
+        if !method.has_code() || depth == Depth::Nothing || is_empty_finalizer(method)? {
             return Ok(0);
         }
         let here = format!("{}.{}.{}", self.name, method.name(), method.descriptor());
@@ -126,6 +126,12 @@ fn under_arguments(
     let wipes =
         references.flat_map(|it| [Instruction::push(0), Instruction::Store(Kind::Int, it.1)]);
     stores.chain(probe).chain(loads).chain(wipes).collect()
+}
+
+/// The JVM never runs one, and a probe would make it finalise every object of the class.
+fn is_empty_finalizer(method: &Method) -> Result<bool> {
+    let is_finalizer = method.name() == "finalize" && method.descriptor() == "()V";
+    Ok(is_finalizer && method.code()?.is_some_and(|code| code.first() == code.last()))
 }
 
 fn makes_lambda(site: &crate::Dynamic) -> bool {
