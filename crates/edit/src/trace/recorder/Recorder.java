@@ -10,14 +10,16 @@ import java.util.concurrent.ConcurrentHashMap;
  * JDK in the middle of the program.
  */
 public final class Recorder {
-  /** Null for good if the JDK's own core is traced, which the recorder could not use in its turn. */
-  private static final ConcurrentHashMap<String, Place> PLACES =
-      System.err == null ? null : new ConcurrentHashMap<>();
+  /** It is off if the JDK's own core is traced, which the recorder could not use in its turn. */
+  private static final boolean IS_ON = System.err != null;
 
+  private static final ConcurrentHashMap<String, Place> PLACES =
+      IS_ON ? new ConcurrentHashMap<>() : null;
   /** The traced classes that have run, by their internal names. */
-  private static final ConcurrentHashMap<String, Class<?>> CALLERS = new ConcurrentHashMap<>();
+  private static final ConcurrentHashMap<String, Class<?>> CALLERS =
+      IS_ON ? new ConcurrentHashMap<>() : null;
   /** Set while a thread records: a class loader that the recorder sets to work may be traced. */
-  private static final ThreadLocal<Boolean> BUSY = new ThreadLocal<>();
+  private static final ThreadLocal<Boolean> BUSY = IS_ON ? new ThreadLocal<>() : null;
 
   private static final int ENTER = 0;
   private static final int CALL = 1;
@@ -28,43 +30,40 @@ public final class Recorder {
 
   /** A method starts. Its class is null if the class file is older than Java 5. */
   public static void enter(Class<?> owner, String place) {
-    if (isNew(place, null)) {
+    if (IS_ON && isNew(place, null)) {
       record(ENTER, owner, place);
     }
   }
 
   /** A call whose target does not depend on a receiver is next. */
   public static void call(String place) {
-    if (isNew(place, null)) {
+    if (IS_ON && isNew(place, null)) {
       record(CALL, null, place);
     }
   }
 
   /** A call on this receiver is next. */
   public static void call(Object receiver, String place) {
-    if (receiver != null && isNew(place, receiver.getClass())) {
+    if (IS_ON && receiver != null && isNew(place, receiver.getClass())) {
       record(CALL, receiver, place);
     }
   }
 
   /** A call has found this class by its name. */
   public static void loaded(Object found, String place) {
-    if (found != null && PLACES != null) {
+    if (IS_ON && found != null) {
       record(LOADED, found, place);
     }
   }
 
   /** The JVM has made this lambda, whose class a call graph knows by this name. */
   public static void made(Object lambda, String name) {
-    if (isNew(name, lambda.getClass())) {
+    if (IS_ON && isNew(name, lambda.getClass())) {
       record(MADE, lambda, name);
     }
   }
 
   private static boolean isNew(String text, Class<?> subject) {
-    if (PLACES == null) {
-      return false;
-    }
     Place place = PLACES.get(text);
     return place == null || !place.hasSeen(subject);
   }
