@@ -12,7 +12,8 @@ fn only_what_works_is_accepted() {
     let with = |flags: &str| sandbox.run(&format!("cg shop.jar {flags}"));
     for algo in ["0obj", "+2obj", "obj", "2objs", "selective-2cfa", "99999999999cfa"] {
         with(&format!("--algo {algo}"))
-            .fails("ra, cha, rta, 0cfa, 0-1cfa, 0-1-container-cfa, 1cfa, 2cfa…, 1obj");
+            .fails("ra, cha, rta, 0cfa, 0-1cfa, 0-1-container-cfa, tca-names")
+            .warns("tca-expand-this, 1cfa, 2cfa…, 1obj");
     }
     with("--reflection all").fails("off, constants, full");
     with("--startup maybe").fails("--startup");
