@@ -69,19 +69,22 @@ def whole_jdk(editor: Editor) -> list[str]:
         flags: Command = ["--add-modules", "ALL-SYSTEM"]
         modules = sorted(module.name for module in source.iterdir())
         before = _unlinked(names, flags, [])
-        after = _unlinked(names, [*flags, *_patches(edited, modules)], [])
+        after = _unlinked(names, [*flags, *_patches(source, edited, modules)], [])
     tables.header(["program"], _COLUMNS)
     tally.row("JDK 17", [len(names) - len(before), len(names) - len(after)])
     return faults + _newly_unlinked(before, after)
 
 
-def _patches(edited: Path, modules: list[str]) -> Command:
+def _patches(source: Path, edited: Path, modules: list[str]) -> Command:
     """Flags that run a JVM on the edited modules. What the edit has added goes into java.base."""
     flags: Command = [f"--patch-module={module}={edited / module}" for module in modules]
     packages = set()
-    for added in [each for each in edited.iterdir() if each.is_dir() and each.name not in modules]:
-        packages |= {file.parent.relative_to(edited) for file in added.rglob("*.class")}
-        shutil.copytree(added, edited / "java.base" / added.name, dirs_exist_ok=True)
+    for path in [each.relative_to(edited) for each in edited.rglob("*.class")]:
+        if not (source / path).exists():
+            inner = Path(*path.parts[1:]) if path.parts[0] in modules else path
+            packages.add(inner.parent)
+            (edited / "java.base" / inner.parent).mkdir(parents=True, exist_ok=True)
+            (edited / path).rename(edited / "java.base" / inner)
     readers = ",".join(["ALL-UNNAMED", *(each for each in modules if each != "java.base")])
     return flags + [f"--add-exports=java.base/{'.'.join(it.parts)}={readers}" for it in packages]
 

@@ -1,10 +1,12 @@
 """Records the calls that a workload really makes, with `edit --trace`, and scores a graph."""
 
 import functools
+import shutil
 import tempfile
 from collections.abc import Set
 from pathlib import Path
 
+from . import classpath
 from .chain import Graph
 from .edges import Edge
 from .jars import standing_alone
@@ -52,5 +54,8 @@ def _traced(workload: Workload, binary: Path, scratch: Path) -> Command:
     copies = [scratch / f"{number}.jar" for number in range(len(jars))]
     for jar, copy in zip(jars, copies, strict=True):
         others = ":".join(str(each) for each in jars if each != jar)
-        call([*edit, jar, *(["--lib", others] if others else []), "-o", copy])
+        if any(each.name != "module-info" for each in classpath.classes([jar])):
+            call([*edit, jar, *(["--lib", others] if others else []), "-o", copy])
+        else:
+            shutil.copy(jar, copy)
     return ["-cp", ":".join(map(str, copies)), workload.main]
