@@ -20,11 +20,11 @@ from wala_rs.on_ray import run_batch
 def main() -> None:
     before, programs, config, results = int(sys.argv[1]), *map(Path, sys.argv[2:])
     os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
-    node = {"num_cpus": 1, "node_ip_address": "127.0.0.1", "object_store_memory": 100 << 20}
+    node = {"num_cpus": 1, "object_store_memory": 100 << 20}
     cluster = Cluster(initialize_head=True, head_node_args={**node, "include_dashboard": False})
     try:
         doomed = cluster.add_node(**node)
-        ray.init(address=cluster.address, _node_ip_address="127.0.0.1")
+        ray.init(address=cluster.address)
         with ThreadPoolExecutor() as pool:
             batch = pool.submit(run_batch, programs, config, results)
             while len(list(results.glob("programs/*/*/record.json"))) < before and not batch.done():
