@@ -114,7 +114,7 @@ def _workload(editor: Editor, workload: Workload, scratch: Path) -> list[str]:
             shutil.copy(jar, result)
     names = [each.name for each in classpath.classes(jars) if each.name != "module-info"]
     before, after = _unlinked(names, [], jars), _unlinked(names, [], edited)
-    old, new = _launch(workload, jars), _launch(workload, edited)
+    old, new = workload.launch(jars), workload.launch(edited)
     if workload.boot_jar:
         editor.both(workload.boot_jar, copy, scratch / "boot.jar", ["--nested"])
         old, new = ["-jar", workload.boot_jar], ["-jar", scratch / "boot.jar"]
@@ -138,17 +138,12 @@ def _unsigned(files: Files) -> Files:
     return {name: content for name, content in files.items() if not _is_signature(name)}
 
 
-def _launch(workload: Workload, jars: list[Path]) -> Command:
-    return ["-cp", ":".join(map(str, jars)), workload.main]
-
-
 def _output(workload: Workload, launch: Command, place: Path) -> Files:
     """What a run prints and writes. A server's answers are checked as it gives them."""
     shutil.rmtree(place, ignore_errors=True)
     inputs, out = Path(shutil.copytree(workload.inputs, place / "in")), place / "out"
     out.mkdir()
-    args = [arg.replace("{out}", str(out)).replace("{host}", server.HOST) for arg in workload.args]
-    command: Command = [jdk() / "bin/java", "-Xverify:all", *launch, *args]
+    command: Command = [jdk() / "bin/java", "-Xverify:all", *launch, *workload.arguments(out)]
     if workload.session:
         server.drive(command, inputs, workload.session)
         return {"answers": b"\n" * len(workload.session.requests)}

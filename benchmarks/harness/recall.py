@@ -79,7 +79,7 @@ def _touched(workload: Workload) -> set[str]:
     saved = folder("results", workload.name) / "touched.txt"
     if is_stale(saved, [*workload.inputs.iterdir(), *workload.classpath, jdk() / "release"]):
         note(f"recording what runs in {workload.name}")
-        launch: Command = ["-cp", workload.joined_classpath, workload.main]
+        launch = workload.launch(workload.classpath)
         if workload.boot_jar:
             launch = ["-jar", workload.boot_jar]
         touched = parse_touched(run(workload, [*TOUCHED_FLAGS, *launch]))
@@ -92,8 +92,7 @@ def run(workload: Workload, launch: Command) -> str:
     with tempfile.TemporaryDirectory() as out, tempfile.TemporaryDirectory() as copy:
         # Some programs write where they run.
         inputs = Path(shutil.copytree(workload.inputs, copy, dirs_exist_ok=True))
-        args = [arg.replace("{out}", out).replace("{host}", server.HOST) for arg in workload.args]
-        command = [jdk() / "bin/java", *launch, *args]
+        command = [jdk() / "bin/java", *launch, *workload.arguments(out)]
         if workload.session:
             return server.drive(command, inputs, workload.session)
         return call(command, inputs)

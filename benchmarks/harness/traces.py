@@ -58,4 +58,4 @@ def _traced(workload: Workload, binary: Path, scratch: Path) -> Command:
             call([*edit, jar, *(["--lib", others] if others else []), "-o", copy])
         else:
             shutil.copy(jar, copy)
-    return ["-cp", ":".join(map(str, copies)), workload.main]
+    return workload.launch(copies)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from . import boot, maven
-from .machine import BENCHMARKS, BenchmarkError, folder, install_debian
-from .server import Request, Session
+from .machine import BENCHMARKS, BenchmarkError, Command, folder, install_debian
+from .server import HOST, Request, Session
 
 OUTSIDE_VARIABLE = "SCALA_PROGRAMS_DIR"
 
@@ -73,6 +73,14 @@ class Workload:
     @property
     def joined_classpath(self) -> str:
         return ":".join(map(str, self.classpath))
+
+    def launch(self, jars: list[Path]) -> Command:
+        """What `java` needs to start it from these jars."""
+        return ["-cp", ":".join(map(str, jars)), self.main]
+
+    def arguments(self, out: Path | str) -> list[str]:
+        """Those of its run, which writes into the folder `out`."""
+        return [arg.replace("{out}", str(out)).replace("{host}", HOST) for arg in self.args]
 
 
 def all_workloads() -> dict[str, Workload]:
