@@ -15,6 +15,7 @@ from statistics import median
 from . import apks, flowdroid, heap, leaks, ours, tables
 from .flowdroid import Analysis, Task
 from .machine import BenchmarkError, Command, folder, note
+from .options import parser_of
 from .process import timed
 
 _TASKS: dict[str, Task] = {"cg": "graph", "taint": "defaults"}
@@ -35,22 +36,18 @@ Measures = dict[tuple[str, str], Measure]
 def main(arguments: list[str]) -> int:
     options = _parser().parse_args(arguments)
     ours.forget_sdk()
-    try:
-        binary = options.binary.resolve() if options.binary else ours.build()
-        apps = {name: apks.install(name) for name in options.apps}
-        if not options.alone:
-            flowdroid.platform()
-        deadline = time.monotonic() + 60 * options.minutes
-        own = {
-            (app, job): run_ours(binary, app, apk, job, options.runs)
-            for app, apk in apps.items()
-            for job in (*_TASKS, _BUILT_IN)
-        }
-        is_all_reached = print_reach(apps)
-        theirs = {} if options.alone else run_peer(apps, options.heap, deadline)
-    except BenchmarkError as error:
-        note(f"error: {error}")
-        return 1
+    binary = options.binary or ours.build()
+    apps = {name: apks.install(name) for name in options.apps}
+    if not options.alone:
+        flowdroid.platform()
+    deadline = time.monotonic() + 60 * options.minutes
+    own = {
+        (app, job): run_ours(binary, app, apk, job, options.runs)
+        for app, apk in apps.items()
+        for job in (*_TASKS, _BUILT_IN)
+    }
+    is_all_reached = print_reach(apps)
+    theirs = {} if options.alone else run_peer(apps, options.heap, deadline)
     print_costs(own, theirs)
     print_sizes(own, theirs)
     note(f"\nthe graphs, findings and logs are in {folder('results', 'android')}")
@@ -58,13 +55,8 @@ def main(arguments: list[str]) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="benchmarks/run android",
-        description=__doc__,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
+    parser = parser_of("android", __doc__)
     add = parser.add_argument
-    add("--binary", type=Path, metavar="PATH", help="default: cargo build --release")
     add("--apps", nargs="+", choices=apks.APPS, default=list(apks.APPS), help="default: all")
     add("--alone", action="store_true", help="leave out FlowDroid")
     add("--runs", type=int, default=3, metavar="N", help="of wala-rs, for a median; default: 3")

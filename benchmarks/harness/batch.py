@@ -18,7 +18,7 @@ from statistics import fmean, median
 
 from . import tables
 from .machine import BENCHMARKS, REPOSITORY, BenchmarkError, Command, call, folder, jdk, note
-from .options import executable, positive, some_of
+from .options import parser_of, positive, some_of
 from .ours import build
 from .workloads import all_workloads, install
 
@@ -29,11 +29,7 @@ _DAMAGED_SHARE = 10
 
 def main(arguments: list[str]) -> int:
     options = _parser().parse_args(arguments)
-    try:
-        _report(options)
-    except BenchmarkError as error:
-        note(f"error: {error}")
-        return 1
+    _report(options)
     return 0
 
 
@@ -164,12 +160,11 @@ def _install_wheel(work: Path, wheel: Path | None) -> Path:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="benchmarks/run batch", description=__doc__)
+    parser = parser_of("batch", __doc__)
     add, parts = parser.add_argument, ["whole", "killed", "ray"]
     choice = some_of({part: part for part in parts})
     add("--parts", type=choice, default=parts, metavar="A,B", help=f"of {', '.join(parts)}")
     add("--jars", type=positive, default=500, metavar="N", help="intact ones (default: 500)")
     add("--algo", default="0-1cfa", metavar="NAME", help="default: 0-1cfa")
-    add("--binary", type=executable, metavar="FILE", help="this wala-rs, in place of a build")
     add("--wheel", type=Path, metavar="FILE", help="this wheel, in place of a build")
     return parser

@@ -19,7 +19,8 @@ from . import flowdroid, leaks, tables
 from .flowdroid import Analysis
 from .leaks import Pair
 from .machine import BENCHMARKS, BenchmarkError, Command, folder, note
-from .ours import forget_sdk, scorer_options
+from .options import parser_of
+from .ours import build, forget_sdk
 from .process import timed
 
 LABELS = BENCHMARKS / "droidbench/labels.toml"
@@ -64,22 +65,16 @@ class Score:
 def main(arguments: list[str]) -> int:
     options = _parser().parse_args(arguments)
     forget_sdk()
-    try:
-        cases = chosen(read_cases(LABELS), options.cases)
-        apks = find_apks(Path(os.environ.get("DROIDBENCH_DIR") or ""), cases)
-        tools: dict[str, Findings] = {}
-        if options.peer != "only":
-            binary = options.binary.resolve()
-            if not binary.is_file():
-                raise BenchmarkError(f"{binary} does not exist: build it, or give --binary")
-            for tool, flags in _SETUPS.items():
-                command: Command = [binary, "taint", *flags]
-                tools[tool] = {name: run_ours(tool, command, name, apks[name]) for name in apks}
-        if options.peer != "none":
-            tools[flowdroid.LABEL] = run_peer(apks, reuse=options.peer == "reuse")
-    except BenchmarkError as error:
-        note(f"error: {error}")
-        return 1
+    cases = chosen(read_cases(LABELS), options.cases)
+    apks = find_apks(Path(os.environ.get("DROIDBENCH_DIR") or ""), cases)
+    tools: dict[str, Findings] = {}
+    if options.peer != "only":
+        binary = options.binary or build()
+        for tool, flags in _SETUPS.items():
+            command: Command = [binary, "taint", *flags]
+            tools[tool] = {name: run_ours(tool, command, name, apks[name]) for name in apks}
+    if options.peer != "none":
+        tools[flowdroid.LABEL] = run_peer(apks, reuse=options.peer == "reuse")
     print_totals(cases, tools)
     tools.pop(_SAME_FILE, None)
     print_categories(cases, tools)
@@ -90,8 +85,7 @@ def main(arguments: list[str]) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = scorer_options(__doc__)
-    parser.prog = "benchmarks/run droidbench"
+    parser = parser_of("droidbench", __doc__)
     parser.add_argument(
         "--cases",
         type=lambda text: text.split(","),

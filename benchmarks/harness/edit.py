@@ -4,8 +4,8 @@ import argparse
 import shlex
 
 from . import edit_checks, edit_speed
-from .machine import BenchmarkError, note
-from .options import executable, positive, some_of
+from .machine import note
+from .options import parser_of, positive, some_of
 from .ours import build
 from .workloads import Workload, all_workloads, install
 
@@ -15,12 +15,7 @@ _LARGE = ("dotty", "scalac", "ecj")
 
 def main(arguments: list[str]) -> int:
     options = _parser().parse_args(arguments)
-    try:
-        faults = _report(options)
-    except BenchmarkError as error:
-        faults = [str(error)]
-    except KeyboardInterrupt:
-        return 130
+    faults = _report(options)
     for fault in faults:
         note(f"error: {fault}")
     return 1 if faults else 0
@@ -46,7 +41,7 @@ def _installed(workloads: list[Workload]) -> list[Workload]:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="benchmarks/run edit", description=__doc__)
+    parser = parser_of("edit", __doc__)
     add = parser.add_argument
     add(
         "--parts",
@@ -66,6 +61,5 @@ def _parser() -> argparse.ArgumentParser:
         metavar="A,B",
         help=f"(default: all; against ASM, {','.join(_LARGE)})",
     )
-    add("--binary", type=executable, metavar="FILE", help="this wala-rs, in place of a build")
     add("--runs", type=positive, default=5, metavar="N", help="for a median (default: 5)")
     return parser

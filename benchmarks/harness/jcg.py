@@ -24,7 +24,8 @@ from pathlib import Path
 from .jcg_judge import Graph, Verdict, judge, needs_whole_graph
 from .jcg_truth import Class, read_class
 from .machine import BenchmarkError, call, jdk, note
-from .ours import scorer_options
+from .options import parser_of
+from .ours import build
 
 
 @dataclass(frozen=True)
@@ -43,30 +44,24 @@ class Result:
     failed: bool = False
 
 
-def main() -> int:
-    options = _options()
-    try:
-        cases = select(find_cases(_suite()), options.cases)
-        binary = options.binary.resolve()
-        if not (binary.is_file() and os.access(binary, os.X_OK)):
-            raise BenchmarkError(f"{binary} is no program\n  build wala-rs, or give --binary")
-        home = jdk()
-        with ThreadPoolExecutor(options.jobs) as pool:
-            results = list(pool.map(lambda case: score(case, binary, home), cases))
-    except BenchmarkError as error:
-        note(f"error: {error}")
-        return 1
+def main(arguments: list[str]) -> int:
+    options = _options(arguments)
+    cases = select(find_cases(_suite()), options.cases)
+    binary = options.binary or build()
+    home = jdk()
+    with ThreadPoolExecutor(options.jobs) as pool:
+        results = list(pool.map(lambda case: score(case, binary, home), cases))
     print(report(results))
     return int(any(result.failed for result in results))
 
 
-def _options() -> argparse.Namespace:
-    parser = scorer_options(__doc__)
+def _options(arguments: list[str]) -> argparse.Namespace:
+    parser = parser_of("jcg", __doc__)
     parser.add_argument("--cases", metavar="NAME,…", help="cases or categories; default: all")
     parser.add_argument(
         "--jobs", type=int, default=1, metavar="N", help="cases to analyse at once; default: 1"
     )
-    options = parser.parse_args()
+    options = parser.parse_args(arguments)
     if options.jobs < 1:
         parser.error("--jobs must be at least 1")
     return options

@@ -9,9 +9,9 @@ import json
 import re
 from pathlib import Path
 
-from . import classpath, kotlin_build, leaks, tables
-from .machine import BenchmarkError, Command, call, jdk, note
-from .ours import scorer_options
+from . import classpath, kotlin_build, leaks, ours, tables
+from .machine import BenchmarkError, Command, call, jdk
+from .options import parser_of
 from .recall import parse_touched
 
 Leak = tuple[str, str]
@@ -19,15 +19,9 @@ Leak = tuple[str, str]
 
 
 def main(arguments: list[str]) -> int:
-    binary = scorer_options(__doc__).parse_args(arguments).binary.resolve()
-    try:
-        if not binary.is_file():
-            raise BenchmarkError(f"{binary} does not exist: build it, or give --binary")
-        app = kotlin_build.build()
-        results = [report_leaks(binary, app), report_methods(binary, app)]
-    except BenchmarkError as error:
-        note(f"error: {error}")
-        return 1
+    binary = parser_of("kotlin-app", __doc__).parse_args(arguments).binary or ours.build()
+    app = kotlin_build.build()
+    results = [report_leaks(binary, app), report_methods(binary, app)]
     return 0 if all(results) else 1
 
 

@@ -7,13 +7,13 @@ turns. A query is given both ways: its own time, from --stats, and its whole pro
 import argparse
 import json
 import random
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean, median
 
 from . import ours, tables, workloads
 from .machine import BenchmarkError, Command, folder, install_debian, jdk, note
+from .options import parser_of
 from .process import timed
 
 BCEL = "bcel"
@@ -74,22 +74,19 @@ class Program:
         return float(phases["check"] + phases["write"])
 
 
-def main() -> int:
-    parser = ours.scorer_options(__doc__)
+def main(arguments: list[str]) -> int:
+    parser = parser_of("null", __doc__)
     parser.add_argument("--programs", default=DEFAULT_PROGRAMS, help=f"default: {DEFAULT_PROGRAMS}")
     parser.add_argument("--runs", type=int, default=3, help="for each time; default: 3")
     parser.add_argument("--queries", type=int, default=15, help="for --at; default: 15")
     parser.add_argument("--only", choices=["shares", "times"], help="one of the two tables")
-    options = parser.parse_args()
-    try:
-        programs = [find(name, options.binary) for name in options.programs.split(",")]
-        if options.only != "times":
-            report_shares(programs)
-        if options.only != "shares":
-            report_times(programs, options)
-    except BenchmarkError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 2
+    options = parser.parse_args(arguments)
+    options.binary = options.binary or ours.build()
+    programs = [find(name, options.binary) for name in options.programs.split(",")]
+    if options.only != "times":
+        report_shares(programs)
+    if options.only != "shares":
+        report_times(programs, options)
     return 0
 
 

@@ -1,4 +1,4 @@
-"""The kinds of value that the reports' options take."""
+"""What the reports' command lines share."""
 
 import argparse
 import shutil
@@ -7,6 +7,19 @@ from pathlib import Path
 from typing import TypeVar
 
 T = TypeVar("T")
+
+
+def parser_of(report: str, description: str | None) -> argparse.ArgumentParser:
+    """The parser of `benchmarks/run REPORT`, with the option that all reports have."""
+    parser = argparse.ArgumentParser(
+        prog=f"benchmarks/run {report}".strip(),
+        description=description,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument(
+        "--binary", type=executable, metavar="FILE", help="this wala-rs, in place of a build"
+    )
+    return parser
 
 
 def some_of(choices: Mapping[str, T]) -> Callable[[str], list[T]]:

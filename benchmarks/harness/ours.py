@@ -1,6 +1,5 @@
 """Builds and measures wala-rs."""
 
-import argparse
 import json
 import os
 from dataclasses import dataclass
@@ -30,21 +29,6 @@ LIKE_PEERS = Setup("wala-rs", ("--reflection", "off", "--startup", "off"))
 
 def with_threads(count: int) -> Setup:
     return Setup(f"wala-rs threads {count}", (*LIKE_PEERS.flags, "--threads", str(count)))
-
-
-def scorer_options(description: str | None) -> argparse.ArgumentParser:
-    """The options of a command that scores a suite, with a binary that is already built."""
-    parser = argparse.ArgumentParser(
-        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument(
-        "--binary",
-        type=Path,
-        default=REPOSITORY / "target/release/wala-rs",
-        metavar="PATH",
-        help="default: target/release/wala-rs, as it was last built",
-    )
-    return parser
 
 
 def forget_sdk() -> None:

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Set
 
 from . import chain, classpath, peers, tables
 from .chain import Graph
-from .machine import BenchmarkError, note
-from .options import executable, positive, some_of
+from .machine import note
+from .options import parser_of, positive, some_of
 from .ours import DEFAULTS, LIKE_PEERS, Ours, Setup, build
 from .peers import WALA
 from .ratios import Comparison, mean
@@ -27,14 +27,7 @@ _SHOWN = 8
 
 def main(arguments: list[str]) -> int:
     options = _parser().parse_args(arguments)
-    try:
-        faults = _report(options)
-    except BenchmarkError as error:
-        note(f"error: {error}")
-        return 1
-    except KeyboardInterrupt:
-        note("stopped; --reuse keeps WALA's results so far")
-        return 130
+    faults = _report(options)
     for fault in faults:
         note(f"error: {fault}")
     return 1 if faults else 0
@@ -167,7 +160,7 @@ def _walas(workload: Workload, reuse: bool) -> Result:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="benchmarks/run scala", description=__doc__)
+    parser = parser_of("scala", __doc__)
     add, workloads, parts = parser.add_argument, _scala_workloads(), [*_SETUPS, "wala"]
     add("--workloads", type=some_of(workloads), metavar="A,B", help=f"of {', '.join(workloads)}")
     add(
@@ -181,6 +174,5 @@ def _parser() -> argparse.ArgumentParser:
     add("--reuse", action="store_true", help="take WALA's saved results, and add what they lack")
     add("--peers-only", action="store_true", help="only run WALA, and save its results")
     add("--wala-on-large", action="store_true", help="run WALA on the compilers too")
-    add("--binary", type=executable, metavar="FILE", help="this wala-rs, in place of a build")
     add("--runs", type=positive, default=3, metavar="N", help="for a median (default: 3)")
     return parser

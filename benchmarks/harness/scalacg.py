@@ -24,8 +24,9 @@ from pathlib import Path
 
 from . import scalacg_truth as truth
 from . import tables
-from .machine import BenchmarkError, Command, call, jdk, note
-from .ours import scorer_options
+from .machine import BenchmarkError, Command, call, jdk
+from .options import parser_of
+from .ours import build
 
 ALGORITHMS = ["ra", "tca-names", "tca-bounds", "tca-expand", "tca-expand-this"]
 _OPERATORS = {":": "$colon", "+": "$plus", "-": "$minus", "=": "$eq", "*": "$times"}
@@ -99,12 +100,12 @@ class Score:
         self.equal_programs += before == len(self.extra) + len(self.fewer)
 
 
-def main() -> int:
-    parser = scorer_options(__doc__)
+def main(arguments: list[str]) -> int:
+    parser = parser_of("scalacg", __doc__)
     parser.add_argument("--programs", default="", metavar="REGEX", help="default: all")
     parser.add_argument("--algos", default=",".join(ALGORITHMS), metavar="A,B", help="default: all")
     parser.add_argument("--jobs", type=int, default=1, metavar="N", help="programs at once")
-    options = parser.parse_args()
+    options = parser.parse_args(arguments)
     suite = Path(os.environ.get("SCALACG_DIR") or "").resolve()
     folders = sorted(it.parent for it in suite.glob("programs/*/source.scala"))
     folders = [it for it in folders if re.search(options.programs, it.name)]
@@ -112,25 +113,22 @@ def main() -> int:
     scores = {algorithm: Score() for algorithm in options.algos.split(",")}
 
     def analyse_all(program: Path) -> tuple[list[truth.Call], list[Graph]]:
-        graphs = [analyse(options.binary.resolve(), program, libraries, it) for it in scores]
+        graphs = [analyse(binary, program, libraries, it) for it in scores]
         return truth.calls_that_run(program, libraries), graphs
 
-    try:
-        if not folders:
-            raise BenchmarkError("SCALACG_DIR has no such program\n  --help gives its layout")
-        truth.recorder()
-        with ThreadPoolExecutor(max(options.jobs, 1)) as pool:
-            for program, (ran, graphs) in zip(folders, pool.map(analyse_all, folders), strict=True):
-                labelled = "ra" if program.name.startswith("tests.ra.") else "tca-expand-this"
-                for (algorithm, score), graph in zip(scores.items(), graphs, strict=True):
-                    score.add_run(graph, ran)
-                    if algorithm == labelled:
-                        source = (program / "source.scala").read_text("latin-1")
-                        marks = truth.marks(program / "classes")
-                        score.add_labels(graph, program.name.rpartition(".")[2], source, marks)
-    except BenchmarkError as error:
-        note(f"error: {error}")
-        return 1
+    if not folders:
+        raise BenchmarkError("SCALACG_DIR has no such program\n  --help gives its layout")
+    binary = options.binary or build()
+    truth.recorder()
+    with ThreadPoolExecutor(max(options.jobs, 1)) as pool:
+        for program, (ran, graphs) in zip(folders, pool.map(analyse_all, folders), strict=True):
+            labelled = "ra" if program.name.startswith("tests.ra.") else "tca-expand-this"
+            for (algorithm, score), graph in zip(scores.items(), graphs, strict=True):
+                score.add_run(graph, ran)
+                if algorithm == labelled:
+                    source = (program / "source.scala").read_text("latin-1")
+                    marks = truth.marks(program / "classes")
+                    score.add_labels(graph, program.name.rpartition(".")[2], source, marks)
     report(scores)
     return int(any(score.missed for score in scores.values()))
 

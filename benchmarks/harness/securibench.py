@@ -15,8 +15,9 @@ import os
 from pathlib import Path
 
 from . import tables
-from .machine import BENCHMARKS, BenchmarkError, Command, call, jdk, note
-from .ours import scorer_options
+from .machine import BENCHMARKS, BenchmarkError, Command, call, jdk
+from .options import parser_of
+from .ours import build
 
 Line = tuple[str, int]
 """A file under `securibench/micro`, and a line's number."""
@@ -31,17 +32,13 @@ CORRECTIONS = [
 ]
 
 
-def main() -> int:
-    options = scorer_options(__doc__).parse_args()
-    try:
-        suite = Path(os.environ.get("SECURIBENCH_DIR") or "")
-        sources = read_sources(suite)
-        marked = lines_with(sources, "/* BAD */")
-        real = corrected(marked, sources)
-        found = analyse(suite, options.binary.resolve())
-    except BenchmarkError as error:
-        note(f"error: {error}")
-        return 1
+def main(arguments: list[str]) -> int:
+    options = parser_of("securibench", __doc__).parse_args(arguments)
+    suite = Path(os.environ.get("SECURIBENCH_DIR") or "")
+    sources = read_sources(suite)
+    marked = lines_with(sources, "/* BAD */")
+    real = corrected(marked, sources)
+    found = analyse(suite, options.binary or build())
     tables.header(["category"], ["flows", "found", "false alarms", "recall", "precision"])
     for category in sorted({name.partition("/")[0] for name in sources}):
         tables.row(category, *score(within(real, category), within(found, category)))

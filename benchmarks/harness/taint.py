@@ -20,6 +20,7 @@ from . import maven, ours, peers, tables
 from .classfile import methods_with_code
 from .jars import standing_alone
 from .machine import BENCHMARKS, BenchmarkError, Command, folder, jdk, note
+from .options import parser_of
 from .process import timed
 
 Flow = tuple[str, ...]
@@ -49,38 +50,31 @@ class Application:
     entries: list[str]
 
 
-def main() -> int:
-    options = _options()
-    try:
-        binary = options.binary.resolve() if options.binary else ours.build()
-        applications = [prepare(name) for name in options.applications.split(",")]
-        peers.install(peers.FLOWDROID)
-        times = ["wala-rs seconds", f"{peers.FLOWDROID.label} seconds", "ratio"]
-        counts = ["findings: both / wala-rs alone / FlowDroid alone", "sinks, likewise"]
-        tables.header(["application", "the JDK's code"], ["entry points", *times, *counts])
-        for application in applications:
-            for library in options.jdk.split(","):
-                tables.row(*compare(application, library, binary, options))
-    except BenchmarkError as error:
-        note(f"error: {error}")
-        return 1
+def main(arguments: list[str]) -> int:
+    options = _options(arguments)
+    binary = options.binary or ours.build()
+    applications = [prepare(name) for name in options.applications.split(",")]
+    peers.install(peers.FLOWDROID)
+    times = ["wala-rs seconds", f"{peers.FLOWDROID.label} seconds", "ratio"]
+    counts = ["findings: both / wala-rs alone / FlowDroid alone", "sinks, likewise"]
+    tables.header(["application", "the JDK's code"], ["entry points", *times, *counts])
+    for application in applications:
+        for library in options.jdk.split(","):
+            tables.row(*compare(application, library, binary, options))
     note(f"the findings and their differences are in {folder('results', 'taint')}")
     return 0
 
 
-def _options() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+def _options(arguments: list[str]) -> argparse.Namespace:
+    parser = parser_of("taint", __doc__)
     add = parser.add_argument
-    add("--binary", type=Path, metavar="PATH", help="default: cargo build --release")
     add(
         "--applications", default=",".join(APPLICATIONS), metavar="A,B", help="default: %(default)s"
     )
     add("--jdk", default="jdk,none", choices=["jdk", "none", "jdk,none"], help="default: both")
     add("--runs", type=int, default=3, metavar="N", help="of wala-rs, for a median; default: 3")
     add("--limit", type=int, default=120, metavar="SECONDS", help=_LIMIT)
-    return parser.parse_args()
+    return parser.parse_args(arguments)
 
 
 def prepare(name: str) -> Application:

@@ -15,6 +15,7 @@ from statistics import median
 
 from . import options, ours, tables, workloads
 from .machine import REPOSITORY, BenchmarkError, Command, call, folder, jdk, note
+from .options import parser_of
 from .process import timed
 from .workloads import Workload
 
@@ -24,17 +25,13 @@ _DRIVER = REPOSITORY / "crates/typestate/java/wala/learn"
 _SEQUENCES = 200
 
 
-def main() -> int:
-    given = _options()
-    try:
-        binary = given.binary or ours.build()
-        if given.learn:
-            _report_learning(binary, given.experiments)
-        else:
-            _report_checks(ours.Ours(binary, given.runs), given.workloads)
-    except BenchmarkError as error:
-        note(f"error: {error}")
-        return 1
+def main(arguments: list[str]) -> int:
+    given = _options(arguments)
+    binary = given.binary or ours.build()
+    if given.learn:
+        _report_learning(binary, given.experiments)
+    else:
+        _report_checks(ours.Ours(binary, given.runs), given.workloads)
     note(f"the results are in {folder('results', 'typestate')}")
     return 0
 
@@ -47,20 +44,17 @@ def lint() -> None:
         call([jdk() / "bin/javac", "-Xlint:all", "-Werror", "-d", classes, *plain])
 
 
-def _options() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+def _options(arguments: list[str]) -> argparse.Namespace:
+    parser = parser_of("typestate", __doc__)
     programs = workloads.all_workloads()
     files = {file.stem.removesuffix("Experiment"): file for file in EXPERIMENTS.glob("*.java")}
     add = parser.add_argument
-    add("--binary", type=options.executable, metavar="PATH", help="default: cargo build --release")
     add("--runs", type=options.positive, default=3, metavar="N", help="for a median; default: 3")
     usual = [each for each in programs.values() if not each.scala_only and not each.large]
     add("--workloads", type=options.some_of(programs), default=usual, metavar="A,B")
     add("--learn", action="store_true", help="learn, and do not check")
     add("--experiments", type=options.some_of(files), default=sorted(files.values()), metavar="A,B")
-    return parser.parse_args()
+    return parser.parse_args(arguments)
 
 
 def _report_checks(tool: ours.Ours, programs: list[Workload]) -> None:

@@ -1,5 +1,3 @@
-import contextlib
-import io
 import os
 import struct
 import tempfile
@@ -142,7 +140,4 @@ class SuiteTest(unittest.TestCase):
 
     def test_the_folder_must_be_named(self) -> None:
         self.enterContext(mock.patch.dict(os.environ, {"JCG_DIR": ""}))
-        self.enterContext(mock.patch("sys.argv", ["jcg"]))
-        errors = self.enterContext(contextlib.redirect_stderr(io.StringIO()))
-        self.assertEqual(jcg.main(), 1)
-        self.assertIn("JCG_DIR is not set", errors.getvalue())
+        self.assertRaisesRegex(BenchmarkError, "JCG_DIR is not set", jcg.main, [])
