@@ -11,7 +11,7 @@ use std::fmt::Write;
 use std::time::Instant;
 use std::{env, fs};
 
-use wala::dataflow::{EdgeKind, Flow, Icfg, Node, Problem, Supergraph};
+use wala::dataflow::{EdgeKind, Flow, Icfg, Node, Position, Problem, Supergraph};
 use wala::{Analysis, CallGraph, Config, Jdk, Op, Program, Reflection, Role};
 
 /// The fact that always holds. The others are the numbers of definitions.
@@ -59,14 +59,14 @@ impl<'g> Definitions<'g> {
     }
 
     fn made_at(&self, node: Node<'g>) -> Option<u32> {
-        let (method, index) = self.graph.position(node);
-        *self.made.get(method as usize)?.get(index as usize)?
+        let Position { procedure, index } = self.graph.position(node);
+        *self.made.get(procedure as usize)?.get(index as usize)?
     }
 
     /// The graph in which accesses matter, and the calls that can lead to one or fail to come back.
     fn thinned(&self, analysis: &Analysis) -> impl Supergraph<Node = Node<'g>> {
         let (graph, calls) = (self.graph, analysis.call_graph());
-        let method_of = move |node| graph.position(node).0 as usize;
+        let method_of = move |node| graph.position(node).procedure as usize;
         let is_access = |node| {
             self.made_at(node).is_some()
                 || self.reads.binary_search_by_key(&node, |it| it.0).is_ok()
@@ -122,7 +122,7 @@ impl<'g> Definitions<'g> {
         let list = |words: &mut Vec<u32>, nodes: &mut dyn Iterator<Item = Node<'g>>| {
             let positions = Vec::from_iter(nodes.map(|node| graph.position(node)));
             words.push(positions.len() as u32);
-            words.extend(positions.into_iter().flat_map(<[u32; 2]>::from));
+            words.extend(positions.into_iter().flat_map(|it| [it.procedure, it.index]));
         };
         for node in calls.methods().flat_map(|method| graph.nodes(method)) {
             words.extend([self.made_at(node).unwrap_or(ZERO), node.is_exceptional().into()]);

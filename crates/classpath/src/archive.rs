@@ -142,7 +142,7 @@ impl Archive {
         files.coordinates.get_or_init(|| maven::coordinates(&files.container, &self.name)).clone()
     }
 
-    pub(crate) fn of_files(name: &str, role: Role, files: Files) -> Archive {
+    pub(crate) fn from_files(name: &str, role: Role, files: Files) -> Archive {
         let content = Content::Files(files);
         Archive { name: name.to_owned(), role, content, is_android_platform: false }
     }

@@ -96,7 +96,7 @@ impl Tree {
         } else {
             out.references = manifest.class_path();
         }
-        out.archives.push(Archive::of_files(self.name(), self.role, files));
+        out.archives.push(Archive::from_files(self.name(), self.role, files));
         // Spring Boot before 1.4 kept the classes at the top and the libraries in `lib`.
         if manifest.get("Start-Class").is_some() && misplaced == Misplaced::Keep {
             self.add_libraries(self.jars_in("lib/"), None, &mut out);
@@ -106,7 +106,7 @@ impl Tree {
 
     pub fn jmod(&self) -> Contribution {
         let files = self.collect("classes/", false, |_| true);
-        let archives = vec![Archive::of_files(self.name(), self.role, files)];
+        let archives = vec![Archive::from_files(self.name(), self.role, files)];
         Contribution { archives, ..Contribution::default() }
     }
 
@@ -120,7 +120,7 @@ impl Tree {
         // The JVM loads the top of the archive, and the launcher's class loader asks it first.
         let mut launcher = self.collect("", multi_release, |name| !name.starts_with(inf));
         launcher.owns_metadata = false;
-        out.archives.push(Archive::of_files(self.name(), Role::Library, launcher));
+        out.archives.push(Archive::from_files(self.name(), Role::Library, launcher));
         let mut classes = self.collect(&format!("{inf}classes/"), multi_release, |_| true);
         // No class loader finds these, but the container reads its configuration from them.
         let is_descriptor = |name: &str| {
@@ -128,7 +128,7 @@ impl Tree {
             rest.is_some_and(|rest| !rest.starts_with("classes/") && !rest.starts_with("lib/"))
         };
         classes.resources.extend(self.collect("", false, is_descriptor).resources);
-        let classes = Archive::of_files(self.name(), self.role, classes);
+        let classes = Archive::from_files(self.name(), self.role, classes);
         let is_empty = classes.listed_classes() == 0;
         out.archives.push(classes);
 

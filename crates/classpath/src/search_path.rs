@@ -195,7 +195,7 @@ fn open_request(request: &Request, release: u32) -> Result<Contribution, OpenErr
     if Dex::is_recognised(&bytes) {
         let mut problems = Vec::new();
         let files = android::bare_dex(location.clone(), bytes, &mut problems).map_err(fail)?;
-        let archives = vec![Archive::of_files(last_part(&location), *role, files)];
+        let archives = vec![Archive::from_files(last_part(&location), *role, files)];
         return Ok(Contribution { archives, problems, ..Contribution::default() });
     }
     if bytes.starts_with(b"\xCA\xFE\xBA\xBE") {
@@ -203,7 +203,7 @@ fn open_request(request: &Request, release: u32) -> Result<Contribution, OpenErr
         let container = Arc::new(Container { location, store: Store::Single(bytes) });
         let mut files = Files::new(container.clone());
         files.classes.push(&name, 0);
-        let archives = vec![Archive::of_files(last_part(&container.location), *role, files)];
+        let archives = vec![Archive::from_files(last_part(&container.location), *role, files)];
         return Ok(Contribution { archives, ..Contribution::default() });
     }
     let is_jmod = bytes.starts_with(b"JM\x01\x00");

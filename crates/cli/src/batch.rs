@@ -3,20 +3,23 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use wala::{MemorySize, batch};
+use wala_config::Setting;
 
 use crate::command::Outcome;
+use crate::configured::Given;
 use crate::failure::Failure;
 use crate::flags::seconds;
 use crate::output::Destination;
 use crate::session::display;
 
+const BUDGETS: [&str; 3] = ["threads", "timeout", "max-memory"];
 /// Between two lines of progress in a log.
 const LOG_INTERVAL: Duration = Duration::from_secs(30);
 
@@ -56,15 +59,13 @@ pub struct Batch {
     retry: bool,
     /// Do only the Ith of N parts, from 1, and write no summary; for machines that share the folder
     #[arg(long, value_name = "I/N", value_parser = part)]
-    part: Option<(usize, NonZeroUsize)>,
+    part: Option<(NonZeroUsize, NonZeroUsize)>,
 }
 
-fn part(text: &str) -> Result<(usize, NonZeroUsize), &'static str> {
-    let parse = |(index, count): (&str, &str)| {
-        let [index, count] = [index, count].map(|it| it.trim().parse::<NonZeroUsize>().ok());
-        (index? <= count?).then_some((index?.get() - 1, count?))
-    };
-    text.split_once('/').and_then(parse).ok_or("give a part from 1 to their number, such as 3/8")
+fn part(text: &str) -> Result<(NonZeroUsize, NonZeroUsize), &'static str> {
+    let number = |text: &str| text.trim().parse().ok();
+    let parts = text.split_once('/').and_then(|(part, count)| number(part).zip(number(count)));
+    parts.ok_or("give a part from 1 to their number, such as 3/8")
 }
 
 /// How many programs have had each outcome.
@@ -97,6 +98,26 @@ impl Tally {
 }
 
 impl Batch {
+    /// What `run` does for a file with a table `[batch]`. Of the flags, only budgets can apply.
+    pub fn configured(config: &Path, table: &[Setting], flags: &[Given]) -> Result<Self, Failure> {
+        if let Some((key, _)) = flags.iter().find(|it| !BUDGETS.contains(&it.0.name)) {
+            return Err(Failure::FlagForBatch { file: config.to_owned(), flag: key.name });
+        }
+        let flag = |name| flags.iter().find(|it| it.0.name == name)?.1.first()?.to_str();
+        let path = |key| Setting::value(table, key).expect("the table needs it").into();
+        Ok(Self {
+            list: path("list"),
+            config: config.to_owned(),
+            output: path("output"),
+            jobs: Setting::value(table, "jobs").and_then(|it| it.parse().ok()),
+            threads: flag("threads").and_then(|it| it.parse().ok()),
+            timeout: flag("timeout").and_then(|it| seconds(it).ok()),
+            max_memory: flag("max-memory").and_then(|it| it.parse().ok()),
+            retry: Setting::value(table, "retry") == Some("true"),
+            part: None,
+        })
+    }
+
     pub fn run(&self) -> Result<Outcome, Failure> {
         let batch = batch::Batch::new(&self.list, &self.config, &self.output).retry(self.retry);
         let batch = std::env::current_exe().into_iter().fold(batch, batch::Batch::executable);

@@ -9,7 +9,7 @@ use crate::command::{Outcome, Work};
 use crate::failure::Failure;
 use crate::flags::CommonFlags;
 use crate::output::Outputs;
-use crate::session::Session;
+use crate::session::{Need, Session};
 use crate::summary;
 
 /// Build the call graph
@@ -47,6 +47,23 @@ enum Format {
     Parquet,
 }
 
+impl Format {
+    fn of_graph(self) -> Option<GraphFormat> {
+        Some(match self {
+            Self::Text => return None,
+            Self::Methods => GraphFormat::Methods,
+            Self::Tsv => GraphFormat::Tsv,
+            Self::Json => GraphFormat::Json,
+            Self::Dot => GraphFormat::Dot,
+            Self::Graphml => GraphFormat::GraphMl,
+            Self::Html => GraphFormat::Html,
+            Self::Probe => GraphFormat::Probe,
+            Self::ProbeSummary => GraphFormat::ProbeSummary,
+            Self::Parquet => GraphFormat::Parquet,
+        })
+    }
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Only {
     App,
@@ -68,27 +85,19 @@ impl Work for Cg {
     }
 
     fn announce(&self, session: &mut Session) -> Result<(), Failure> {
-        session.expect(&self.common.program, &self.common.analysis, false)
+        session.expect(&self.common.program, &self.common.analysis, Need::Graph)
     }
 
     fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {
         let CommonFlags { output, program, analysis, .. } = &self.common;
         let (format, run) = (output.format()?, session.analyse(program, analysis)?);
-        let scope = self.only.map_or(Extent::All, |Only::App| Extent::Application);
+        let extent = self.only.map_or(Extent::All, |Only::App| Extent::Application);
         let source =
             (self.view == Some(View::Source)).then(|| run.graph.source_view()).transpose()?;
         let graph = source.as_ref().unwrap_or(run.graph);
-        outputs.result.write(|out| match format {
-            Format::Text => summary::write(run, graph, program, analysis, out),
-            Format::Methods => graph.write(GraphFormat::Methods, scope, out),
-            Format::Tsv => graph.write(GraphFormat::Tsv, scope, out),
-            Format::Json => graph.write(GraphFormat::Json, scope, out),
-            Format::Dot => graph.write(GraphFormat::Dot, scope, out),
-            Format::Graphml => graph.write(GraphFormat::GraphMl, scope, out),
-            Format::Html => graph.write(GraphFormat::Html, scope, out),
-            Format::Probe => graph.write(GraphFormat::Probe, scope, out),
-            Format::Parquet => graph.write(GraphFormat::Parquet, scope, out),
-            Format::ProbeSummary => graph.write(GraphFormat::ProbeSummary, scope, out),
+        outputs.result.write(|out| match format.of_graph() {
+            Some(format) => graph.write(format, extent, out),
+            None => summary::write(run, graph, program, analysis, out),
         })?;
         outputs.finish(run)
     }

@@ -8,7 +8,8 @@ use crate::failure::Failure;
 use crate::output::Outputs;
 use crate::session::Session;
 use crate::{
-    cg, compare, edit, find, harness, ir, learn, null, pts, slice, table, taint, typestate, why,
+    cg, compare, constants, edit, find, harness, ir, learn, null, pts, slice, table, taint,
+    typestate, why,
 };
 
 #[derive(Parser)]
@@ -20,6 +21,7 @@ pub enum Command {
     Table(table::Table),
     Ir(ir::Ir),
     Pts(pts::Pts),
+    Constants(constants::Constants),
     Taint(taint::Taint),
     Typestate(typestate::Typestate),
     Learn(learn::Learn),
@@ -65,6 +67,7 @@ impl Command {
             Self::Table(command) => command,
             Self::Ir(command) => command,
             Self::Pts(command) => command,
+            Self::Constants(command) => command,
             Self::Taint(command) => command,
             Self::Typestate(command) => command,
             Self::Learn(command) => command,

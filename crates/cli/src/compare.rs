@@ -43,7 +43,7 @@ impl Work for Compare {
 
     fn run(&self, outputs: &Outputs, _: &mut Session) -> Result<Outcome, Failure> {
         let (format, comparison) =
-            (self.output.format()?, keep(Comparison::of_files(&self.a, &self.b)?));
+            (self.output.format()?, keep(Comparison::from_files(&self.a, &self.b)?));
         outputs.result.write(|out| match format {
             Report::Text => write_text(comparison, out),
             Report::Json => comparison.write_json(out),

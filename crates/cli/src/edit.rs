@@ -99,7 +99,7 @@ impl Work for Edit {
 
     fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {
         let progress = display().with_message("editing");
-        let patches = self.patch.iter().map(Patches::read).collect::<Result<Vec<_>, _>>();
+        let patches = self.patch.iter().map(Patches::from_file).collect::<Result<Vec<_>, _>>();
         let (patches, program) =
             (patches.map_err(wala::Error::from)?, session.program(&self.program)?);
         let (mut archive, mut notes) = (program.edit()?, Vec::new());
@@ -125,7 +125,7 @@ impl Work for Edit {
             outputs.result.write(|out| out.write_all(&bytes))?;
         }
         drop(progress);
-        warnings::print_some(notes.iter().chain(&archive.warnings()).map(String::as_str));
+        warnings::print_some(&[notes, archive.warnings()].concat());
         Ok(Outcome::Done)
     }
 }

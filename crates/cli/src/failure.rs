@@ -15,6 +15,11 @@ pub enum Failure {
     NoPointsTo(wala::Algorithm),
     #[error("no analysis is left for the `stats` at the top of {}\n  take it out", .0.display())]
     UnusedStats(PathBuf),
+    #[error(
+        "{} asks for a batch, to which `--{flag}` cannot apply\n  put that setting in the file",
+        file.display()
+    )]
+    FlagForBatch { file: PathBuf, flag: &'static str },
     #[error("`edit` needs a place for its result\n  name one with `-o`")]
     NoOutput,
     #[error(

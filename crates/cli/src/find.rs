@@ -68,7 +68,7 @@ impl Work for Find {
     fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {
         let (format, program) = (self.output.format()?, session.program(&self.program)?);
         let matches = program.find_in(&self.pattern()?, &self.method)?;
-        warnings::print_some(matches.warnings().iter().map(String::as_str));
+        warnings::print_some(&matches.warnings());
         outputs.result.write(|out| match format {
             Format::Text => write_text(&matches, out),
             Format::Tsv => matches.write_tsv(out),

@@ -22,7 +22,7 @@ pub struct CheckFlags {
     /// A folder with source files, to show their lines; repeatable
     /// [default: src/main/java and the like, in the folders above each input]
     #[arg(long, value_name = "DIR")]
-    sources: Vec<PathBuf>,
+    source_files: Vec<PathBuf>,
     #[command(flatten)]
     pub common: CommonFlags<Format>,
 }
@@ -39,7 +39,7 @@ pub enum Format {
 /// What a check gives: findings, or more than those.
 pub trait Report {
     fn findings(&self) -> &Findings<'_>;
-    fn with_sources(self, files: &SourceFiles) -> Self;
+    fn with_source_files(self, files: &SourceFiles) -> Self;
     fn write(&self, format: findings::Format, out: &mut dyn Write) -> io::Result<()>;
 }
 
@@ -48,8 +48,8 @@ impl Report for Findings<'_> {
         self
     }
 
-    fn with_sources(self, files: &SourceFiles) -> Self {
-        self.with_sources(files)
+    fn with_source_files(self, files: &SourceFiles) -> Self {
+        self.with_source_files(files)
     }
 
     fn write(&self, format: findings::Format, out: &mut dyn Write) -> io::Result<()> {
@@ -62,8 +62,8 @@ impl Report for Dereferences<'_> {
         self.findings()
     }
 
-    fn with_sources(self, files: &SourceFiles) -> Self {
-        self.with_sources(files)
+    fn with_source_files(self, files: &SourceFiles) -> Self {
+        self.with_source_files(files)
     }
 
     fn write(&self, format: findings::Format, out: &mut dyn Write) -> io::Result<()> {
@@ -73,7 +73,7 @@ impl Report for Dereferences<'_> {
 
 impl CheckFlags {
     fn source_files(&self) -> Result<SourceFiles, wala::Error> {
-        match &self.sources[..] {
+        match &self.source_files[..] {
             [] => {
                 Ok(self.common.program.inputs.iter().fold(SourceFiles::new(), SourceFiles::beside))
             }
@@ -95,9 +95,9 @@ impl CheckFlags {
         let found = check(run.analysis.expect("it was announced"))?;
         let checking = started..Instant::now();
         drop(progress);
-        let report = found.with_sources(&sources);
+        let report = found.with_source_files(&sources);
         let found = report.findings();
-        warnings::print_some(found.warnings());
+        warnings::print_some(&found.warnings());
         *session.findings.get_or_insert(0) += found.iter().len();
         let checked = Checked {
             time: checking,

@@ -1,12 +1,14 @@
 //! The flags that commands share, and how they fill a [`Config`].
 
 use std::env;
+use std::fmt::Display;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use wala::android::Shape;
+use wala::android::{ExecutionOrder, HarnessShape};
 use wala::{Algorithm, Config, Jdk, MemorySize, Merge, Reflection};
 
 use crate::ending::choose_format;
@@ -133,7 +135,7 @@ pub struct AnalysisFlags {
     #[arg(long, value_name = "KIND,…", value_parser = merged)]
     pub merge: Option<Merged>,
     /// Other contexts for some methods, such as 'com.shop.*=2cfa'; repeatable, the first match wins
-    #[arg(long, value_name = "PATTERN=NAME", value_parser = rule)]
+    #[arg(long, value_name = "PATTERN=NAME", value_parser = assigned::<Algorithm>)]
     pub contexts: Vec<(String, Algorithm)>,
     /// How hard to resolve reflection [default: full]
     #[arg(long, value_name = "off|constants|full")]
@@ -151,7 +153,11 @@ pub struct AnalysisFlags {
     /// The loops of an Android app's harness: lifecycle, sequential, single-start, loop or
     /// loop-kill [default: lifecycle]
     #[arg(long, value_name = "SHAPE")]
-    pub harness_shape: Option<Shape>,
+    pub harness_shape: Option<HarnessShape>,
+    /// Have the harness call these methods at this order, such as 'com.shop.Cart.sync=AFTER_LOOP';
+    /// repeatable
+    #[arg(long, value_name = "PATTERN=ORDER", value_parser = assigned::<ExecutionOrder>)]
+    pub harness_entry: Vec<(String, ExecutionOrder)>,
     /// Stop after this long, and write what was found [default: none]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
@@ -173,10 +179,10 @@ fn merged(text: &str) -> Result<Merged, wala::Error> {
     kinds.map(str::parse).collect::<Result<_, _>>().map(Merged)
 }
 
-fn rule(text: &str) -> Result<(String, Algorithm), String> {
-    let (pattern, algo) = text.rsplit_once('=').ok_or("give a pattern, `=` and an algorithm")?;
-    let algo = algo.trim().parse().map_err(|error: wala::Error| error.to_string())?;
-    Ok((pattern.trim().to_owned(), algo))
+fn assigned<T: FromStr<Err: Display>>(text: &str) -> Result<(String, T), String> {
+    let (pattern, value) = text.rsplit_once('=').ok_or("give a pattern, `=` and its value")?;
+    let value = value.trim().parse().map_err(|error: T::Err| error.to_string())?;
+    Ok((pattern.trim().to_owned(), value))
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -275,6 +281,8 @@ impl AnalysisFlags {
         words.extend(self.models.iter().map(|it| format!("--models {}", quoted_path(it))));
         words.extend((self.startup == Some(Switch::Off)).then(|| "--startup off".to_owned()));
         words.extend(self.harness_shape.map(|shape| format!("--harness-shape {shape}")));
+        let entries = self.harness_entry.iter().map(|it| quote(format!("{}={}", it.0, it.1)));
+        words.extend(entries.map(|entry| format!("--harness-entry {entry}")));
         words.extend(self.timeout.map(|time| format!("--timeout {}", time.as_secs_f64())));
         words.extend(self.max_memory.map(|size| format!("--max-memory {size}")));
         words
@@ -296,6 +304,8 @@ impl AnalysisFlags {
         let config = self.heap_depth.into_iter().fold(config, Config::heap_depth);
         let config = self.merge.iter().map(|it| it.0.clone()).fold(config, Config::merge);
         let config = self.contexts.iter().fold(config, |config, it| config.contexts(&it.0, it.1));
+        let config =
+            self.harness_entry.iter().fold(config, |config, it| config.harness_entry(&it.0, it.1));
         config
             .algo(self.algo.unwrap_or_default())
             .reflection(self.reflection.unwrap_or_default())

@@ -8,7 +8,7 @@ use crate::command::{Outcome, Work};
 use crate::failure::Failure;
 use crate::flags::CommonFlags;
 use crate::output::{Outputs, write_text};
-use crate::session::Session;
+use crate::session::{Need, Session};
 
 /// Show an Android app's entry points in order, and why each is there
 #[derive(Args)]
@@ -40,7 +40,7 @@ impl Work for Harness {
     }
 
     fn announce(&self, session: &mut Session) -> Result<(), Failure> {
-        session.expect(&self.common.program, &self.common.analysis, false)
+        session.expect(&self.common.program, &self.common.analysis, Need::Graph)
     }
 
     fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {

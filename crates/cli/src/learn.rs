@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, value_parser};
-use wala::typestate::{Experiment, Learned, Learner, Report};
+use wala::typestate::{Experiment, Format, Learned, Learner};
 
 use crate::command::{Outcome, Work};
 use crate::failure::Failure;
@@ -46,7 +46,7 @@ pub struct Learn {
     #[arg(long, value_name = "DIR")]
     robolectric: Option<PathBuf>,
     /// How many processes run queries [default: 2 to 8 by the cores, and 1 for a driver]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=256))]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     jobs: Option<u16>,
     /// The most inputs that it takes to tell two states apart [default: the experiment's, or 2]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=16))]
@@ -99,12 +99,12 @@ impl Learn {
     /// `written` are the files of the experiments before it.
     fn save(&self, learned: &Learned, written: &mut Vec<PathBuf>) -> Result<(), Failure> {
         let inputs = [self.inputs(), Vec::from_iter(self.file.config.clone())].concat();
-        for report in [Report::Protocol, Report::Diagram, Report::Data, Report::Log] {
-            let path = self.folder().join(learned.file_name(report));
+        for format in [Format::Protocol, Format::Diagram, Format::Data, Format::Log] {
+            let path = self.folder().join(learned.file_name(format));
             if written.contains(&path) {
                 return Err(Failure::Overwrite { path, reason: "two experiments have that name" });
             }
-            Destination::new(Some(&path), &inputs)?.write(|out| learned.write(report, out))?;
+            Destination::new(Some(&path), &inputs)?.write(|out| learned.write(format, out))?;
             written.push(path);
         }
         Ok(())
@@ -143,7 +143,7 @@ impl Work for Learn {
             let learned = learner.learn(&experiment)?;
             drop(learner);
             self.save(&learned, &mut written)?;
-            warnings::print_some(Vec::from_iter(learned.warnings()).iter().map(String::as_str));
+            warnings::print_some(&learned.warnings());
             outputs.result.write(|out| write_text(&learned, out))?;
             outcome = if learned.is_complete() { outcome } else { Outcome::Incomplete };
         }

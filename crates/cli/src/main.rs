@@ -6,6 +6,7 @@ mod cg;
 mod command;
 mod compare;
 mod configured;
+mod constants;
 mod edit;
 mod ending;
 mod failure;
@@ -46,7 +47,7 @@ use crate::output::Destination;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-/// Whole-program static analysis of JVM bytecode
+/// Whole-program static analysis of JVM bytecode and Android apps
 #[derive(Parser)]
 #[command(
     name = "wala-rs",

@@ -9,7 +9,7 @@ use crate::command::{Outcome, Work};
 use crate::failure::Failure;
 use crate::findings::CheckFlags;
 use crate::output::Outputs;
-use crate::session::Session;
+use crate::session::{Need, Session};
 
 /// Prove that dereferences cannot meet a null, and explain the rest
 #[derive(Args)]
@@ -19,7 +19,7 @@ The exit code is 1 if a dereference is unproved, which need not be a bug.
 Examples:
   wala-rs null shop.jar
   wala-rs null shop.jar --at com.shop.Cart:27
-  wala-rs null shop.jar --sources shop/src -o report.html
+  wala-rs null shop.jar --source-files shop/src -o report.html
   wala-rs null bcel.jar --entry-file entryPoints_bcel.txt --thin -o verdicts.json")]
 pub struct Null {
     /// Check only this place: CLASS:LINE or METHOD@OFFSET; repeatable
@@ -48,7 +48,7 @@ impl Work for Null {
     }
 
     fn announce(&self, session: &mut Session) -> Result<(), Failure> {
-        session.expect(&self.check.common.program, &self.check.common.analysis, true)
+        session.expect(&self.check.common.program, &self.check.common.analysis, Need::PointsTo)
     }
 
     fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {

@@ -10,6 +10,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use same_file::{Handle, is_same_file};
 use tempfile::NamedTempFile;
+use wala::batch::contract::UNFINISHED;
 
 use crate::command::Outcome;
 use crate::ending::is_gzipped;
@@ -211,7 +212,7 @@ fn resolve(path: &Path) -> io::Result<PathBuf> {
 fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
     // Created by hand, since `tempfile` would keep it from other users and put its name in errors.
     let create = |path: &Path| File::create_new(path);
-    tempfile::Builder::new().prefix(".wala-rs-").make_in(path.parent().unwrap_or(path), create)
+    tempfile::Builder::new().prefix(UNFINISHED).make_in(path.parent().unwrap_or(path), create)
 }
 
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {

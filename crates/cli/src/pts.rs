@@ -9,7 +9,7 @@ use crate::command::{Outcome, Work};
 use crate::failure::Failure;
 use crate::flags::{CommonFlags, Report};
 use crate::output::{Outputs, write_text};
-use crate::session::Session;
+use crate::session::{Need, Session};
 
 /// Show what variables may point to, and why
 #[derive(Args)]
@@ -51,7 +51,7 @@ impl Work for Pts {
     }
 
     fn announce(&self, session: &mut Session) -> Result<(), Failure> {
-        session.expect(&self.common.program, &self.common.analysis, true)
+        session.expect(&self.common.program, &self.common.analysis, Need::PointsTo)
     }
 
     fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgMatches, Args};
 use wala_config::{Document, Group, Setting, Task};
 
+use crate::batch::Batch;
 use crate::command::{Command, Outcome, run_all};
 use crate::configured::{self, from_file};
 use crate::failure::Failure;
@@ -22,27 +23,31 @@ Examples:
 pub struct Run {
     /// A file in TOML, or in WALAFacade's HOCON
     #[arg(value_name = "CONFIG")]
-    config: PathBuf,
+    pub config: PathBuf,
     #[command(flatten)]
     program: ProgramFlags,
     #[command(flatten)]
-    pub analysis: AnalysisFlags,
+    analysis: AnalysisFlags,
 }
 
 impl Run {
     pub fn run(&self, matches: &ArgMatches) -> Result<Outcome, Failure> {
-        let (commands, files) = self.commands(matches, |_| Ok(()))?;
+        let document = configured::read(&self.config)?;
+        // With an input, the file is tried on that one program.
+        if !document.batch.is_empty() && self.program.inputs.is_empty() {
+            let flags = configured::typed_flags(matches);
+            return Batch::configured(&self.config, &document.batch, &flags)?.run();
+        }
+        let (commands, files) = self.commands(document, matches)?;
         run_all(&commands, &files)
     }
 
-    /// What the file asks for once `adapt` has changed it, and the files that it is made of.
+    /// What its file asks for, and the files that this is made of.
     pub fn commands(
         &self,
+        document: Document,
         matches: &ArgMatches,
-        adapt: impl FnOnce(&mut Document) -> Result<(), Failure>,
     ) -> Result<(Vec<Command>, Vec<PathBuf>), Failure> {
-        let mut document = configured::read(&self.config)?;
-        adapt(&mut document)?;
         let is_for_graph =
             |it: &Setting| matches!(it.key.group, Group::Output(_)) && it.key.fits(Some("cg"));
         let (output, shared): (Vec<_>, Vec<_>) =

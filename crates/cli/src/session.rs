@@ -4,7 +4,8 @@
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
-use wala::{Algorithm, Analysis, CallGraph, Config, Phase, Program, Table};
+use wala::table::Table;
+use wala::{Algorithm, Analysis, CallGraph, Config, Phase, Program};
 
 use crate::failure::Failure;
 use crate::flags::{AnalysisFlags, ProgramFlags};
@@ -15,16 +16,26 @@ pub struct Session {
     /// Each with how long it took to open.
     programs: Vec<(Config, &'static Program, Duration)>,
     results: Vec<(Config, &'static Analysed)>,
-    need_points_to: Vec<Config>,
+    /// Those whose analysis is to be kept beside its graph.
+    kept_whole: Vec<Config>,
     tables: Vec<(Config, Vec<Algorithm>, &'static Table)>,
     /// Of all the checks so far, if there was one.
     pub findings: Option<usize>,
 }
 
+/// What a command asks of an analysis.
+#[derive(Clone, Copy)]
+pub enum Need {
+    Graph,
+    /// One to run a check on, by any algorithm.
+    Analysis,
+    PointsTo,
+}
+
 pub struct Analysed {
     pub program: &'static Program,
     pub graph: &'static CallGraph,
-    /// If a command has asked for points-to sets.
+    /// If a command needs more than the graph.
     pub analysis: Option<&'static Analysis>,
     pub clock: Clock,
 }
@@ -43,15 +54,16 @@ impl Session {
         &mut self,
         program: &ProgramFlags,
         analysis: &AnalysisFlags,
-        points_to: bool,
+        need: Need,
     ) -> Result<(), Failure> {
         let config = analysis.apply(program.config());
         config.check()?;
-        if points_to {
-            if let Some(algo) = analysis.algo.filter(|algo| !algo.has_points_to()) {
+        match (need, analysis.algo) {
+            (Need::PointsTo, Some(algo)) if !algo.has_points_to() => {
                 return Err(Failure::NoPointsTo(algo));
             }
-            self.need_points_to.push(config);
+            (Need::Graph, _) => {}
+            _ => self.kept_whole.push(config),
         }
         Ok(())
     }
@@ -98,7 +110,7 @@ impl Session {
             huge_pages::note_progress(progress.methods());
             display.set_message(format!("{doing}: {} methods", HumanCount(progress.methods())));
         });
-        let (graph, analysis) = if self.need_points_to.contains(&config) {
+        let (graph, analysis) = if self.kept_whole.contains(&config) {
             let analysis = keep(run.analyse()?);
             (analysis.call_graph(), Some(analysis))
         } else {

@@ -4,14 +4,15 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::{Args, ValueEnum};
-use wala::{Algorithm, Criterion, Merge};
+use wala::slice::Criterion;
+use wala::{Algorithm, Merge};
 
 use crate::cg::Only;
 use crate::command::{Outcome, Work};
 use crate::failure::Failure;
 use crate::flags::{AnalysisFlags, CommonFlags, Merged};
 use crate::output::{Outputs, write_text};
-use crate::session::{Session, display};
+use crate::session::{Need, Session, display};
 use crate::stats::Checked;
 use crate::warnings;
 
@@ -77,7 +78,7 @@ impl Work for Slice {
     }
 
     fn announce(&self, session: &mut Session) -> Result<(), Failure> {
-        session.expect(&self.common.program, &self.analysis(), true)
+        session.expect(&self.common.program, &self.analysis(), Need::PointsTo)
     }
 
     fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use wala::{Algorithm, Config, Row, TableFormat};
+use wala::table::{self, Row};
+use wala::{Algorithm, Config};
 
 use crate::command::{Outcome, Work};
 use crate::failure::Failure;
@@ -74,11 +75,11 @@ impl Work for Table {
 
     fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {
         let format = match self.output.format()? {
-            Format::Text => TableFormat::Text,
-            Format::Csv => TableFormat::Csv,
-            Format::Markdown => TableFormat::Markdown,
-            Format::Latex => TableFormat::Latex,
-            Format::Json => TableFormat::Json,
+            Format::Text => table::Format::Text,
+            Format::Csv => table::Format::Csv,
+            Format::Markdown => table::Format::Markdown,
+            Format::Latex => table::Format::Latex,
+            Format::Json => table::Format::Json,
         };
         let table = session.table(self.config(), self.algorithms())?;
         outputs.result.write(|out| table.write(format, out))?;

@@ -9,7 +9,7 @@ use crate::command::{Outcome, Work};
 use crate::failure::Failure;
 use crate::findings::CheckFlags;
 use crate::output::Outputs;
-use crate::session::Session;
+use crate::session::{Need, Session};
 
 /// Find data that flows from a source to a sink, such as from a request into SQL
 #[derive(Args)]
@@ -20,7 +20,7 @@ The exit code is 1 if there is a finding.
 Examples:
   wala-rs taint shop.war
   wala-rs taint app.apk
-  wala-rs taint shop.war --sources shop/src -o findings.sarif
+  wala-rs taint shop.war --source-files shop/src -o findings.sarif
   wala-rs taint shop.jar --rules SourcesAndSinks.txt -o report.html")]
 pub struct Taint {
     /// Rules in TOML, or FlowDroid's sources and sinks; repeatable [default: the built-in rules]
@@ -43,7 +43,7 @@ impl Work for Taint {
     }
 
     fn announce(&self, session: &mut Session) -> Result<(), Failure> {
-        session.expect(&self.check.common.program, &self.check.common.analysis, true)
+        session.expect(&self.check.common.program, &self.check.common.analysis, Need::PointsTo)
     }
 
     fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {

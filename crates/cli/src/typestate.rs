@@ -10,7 +10,7 @@ use crate::command::{Outcome, Work};
 use crate::failure::Failure;
 use crate::findings::CheckFlags;
 use crate::output::Outputs;
-use crate::session::Session;
+use crate::session::{Need, Session};
 
 /// Find calls that break a protocol, such as a read after a close
 #[derive(Args)]
@@ -59,7 +59,7 @@ impl Work for Typestate {
         if self.protocol.is_empty() {
             return Err(Failure::NoProtocol);
         }
-        session.expect(&self.check.common.program, &self.check.common.analysis, true)
+        session.expect(&self.check.common.program, &self.check.common.analysis, Need::PointsTo)
     }
 
     fn run(&self, outputs: &Outputs, session: &mut Session) -> Result<Outcome, Failure> {

@@ -68,8 +68,8 @@ pub fn print_overrun(graph: &CallGraph, checked: &Checked) {
 }
 
 /// The first few, and how many more there are.
-pub fn print_some<'a>(mut warnings: impl Iterator<Item = &'a str>) {
-    let mut out = io::stderr().lock();
+pub fn print_some(warnings: &[String]) {
+    let (mut out, mut warnings) = (io::stderr().lock(), warnings.iter());
     for warning in warnings.by_ref().take(2 * MOST_OF_A_KIND) {
         _ = writeln!(out, "warning: {warning}");
     }

@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use wala::{CallGraph, Targets, Verdict};
+use wala::CallGraph;
+use wala::why::{Targets, Verdict};
 
 use crate::command::{Outcome, Work};
 use crate::failure::Failure;
 use crate::flags::{CommonFlags, Report};
 use crate::output::{Outputs, write_text};
-use crate::session::Session;
+use crate::session::{Need, Session};
 use crate::{keep, warnings};
 
 /// Show whether methods can run, with the shortest call chains to them
@@ -41,7 +42,7 @@ impl Work for Why {
     fn announce(&self, session: &mut Session) -> Result<(), Failure> {
         match self.common.program.inputs.iter().any(CallGraph::is_saved_in) {
             true => Ok(()),
-            false => session.expect(&self.common.program, &self.common.analysis, false),
+            false => session.expect(&self.common.program, &self.common.analysis, Need::Graph),
         }
     }
 
@@ -83,7 +84,7 @@ impl Why {
             let surplus = flag.map_or("another input".to_owned(), |flag| format!("`{flag}`"));
             return Err(Failure::SavedGraph { path: path.clone(), surplus });
         }
-        let graph = keep(CallGraph::load(path)?);
+        let graph = keep(CallGraph::from_file(path)?);
         warnings::print(graph);
         Ok(Some(graph))
     }

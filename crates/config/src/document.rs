@@ -6,13 +6,15 @@ use std::path::{Path, PathBuf};
 
 use crate::fault::suggestion;
 use crate::keys::{ALGORITHMS, formats};
-use crate::{COMMANDS, Expressions, Fault, KEYS, Key, Shape, Text, facade, toml_file};
+use crate::{BATCH, COMMANDS, Expressions, Fault, KEYS, Key, Shape, Text, facade, toml_file};
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Document {
     pub settings: Vec<Setting>,
     /// In the file's order.
     pub tasks: Vec<Task>,
+    /// The keys of its table `[batch]`, if it has one.
+    pub batch: Vec<Setting>,
     /// What the file names and an analysis cannot use, each with the reason.
     pub skipped: Vec<(String, String)>,
     /// The file itself, and those that it includes.
@@ -72,16 +74,18 @@ impl Piece<'_> {
         match Key::named(name) {
             Some(key) if key.fits(command) => Ok(key),
             Some(key) => {
-                let home = COMMANDS.iter().find(|it| key.fits(Some(it)) && !key.fits(None));
+                let mut homes = COMMANDS.into_iter().chain([BATCH]);
+                let home = homes.find(|it| key.fits(Some(it)) && !key.fits(None));
                 let advice = home.map_or("move it above the first table".to_owned(), |home| {
-                    format!("it belongs in a table `[[{home}]]`")
+                    format!("it belongs in a table `{}`", header(home))
                 });
-                let place = command.map_or("at the top".to_owned(), |it| format!("in `[[{it}]]`"));
+                let place =
+                    command.map_or("at the top".to_owned(), |it| format!("in `{}`", header(it)));
                 Err(self.fault(format!("`{name}` cannot stand {place}"), advice))
             }
             None => {
                 let keys = KEYS.iter().filter(|key| key.fits(command)).map(|key| key.name);
-                let tables = COMMANDS.into_iter().filter(|_| command.is_none());
+                let tables = COMMANDS.into_iter().chain([BATCH]).filter(|_| command.is_none());
                 Err(self.fault(
                     format!("there is no key `{name}`"),
                     suggestion(name, keys.chain(tables)),
@@ -179,6 +183,11 @@ impl Piece<'_> {
     }
 }
 
+/// How a table starts. A command may come many times.
+pub(crate) fn header(table: &str) -> String {
+    if table == BATCH { format!("[{table}]") } else { format!("[[{table}]]") }
+}
+
 fn is_size(text: &str) -> bool {
     let number = text.trim().trim_end_matches(char::is_alphabetic);
     let unit = text.trim()[number.len()..].to_lowercase();
@@ -189,6 +198,11 @@ fn is_size(text: &str) -> bool {
 }
 
 impl Setting {
+    /// The value of a key that takes one, if it is among `settings`.
+    pub fn value<'s>(settings: &'s [Self], name: &str) -> Option<&'s str> {
+        settings.iter().find(|it| it.key.name == name)?.values.first().map(String::as_str)
+    }
+
     /// `name` is where the file has the key.
     pub(crate) fn checked(
         name: &Piece,

@@ -1,10 +1,11 @@
 //! Every key of a config file. Each is a flag's name, and the JSON schema is made from this table.
 
 /// The commands that a file can ask for, each in tables of its name.
-pub const COMMANDS: [&str; 14] = [
+pub const COMMANDS: [&str; 15] = [
     "cg",
     "why",
     "pts",
+    "constants",
     "ir",
     "compare",
     "table",
@@ -17,6 +18,9 @@ pub const COMMANDS: [&str; 14] = [
     "find",
     "edit",
 ];
+
+/// The one table that is no command on the program: it asks for all the rest on each of a list.
+pub const BATCH: &str = "batch";
 
 /// Where a key may stand.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -88,10 +92,21 @@ pub(crate) const ALGORITHMS: &[&str] = &[
     "tca-expand",
     "tca-expand-this",
 ];
-const ANALYSES: &[&str] =
-    &["cg", "why", "pts", "table", "taint", "typestate", "null", "slice", "harness"];
+const ANALYSES: &[&str] = &[
+    "cg",
+    "why",
+    "pts",
+    "constants",
+    "ir",
+    "table",
+    "taint",
+    "typestate",
+    "null",
+    "slice",
+    "harness",
+];
 const SINGLE_ANALYSES: &[&str] =
-    &["cg", "why", "pts", "taint", "typestate", "null", "slice", "harness"];
+    &["cg", "why", "pts", "constants", "taint", "typestate", "null", "slice", "harness"];
 
 #[rustfmt::skip]
 pub static KEYS: &[Key] = {
@@ -121,16 +136,17 @@ pub static KEYS: &[Key] = {
         key("models", Analysis, Paths, "TOML files that describe more natives and frameworks"),
         key("startup", Analysis, Word(&["on", "off"]), "Whether to analyse the JVM's own start-up code too"),
         key("harness-shape", Analysis, Word(&["lifecycle", "sequential", "single-start", "loop", "loop-kill"]), "The loops of an Android app's harness"),
+        key("harness-entry", Analysis, Texts, "Methods for the harness to call, each with its order, such as com.shop.Cart.sync=AFTER_LOOP"),
         key("timeout", Analysis, Seconds, "Stop after this many seconds, and write what was found"),
         key("max-memory", Analysis, Size, "Stop before taking more than this, such as 4g"),
         key("format", Output(&COMMANDS), Format, "What to write; the default goes by the ending of `output`"),
-        key("output", Output(&COMMANDS), PathOr("-"), "The file to write, in place of standard output"),
+        key("output", Output(&COMMANDS), PathOr("-"), "The file or folder to write, in place of standard output"),
         key("stats", Output(SINGLE_ANALYSES), PathOr("-"), "A file for counts, times and peak memory, as JSON"),
         key("only", Output(&["cg", "slice"]), Word(&["app"]), "Keep the application's methods, and in a graph the edges with an end among them"),
         key("algos", Output(&["table"]), Algorithms, "The algorithms of a table, one for each row"),
         key("view", Output(&["cg"]), Word(&["bytecode", "source"]), "With source, fold away what Scala's compilers add, and show Scala's names"),
         key("to", Task(&["why"]), Targets, "Method patterns, or @FILE for a list of them"),
-        key("method", Task(&["pts", "ir", "find"]), Texts, "Method patterns"),
+        key("method", Task(&["pts", "constants", "ir", "find"]), Texts, "Method patterns"),
         key("variable", Task(&["pts"]), Texts, "Show only the variables of these names"),
         key("why", Task(&["pts"]), Texts, "Show only objects of these types, with the assignments that bring each"),
         key("temporaries", Task(&["pts"]), Switch, "Also show the values that have no name in the source"),
@@ -138,13 +154,13 @@ pub static KEYS: &[Key] = {
         key("mod-ref", Task(&["pts"]), Switch, "Also show what each method may read and write"),
         key("rules", Task(&["taint"]), Paths, "Rule files, in TOML or FlowDroid's format, in place of the built-in rules"),
         key("depth", Task(&["taint"]), Count(1, 8), "How many fields deep data is told apart"),
-        key("sources", Task(&["taint", "typestate", "null"]), Paths, "Folders with source files, to show their lines"),
+        key("source-files", Task(&["taint", "typestate", "null"]), Paths, "Folders with source files, to show their lines"),
         key("protocol", Task(&["typestate"]), Paths, "Protocols' files, or folders of them"),
         key("effort", Task(&["typestate"]), Count(1, u32::MAX), "Multiplies the steps for the objects that go far through the heap"),
         key("experiments", Task(&["learn"]), Paths, "Java files, each with one experiment"),
         key("driver", Task(&["learn"]), Texts, "Commands that speak the line protocol of learning"),
         key("robolectric", Task(&["learn"]), Path, "A folder with Robolectric's jars"),
-        key("jobs", Task(&["learn"]), Count(1, 256), "How many processes run queries"),
+        key("jobs", Task(&["learn", BATCH]), Count(1, 1024), "How many processes work at once"),
         key("bound", Task(&["learn"]), Count(1, 16), "The most inputs that it takes to tell two states apart"),
         key("confirm", Task(&["learn"]), Count(0, 1_000_000), "How many random sequences must agree with the result"),
         key("max-states", Task(&["learn"]), Count(1, u32::MAX), "Stop at this many states"),
@@ -165,6 +181,8 @@ pub static KEYS: &[Key] = {
         key("unsign", Task(&["edit"]), Switch, "Remove the signature of a signed jar"),
         key("a", Task(&["compare"]), Path, "A saved graph or a trace"),
         key("b", Task(&["compare"]), Path, "Another"),
+        key("list", Task(&[BATCH]), Path, "A file with one program a line"),
+        key("retry", Task(&[BATCH]), Switch, "Run again the programs that failed, or that a budget ended"),
     ]
 };
 
@@ -178,6 +196,7 @@ impl Key {
         match (self.group, command) {
             (Group::Task(_), None) | (Group::Program, Some(_)) => false,
             (_, None) => true,
+            (_, Some(BATCH)) if self.name == "output" => true,
             (_, Some(_)) if self.shape == Shape::Format && formats(command).is_empty() => false,
             (Group::Analysis, Some(command)) => ANALYSES.contains(&command),
             (Group::Output(commands) | Group::Task(commands), Some(it)) => commands.contains(&it),
@@ -188,8 +207,8 @@ impl Key {
     pub(crate) fn is_needed_by(&self, command: &str) -> bool {
         match (self.name, command) {
             ("method", "find") | ("at", "null") => false,
-            ("output", "edit") => true,
-            ("to" | "method" | "at" | "a" | "b" | "pattern" | "protocol", _) => {
+            ("output", "edit" | BATCH) => true,
+            ("to" | "method" | "at" | "a" | "b" | "pattern" | "protocol" | "list", _) => {
                 self.fits(Some(command))
             }
             _ => false,

@@ -19,7 +19,7 @@ pub mod toml_tree;
 pub use document::{Document, Piece, Setting, Task};
 pub use expressions::Expressions;
 pub use fault::{Fault, suggestion};
-pub use keys::{COMMANDS, Group, KEYS, Key, Shape};
+pub use keys::{BATCH, COMMANDS, Group, KEYS, Key, Shape};
 pub use near::nearest;
 pub use schema::schema;
 pub use scope::{Loader, Scope};

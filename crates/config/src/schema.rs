@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use crate::keys::{ALGORITHMS, formats};
-use crate::{COMMANDS, KEYS, Key, Shape};
+use crate::{BATCH, COMMANDS, KEYS, Key, Shape};
 
 pub fn schema() -> Value {
     let mut top = table(None);
@@ -15,6 +15,8 @@ pub fn schema() -> Value {
         tasks["description"] = format!("Each table runs `wala-rs {command}`").into();
         top["properties"][command] = tasks;
     }
+    top["properties"][BATCH] = table(Some(BATCH));
+    top["properties"][BATCH]["description"] = "Do all the rest for each program of a list".into();
     top
 }
 

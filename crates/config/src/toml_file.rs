@@ -2,26 +2,32 @@
 
 use toml::de::{DeTable, DeValue};
 
-use crate::document::Piece;
+use crate::document::{self, Piece};
 use crate::toml_tree::{Value, entries, items, parse};
-use crate::{COMMANDS, Document, Fault, KEYS, Setting, Task, Text};
+use crate::{BATCH, COMMANDS, Document, Fault, KEYS, Setting, Task, Text};
 
 pub(crate) fn read(file: &Text) -> Result<Document, Fault> {
     let top = parse(file)?;
     let mut document = Document { files: vec![file.path.clone()], ..Document::default() };
     let mut tasks = Vec::new();
     for (name, value) in entries(file, &top) {
-        let Some(command) = COMMANDS.into_iter().find(|command| *command == name.text) else {
+        let mut tables = COMMANDS.into_iter().chain([BATCH]);
+        let Some(command) = tables.find(|command| *command == name.text) else {
             document.settings.push(setting(&name, None, value)?);
             continue;
         };
         for table in items(value) {
             let header = Piece { span: table.span(), ..name.clone() };
             let DeValue::Table(table) = table.get_ref() else {
-                let advice = format!("write `[[{command}]]` on a line, and its keys below");
+                let advice =
+                    format!("write `{}` on a line, and its keys below", document::header(command));
                 return Err(header.fault(format!("`{command}` is not a table"), advice));
             };
-            tasks.push((header.span.start, task(&header, command, table)?));
+            match task(&header, command, table)? {
+                task if command != BATCH => tasks.push((header.span.start, task)),
+                task if document.batch.is_empty() => document.batch = task.settings,
+                _ => return Err(header.fault("a file has one batch", "join the lists")),
+            }
         }
     }
     tasks.sort_by_key(|(start, _)| *start);

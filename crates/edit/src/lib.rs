@@ -7,6 +7,8 @@
 //! `edit` has these items.
 
 #![warn(missing_docs)]
+// Where `wala` exports an item, rustdoc shows no `Item` for an `impl ExactSizeIterator` alone.
+#![allow(clippy::implied_bounds_in_impls)]
 
 mod archive;
 mod class;
@@ -34,8 +36,8 @@ pub use error::{Error, ErrorKind};
 pub use find::Pattern;
 pub use hierarchy::{Hierarchy, hierarchy_over};
 pub use interpret::{
-    BasicTypes, Constants, Frame, Frames, Interpreter, Join, Producer, Producers, Sources, Step,
-    Type, Verifier,
+    BasicTypes, Constants, Execution, Frame, Frames, Interpreter, Join, Producer, Producers,
+    Sources, Type, Verifier,
 };
 pub use rename::Renaming;
 pub use text::Text;

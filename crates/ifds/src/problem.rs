@@ -2,6 +2,7 @@
 
 use std::hash::Hash;
 
+use crate::Position;
 use crate::facts::{FactId, Facts};
 use crate::unfolding::Point;
 
@@ -83,7 +84,7 @@ pub struct Flow<'a, P: Problem<F>, F: EdgeFunction = ()> {
     /// The fact, at the end of the edge.
     pub(crate) kept: Point,
     pub(crate) facts: &'a Facts<P::Fact>,
-    pub(crate) position: &'a dyn Fn(P::Node) -> (u32, u32),
+    pub(crate) position: &'a dyn Fn(P::Node) -> Position,
     pub(crate) out: &'a mut Vec<(Point, F)>,
 }
 
@@ -119,7 +120,7 @@ impl<'a, P: Problem<F>, F: EdgeFunction> Flow<'a, P, F> {
     pub fn add_at(&mut self, nodes: impl IntoIterator<Item = P::Node>, fact: P::Fact, function: F) {
         let fact = self.id(fact);
         for node in nodes {
-            let (procedure, node) = (self.position)(node);
+            let Position { procedure, index: node } = (self.position)(node);
             assert_eq!(procedure, self.kept.procedure, "a fact cannot jump to another procedure");
             self.out.push((Point { procedure, node, fact }, function.clone()));
         }

@@ -11,7 +11,7 @@ use crate::facts::FactId;
 use crate::tables::{Tables, shard_of};
 use crate::unfolding::{Point, Unfolding};
 use crate::values::EntryValues;
-use crate::{EdgeFunction, Paths, Problem, Step, Supergraph, engine};
+use crate::{EdgeFunction, Paths, Position, Problem, Step, Supergraph, engine};
 
 /// The facts of one procedure over all its contexts, by node and then by id. Each has a value, and
 /// bits for the nodes where it has that. Facts that [pack](Weighted::pack) come a run at a time.
@@ -34,11 +34,11 @@ impl<'a, G: Supergraph<Node = P::Node>, P: Problem<F>, F: EdgeFunction> Solved<'
     pub fn new(
         graph: &'a G,
         problem: &'a P,
-        seeds: Vec<((u32, u32), P::Fact)>,
+        seeds: Vec<(Position, P::Fact)>,
         is_to_stop: &AtomicBool,
     ) -> Self {
         let unfolding = Unfolding::new(graph, problem);
-        let point = |((procedure, node), fact)| Point {
+        let point = |(Position { procedure, index: node }, fact)| Point {
             procedure,
             node,
             fact: unfolding.facts.intern(fact),

@@ -24,6 +24,15 @@ impl EdgeKind {
     }
 }
 
+/// Where a node is in a [`Supergraph`]. The solver's tables hold these in place of nodes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Position {
+    /// The number of the node's procedure.
+    pub procedure: u32,
+    /// Its own number in that procedure.
+    pub index: u32,
+}
+
 /// The control-flow graphs of some procedures, joined by calls and returns.
 ///
 /// A procedure may have several entries and exits, and a call any number of callees and return
@@ -33,12 +42,12 @@ pub trait Supergraph: Sync {
     /// A place in a procedure.
     type Node: Copy;
 
-    /// The number of the node's procedure, and its own number in that procedure. They must be the
-    /// same on every run. Tables are smallest if neighbours have numbers that are close.
-    fn position(&self, node: Self::Node) -> (u32, u32);
+    /// It must be the same on every run. Tables are smallest if neighbours have numbers that are
+    /// close.
+    fn position(&self, node: Self::Node) -> Position;
 
     /// The node that has this [position](Self::position).
-    fn node(&self, position: (u32, u32)) -> Self::Node;
+    fn node(&self, position: Position) -> Self::Node;
 
     /// Whether its procedure can start there.
     fn is_entry(&self, node: Self::Node) -> bool;
@@ -78,11 +87,11 @@ impl<'g, G: Supergraph> Backward<'g, G> {
 impl<G: Supergraph> Supergraph for Backward<'_, G> {
     type Node = G::Node;
 
-    fn position(&self, node: G::Node) -> (u32, u32) {
+    fn position(&self, node: G::Node) -> Position {
         self.0.position(node)
     }
 
-    fn node(&self, position: (u32, u32)) -> G::Node {
+    fn node(&self, position: Position) -> G::Node {
         self.0.node(position)
     }
 

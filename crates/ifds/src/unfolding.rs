@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 
 use crate::engine::{Edges, Weighted};
 use crate::facts::{FactId, Facts};
-use crate::{EdgeFunction, EdgeKind, Flow, Problem, Supergraph};
+use crate::{EdgeFunction, EdgeKind, Flow, Position, Problem, Supergraph};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Point {
@@ -28,13 +28,13 @@ impl<'a, G: Supergraph<Node = P::Node>, P: Problem<F>, F: EdgeFunction> Unfoldin
 
     #[inline]
     pub fn point(&self, node: G::Node, fact: FactId) -> Point {
-        let (procedure, node) = self.graph.position(node);
+        let Position { procedure, index: node } = self.graph.position(node);
         Point { procedure, node, fact }
     }
 
     #[inline]
     pub fn node(&self, point: Point) -> G::Node {
-        self.graph.node((point.procedure, point.node))
+        self.graph.node(Position { procedure: point.procedure, index: point.node })
     }
 
     /// Adds to `out` what a flow function makes of the fact of `from`, on an edge to `to`.
@@ -101,7 +101,7 @@ impl<G: Supergraph<Node = P::Node>, P: Problem<F>, F: EdgeFunction> Weighted
             // Calls may share a return site without sharing their callees.
             for call in graph.predecessors(site, EdgeKind::CallToReturn) {
                 let mut entries = graph.successors(call, EdgeKind::Call);
-                if entries.any(|entry| graph.position(entry).0 == exit.procedure) {
+                if entries.any(|entry| graph.position(entry).procedure == exit.procedure) {
                     self.give_back(call, exit, site, next);
                 }
             }

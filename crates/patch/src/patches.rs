@@ -67,7 +67,7 @@ impl Patches {
     }
 
     /// Reads a patch file, which is in TOML.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         toml_file::read(path.as_ref())
     }
 

@@ -8,7 +8,6 @@ use wala_callgraph::Gap;
 use wala_checks::Subject;
 
 use crate::Analysis;
-use crate::graph::Origin;
 use crate::run::CHECK_INTERVAL;
 
 impl Analysis {
@@ -17,9 +16,7 @@ impl Analysis {
         &self,
         work: impl FnOnce(Subject<'_>) -> T + Send,
     ) -> (T, Option<Gap>) {
-        let Origin::Analysed { program, code, ids } = &self.call_graph.origin else {
-            unreachable!("only a call graph alone is loaded from a file")
-        };
+        let (program, code, ids) = self.call_graph.analysed();
         let (budget, is_to_stop) = (self.budget.resumed(), &AtomicBool::new(false));
         let solution = self.solved.as_ref().map(|solved| &solved.solution);
         let app = self.call_graph.android.as_ref().map(|it| it.facts(solution));

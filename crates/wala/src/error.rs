@@ -45,7 +45,7 @@ impl Error {
             NoPointsTo { .. } | Rule(_) | ResourcesWithoutReflection => ErrorKind::Setting,
             NoVariable { .. } | NoCode { .. } | PlaceUnreached { .. } => ErrorKind::NoMatch,
             NotAndroid | NoHarness | TwoOrders { .. } => ErrorKind::Setting,
-            NotAPlace(_) => ErrorKind::Setting,
+            NotAPlace(_) | ThinWithExceptions | HarnessEntry(_) => ErrorKind::Setting,
             NoEntry { .. } | NoManifestClass { .. } | NoMain { .. } => ErrorKind::NoMatch,
             NothingPublic { .. } | OnlyAbstract { .. } | NoMethod { .. } => ErrorKind::NoMatch,
             Threads(_) | Unwritable { .. } => ErrorKind::System,
@@ -159,6 +159,14 @@ pub(crate) enum Cause {
          write CLASS:LINE or METHOD@OFFSET, such as com.shop.Cart:21 or com.shop.Cart.checkout@7"
     )]
     NotAPlace(String),
+    #[error("a thin slice follows no branches, and so no exceptions\n  ask for one of the two")]
+    ThinWithExceptions,
+    #[error(
+        "{0:?} is not an entry of a harness\n  \
+         write PATTERN=ORDER, such as com.shop.Cart.sync=AFTER_LOOP; an order is a number, or a \
+         section from AT_FIRST to AT_LAST with any +N or -N"
+    )]
+    HarnessEntry(String),
     #[error("there is no {noun} at {place}{}\n  {advice}", ask(near))]
     NoCode { noun: &'static str, place: String, near: Vec<String>, advice: String },
     #[error(
@@ -248,8 +256,8 @@ pub(crate) enum Cause {
     )]
     PartialGraph,
     #[error(
-        "a saved graph lacks the code from which a view of the source is made\n  \
-         make the view from a new analysis, and save that"
+        "a saved graph lacks the code from which a listing or a view of the source is made\n  \
+         make it from a new analysis"
     )]
     NoCodeToView,
 }

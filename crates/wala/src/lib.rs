@@ -1,4 +1,4 @@
-//! Whole-program static analysis of JVM bytecode.
+//! Whole-program static analysis of JVM bytecode and Android apps.
 //!
 //! Open a [`Program`], analyse it with an [`Algorithm`], and follow the handles:
 //!
@@ -20,7 +20,9 @@
 //! | what the program declares | [`Program::classes`], then [`Class`], [`Method`] and [`Field`] |
 //! | code in SSA form, and its control flow | [`Method::body`], then [`Instruction`], [`Op`], [`Value`] and [`Block`] |
 //! | what can run, and what calls what | [`CallGraph`], then [`ReachableMethod`] and [`Call`] |
-//! | several algorithms' sizes and times | [`Table`] |
+//! | whether methods can run, and through which calls | [`why`] |
+//! | what is in only one of two saved graphs or traces | [`Comparison`] |
+//! | several algorithms' sizes and times | [`table`] |
 //! | what the analysis could not see | [`CallGraph::gaps`] |
 //! | points-to sets and the heap graph | [`points_to`] |
 //! | an Android app's components and entry points | [`android`] |
@@ -28,8 +30,9 @@
 //! | learning a class's protocol, and calls that break one | [`typestate`] |
 //! | dereferences that cannot meet a null | [`null`] |
 //! | your own IFDS or IDE analysis, and which constants reach a value | [`dataflow`] |
-//! | what may affect a line, or what it may affect | [`Analysis::slice`] |
+//! | what may affect a line, or what it may affect | [`slice`](mod@slice) |
 //! | changing, searching and interpreting bytecode | [`edit`] |
+//! | one config over many programs | [`batch`] |
 //! | your own contexts, entry points and models | [`Run`], with [`policy`] and [`plugin`] |
 //!
 //! Handles are `Copy`, `Send` and `Sync`. They print, compare and hash by name, so a set of them is
@@ -64,13 +67,11 @@ mod config;
 pub mod dataflow;
 pub mod edit;
 mod entry;
-mod entry_file;
 mod error;
 pub mod findings;
 mod formats;
 mod graph;
 mod job;
-mod launcher;
 mod listing;
 pub mod null;
 mod places;
@@ -79,16 +80,16 @@ pub mod points_to;
 pub mod policy;
 mod program;
 mod run;
-mod slice;
+pub mod slice;
 mod strategy;
-mod table;
+pub mod table;
 pub mod taint;
 mod text_file;
 mod trace_file;
 pub mod typestate;
 mod unreached;
 mod user_data;
-mod why;
+pub mod why;
 
 pub use analysis::{Analysis, Phase, Progress};
 pub use budget::MemorySize;
@@ -105,12 +106,9 @@ pub use listing::Listing;
 pub use petgraph as petgraph08;
 pub use program::Program;
 pub use run::Run;
-pub use slice::{Criterion, Slice};
-pub use table::{Row, Table, TableFormat};
 pub use wala_code::{
     BinaryOp, Block, Body, Bootstrap, Class, ClassPath, Condition, Constant, Definition, Field,
     FieldRef, HandleKind, Handler, Instruction, InvokeKind, Jar, Method, MethodRef, NanOrder, Op,
     Phi, Role, Type, Value, Visibility,
 };
 use wala_code::{escape, pattern};
-pub use why::{Explanation, Targets, Verdict};

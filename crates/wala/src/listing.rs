@@ -5,15 +5,17 @@ use std::io::{self, Write};
 
 use wala_ir::{MethodId, ssa};
 
-use crate::catalogue::Found;
+use crate::catalogue::{Found, near_methods};
+use crate::error::Cause;
 use crate::escape::{Escaped, Printable};
 use crate::formats::{buffered, dot_text};
+use crate::graph::Origin;
 use crate::pattern::Pattern;
-use crate::{Error, Program};
+use crate::{CallGraph, Error, Program, ReachableMethod};
 
 /// The SSA form of some methods. It prints as text, and says so where a method has no body.
 pub struct Listing<'p> {
-    program: &'p Program,
+    program: &'p wala_ir::Program,
     found: Found,
 }
 
@@ -26,7 +28,26 @@ impl Program {
         if found.methods.is_empty() {
             return Err(self.in_pool(|| catalogue.no_match(&pattern, &found)));
         }
-        Ok(Listing { program: self, found })
+        Ok(Listing { program: &catalogue.program, found })
+    }
+}
+
+impl CallGraph {
+    /// As [`Program::listing`], among the reachable methods. So it has those that the analysis
+    /// made, such as an app's harness and the classes of lambdas.
+    pub fn listing(&self, pattern: &str) -> Result<Listing<'_>, Error> {
+        let Origin::Analysed { code, ids, .. } = &self.origin else {
+            return Err(Cause::NoCodeToView.into());
+        };
+        let named = |it: ReachableMethod| (it.name().to_owned(), ids[it.index.index()]);
+        let methods = Vec::from_iter(self.matching(pattern).map(named));
+        if methods.is_empty() {
+            let near =
+                near_methods(&Pattern::new(pattern), self.methods().map(ReachableMethod::name));
+            let (program, pattern) = ("the call graph".to_owned(), pattern.to_owned());
+            return Err(Cause::NoMethod { program, pattern, near }.into());
+        }
+        Ok(Listing { program: code, found: Found { methods, damaged: Vec::new() } })
     }
 }
 
@@ -63,7 +84,7 @@ impl Listing<'_> {
         method: MethodId,
         show: fn(&ssa::Listing) -> String,
     ) -> Result<String, String> {
-        let program = &self.program.catalogue().program;
+        let program = self.program;
         match program.body_with_names(method) {
             Ok(Some(body)) => Ok(show(&ssa::Listing::new(program, method, &body))),
             Ok(None) if program.method(method).is_native() => {

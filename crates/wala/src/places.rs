@@ -6,7 +6,6 @@ use wala_ir::MethodId;
 use crate::catalogue::Catalogue;
 use crate::error::{Cause, Error};
 use crate::escape::{escape, unescape};
-use crate::graph::Origin;
 use crate::pattern::{Pattern, without_descriptor};
 use crate::{CallGraph, Program};
 
@@ -50,9 +49,7 @@ impl Sought {
 
     /// With a graph that a budget has cut short, there may be none.
     pub fn reached(&self, graph: &CallGraph, place: &str) -> Result<Vec<Statement>, Error> {
-        let Origin::Analysed { program, .. } = &graph.origin else {
-            unreachable!("only a call graph alone is loaded from a file")
-        };
+        let (program, _, _) = graph.analysed();
         let found = Wanted::parse(place, self)?.find(program)?;
         let name = |it: &Candidate| program.catalogue().program.method_name(it.method);
         let reached = found.iter().filter_map(|it| {

@@ -29,7 +29,7 @@ struct Opened {
 }
 
 impl Program {
-    /// Opens a jar, war, ear, jmod, class file or folder, with the default settings.
+    /// Opens a jar, war, ear, jmod, Android package, class file or folder, with the default settings.
     pub fn open(input: impl AsRef<Path>) -> Result<Program, Error> {
         Program::open_with(&Config::new([input.as_ref()]))
     }

@@ -191,7 +191,19 @@ impl<'a> Run<'a> {
         Ok((analysis.into_call_graph(), finished))
     }
 
-    fn start(self, keeps_variables: bool) -> Result<(Analysis, thread::JoinHandle<()>), Error> {
+    fn start(mut self, keeps_variables: bool) -> Result<(Analysis, thread::JoinHandle<()>), Error> {
+        let is_custom = self.custom.contexts.is_some()
+            || self.custom.heap.is_some()
+            || !self.plugins.is_empty()
+            || !self.placements.is_empty()
+            || !self.recipes.is_empty();
+        for entry in self.config.harness_entry.clone() {
+            let methods = Vec::from_iter(self.program.methods(&entry.pattern)?);
+            if methods.iter().all(|method| method.is_abstract()) {
+                return Err(Cause::OnlyAbstract { pattern: entry.pattern }.into());
+            }
+            self = self.android_entry_points(methods, entry.order);
+        }
         let Self {
             program,
             config,
@@ -205,11 +217,6 @@ impl<'a> Run<'a> {
         } = self;
         let (catalogue, started) = (program.catalogue(), Instant::now());
         let budget = Budget::start(&config, cancellation, keeps_variables);
-        let is_custom = custom.contexts.is_some()
-            || custom.heap.is_some()
-            || !plugins.is_empty()
-            || !placements.is_empty()
-            || !recipes.is_empty();
         let strategy = program.in_pool(|| Strategy::choose(catalogue, &config, custom))?;
         let bodies = program.in_pool(|| Bodies::new(catalogue, &recipes))?;
         let mut user = user_data::read(&config)?;

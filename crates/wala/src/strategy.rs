@@ -141,6 +141,7 @@ impl Strategy {
 
 impl Config {
     /// Refuses settings that do not go together, as an analysis would, without reading any file.
+    #[doc(hidden)]
     pub fn check(&self) -> Result<(), Error> {
         check_depths(self)?;
         if self.reflection == Reflection::Off && !self.resources.is_empty() {

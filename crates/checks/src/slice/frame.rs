@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use wala_callgraph::{Global, MethodIndex, Slot, Statement};
+use wala_ifds::Adjacency;
 use wala_ir::{Role, Symbol};
 use wala_pointsto::{Effect, InstanceId, ObjectId, ObjectSet, Part};
 
-use super::adjacency::Adjacency;
 use super::graph::Graph;
 use super::heap::{Location, Touch};
 use super::procedure::{Access, NodeId, Printed, Procedure, Targets};

@@ -8,9 +8,9 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 use wala_callgraph::{Global, Slot};
+use wala_ifds::Adjacency;
 use wala_pointsto::{Effect, InstanceId, ObjectId, ObjectSet};
 
-use super::adjacency::Adjacency;
 use super::graph::{Graph, Point};
 use super::procedure::NodeId;
 

@@ -4,7 +4,6 @@
 //! A [`procedure`] has the dependences within one method, and a [`frame`] ties it to the callees and
 //! the objects of one context. A dependence through the [`heap`] forgets the callers.
 
-mod adjacency;
 mod frame;
 mod graph;
 mod heap;

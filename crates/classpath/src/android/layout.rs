@@ -126,7 +126,7 @@ impl Part<'_> {
                 files.resources.push((file, self.container.name(file).len() - name.len()));
             }
         }
-        out.archives.push(Archive::of_files(name, role, files));
+        out.archives.push(Archive::from_files(name, role, files));
         out
     }
 

@@ -35,7 +35,7 @@ pub(crate) fn open_platform(chosen: Option<&Path>) -> Result<Archive, OpenError>
             (last_part(&files.container.location).to_owned(), files)
         }
     };
-    Ok(Archive { is_android_platform: true, ..Archive::of_files(&name, Role::Jdk, files) })
+    Ok(Archive { is_android_platform: true, ..Archive::from_files(&name, Role::Jdk, files) })
 }
 
 fn built_in() -> Files {

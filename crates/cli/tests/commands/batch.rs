@@ -113,6 +113,38 @@ fn only_what_has_changed_or_is_retried_runs_again() {
 }
 
 #[test]
+fn a_config_file_can_ask_for_the_batch() {
+    let sandbox = with_programs(2);
+    let table = "[batch]\nlist = '../list.txt'\noutput = '../out'\njobs = 1\n";
+    sandbox.write("runs/wala.toml", format!("{CONFIG}{table}"));
+    sandbox.run("run runs/wala.toml --max-memory 1k").ok().prints("2 incomplete");
+    sandbox.write("runs/wala.toml", format!("{CONFIG}{table}retry = true"));
+    sandbox.run("run runs/wala.toml").ok().prints("2 done");
+    sandbox.run("run runs/wala.toml 0.jar").ok().prints("Reachable methods");
+    sandbox.run("run runs/wala.toml --algo rta").fails("`--algo` cannot apply");
+    sandbox.write("wala.toml", "[batch]\noutput = 'out'");
+    sandbox.run("run wala.toml").fails("`batch` needs `list`");
+}
+
+#[test]
+fn a_budget_in_a_table_holds_until_a_flag_replaces_it() {
+    let sandbox = with_programs(1);
+    sandbox.write("wala.toml", "jdk = 'none'\n[[cg]]\nmax-memory = '1k'");
+    sandbox.run(BATCH).ok().prints("1 incomplete");
+    sandbox.run(&format!("{BATCH} --retry --max-memory 2g")).ok().prints("1 done");
+}
+
+#[test]
+fn a_config_moves_together_with_its_results() {
+    let sandbox = with_programs(1);
+    sandbox.write("old/libraries.txt", "../shop.jar");
+    sandbox.write("old/wala.toml", "jdk = 'none'\nlib = ['@libraries.txt', 'a.jar:../shop.jar']");
+    let batch =
+        |folder| format!("wala-rs batch list.txt --config {folder}/wala.toml -o {folder}/out");
+    sandbox.shell(&format!("{} && mv old new && {}", batch("old"), batch("new"))).ok();
+}
+
+#[test]
 fn a_process_that_hangs_costs_one_row() {
     let sandbox = with_programs(1);
     // Reading it waits for a writer that never comes.

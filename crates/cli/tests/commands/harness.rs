@@ -67,3 +67,33 @@ fn what_has_no_harness_is_refused() {
     sandbox.run(&format!("{HARNESS} --entry com.app.Main.onStop")).fails("leave out `--entry`");
     sandbox.run(&format!("{HARNESS} --harness-shape ring")).fails("choose one of lifecycle");
 }
+
+#[test]
+fn ir_shows_the_harness_in_its_shape() {
+    let sandbox = sandbox();
+    let shown = |flags| sandbox.run(&format!("ir app.apk --jdk none --method {flags}")).ok();
+    shown("wala.android.Harness.main").prints("com.app.Main$$Lifecycle.run(");
+    shown("com.app.Main$$Lifecycle.run").prints("com.app.Main$$onStop.call(");
+    let straight = shown("*.Harness.* --harness-shape sequential").prints("Main$$onStop.call(");
+    assert!(!straight.out.contains("$$Lifecycle"), "{}", straight.out);
+}
+
+#[test]
+fn an_entry_point_is_moved_by_a_flag_or_a_key() {
+    let sandbox = sandbox();
+    let flag = format!("{HARNESS} --format json --harness-entry com.app.Main.onStop=");
+    let moved = sandbox.run(&format!("{flag}BEFORE_LOOP+1")).ok();
+    let document = moved.json();
+    let stop = &document["components"][0]["entry_points"][1];
+    assert_eq!(
+        (&stop["method"], &stop["order"]),
+        (&json!("com.app.Main.onStop()V"), &json!(268_435_456))
+    );
+    assert_eq!(document["analysis"]["harness_entry"], json!(["com.app.Main.onStop=BEFORE_LOOP+1"]));
+
+    let table = "[[harness]]\nformat = 'json'\nharness-entry = 'com.app.Main.onStop=268435456'";
+    sandbox.write("wala.toml", table);
+    assert_eq!(sandbox.run("run wala.toml app.apk --jdk none").ok().out, moved.out);
+    sandbox.run(&format!("{flag}SOON")).fails("is not an order");
+    sandbox.run(&format!("{HARNESS} --harness-entry com.app.Main.onStep=1")).fails("did you mean");
+}

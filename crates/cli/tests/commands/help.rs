@@ -12,6 +12,7 @@ fn each_command_has_examples() {
         "table",
         "ir",
         "pts",
+        "constants",
         "taint",
         "typestate",
         "learn",

@@ -43,3 +43,10 @@ fn a_pattern_that_matches_nothing_is_an_error() {
     let ran = Sandbox::new().run("ir shop.jar --jdk none --method checkout");
     ran.fails("did you mean com.shop.Cart.checkout?");
 }
+
+#[test]
+fn what_only_an_analysis_makes_is_shown_too() {
+    let run = |pattern| Sandbox::new().run(&format!("ir shop.jar --jdk none --method {pattern}"));
+    run("com.shop.Main$$Lambda*.apply").ok().prints("com.shop.Main.lambda$main$0(");
+    run("com.shop.Cart$$Lambda*.*").fails("the call graph has no method that matches");
+}

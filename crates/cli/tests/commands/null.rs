@@ -111,7 +111,7 @@ fn sarif_is_valid_and_the_page_has_the_summary() {
     #[cfg(unix)]
     {
         sandbox.write("sources/Launcher.java", LAUNCHER);
-        sandbox.run(&format!("{NULL} --sources sources -o report.html")).exits(1);
+        sandbox.run(&format!("{NULL} --source-files sources -o report.html")).exits(1);
         let mut page = crate::browser::Browser::open(&sandbox.path("report.html"));
         page.wait_for("main p", "3 unproved");
         page.wait_for(".path pre", "\"<b>\"");

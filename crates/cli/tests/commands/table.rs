@@ -70,7 +70,7 @@ fn a_name_stays_text_in_every_format() {
     let table =
         |format| sandbox.run(&format!("table {name} {SMALL} --algos rta --format {format}")).ok();
     table("csv").prints(concat!(
-        "program,algorithm,methods,edges,app_methods,app_edges,seconds,complete\n",
+        "program,algo,methods,edges,app_methods,app_edges,seconds,complete\n",
         r#""'=[a|b],""<i>""&_$%\\n.jar",rta,"#
     ));
     table("markdown").prints(concat!(

@@ -191,10 +191,10 @@ fn the_text_quotes_the_sources_that_can_be_found() {
 
     sandbox.write("elsewhere/a/Search.java", SEARCH.replace("package shop", "package other"));
     sandbox.write("elsewhere/b/Search.java", SEARCH);
-    let ran = sandbox.run(&format!("{QUICK} --sources elsewhere")).exits(1);
+    let ran = sandbox.run(&format!("{QUICK} --source-files elsewhere")).exits(1);
     ran.prints("elsewhere/b/Search.java:9: SQL").prints("| db.update(form.text);");
-    sandbox.run(&format!("{QUICK} --sources nowhere")).fails("cannot read nowhere");
-    sandbox.run(&format!("{QUICK} --sources shop.jar")).fails("it is not a folder");
+    sandbox.run(&format!("{QUICK} --source-files nowhere")).fails("cannot read nowhere");
+    sandbox.run(&format!("{QUICK} --source-files shop.jar")).fails("it is not a folder");
 }
 
 #[test]

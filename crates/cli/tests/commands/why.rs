@@ -163,7 +163,8 @@ fn wrong_saved_graphs_are_errors() {
         sandbox.run(&format!("why g --to *{flags}"))
     };
     with(&graph, " --algo rta").fails("g is a saved graph, so `--algo` cannot apply");
-    with(&graph[..graph.len() / 2], "").fails("g: the saved graph is damaged: EOF");
+    with(&graph[..graph.len() / 2], "")
+        .fails("g: the saved graph is damaged, or from a newer wala-rs: EOF");
     with(&graph.replace("\"schema\": 1", "\"schema\": 2"), "").fails("it has schema 2");
     with(&graph.replace("\"targets\":0", "\"targets\":9999"), "").fails("no target set 9999");
     with(&graph.replace("\n  [1]", "\n  [9999]"), "").fails("an id of no method");

@@ -180,7 +180,7 @@ impl ClassFile {
     }
 
     /// The interfaces that it names itself.
-    pub fn interfaces(&self) -> impl ExactSizeIterator<Item = &Text> {
+    pub fn interfaces(&self) -> impl Iterator<Item = &Text> + ExactSizeIterator {
         self.interfaces.iter().map(|it| &it.0)
     }
 

@@ -94,7 +94,7 @@ impl Fragment {
     }
 
     /// Its instructions, in order.
-    pub fn instructions(&self) -> impl ExactSizeIterator<Item = &Instruction> {
+    pub fn instructions(&self) -> impl Iterator<Item = &Instruction> + ExactSizeIterator {
         self.items.iter().map(|it| &it.0)
     }
 

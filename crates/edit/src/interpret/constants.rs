@@ -2,7 +2,7 @@
 
 use wala_bytecode::{Action, BinaryOp, Comparison, Primitive};
 
-use super::{Interpreter, Join, Step};
+use super::{Execution, Interpreter, Join};
 use crate::Constant::{self, Double, Float, Int, Long};
 use crate::error::Result;
 use crate::{Handler, Instruction};
@@ -23,7 +23,7 @@ impl Interpreter for Constants {
         Ok(None)
     }
 
-    fn produce(&mut self, step: &Step<Self::Value>) -> Result<Self::Value> {
+    fn produce(&mut self, step: &Execution<Self::Value>) -> Result<Self::Value> {
         let mut operands = step.operands().map(Option::as_ref);
         let (left, right) = (operands.next().flatten(), operands.next().flatten());
         Ok(match (step.instruction(), left) {

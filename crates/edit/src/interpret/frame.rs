@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 use wala_bytecode::{Action, FieldType, Kind, Shuffle};
 
 use super::flow::Flow;
-use super::{Interpreter, Join, Step, effect};
+use super::{Execution, Interpreter, Join, effect};
 use crate::class::OBJECT;
 use crate::error::{Error, Result};
 use crate::{Code, Handle, Instruction, Opcode, descriptor};
@@ -97,7 +97,7 @@ impl<V> Frame<V> {
     }
 
     /// The stack, from the bottom up.
-    pub fn stack(&self) -> impl ExactSizeIterator<Item = &V> + DoubleEndedIterator {
+    pub fn stack(&self) -> impl Iterator<Item = &V> + ExactSizeIterator + DoubleEndedIterator {
         self.stack.iter().map(|slot| &slot.value)
     }
 
@@ -170,7 +170,7 @@ impl<V: Clone + PartialEq> Frame<V> {
         let mut pass_on = |slot: &Slot<V>| {
             let (operands, result) = (slice::from_ref(slot), Some(slot.tag.kind()));
             let value =
-                interpreter.produce(&Step { code, handle, instruction, operands, result })?;
+                interpreter.produce(&Execution { code, handle, instruction, operands, result })?;
             Ok::<_, Error>(Slot { tag: slot.tag, value })
         };
         match *instruction {
@@ -248,7 +248,7 @@ impl<V: Clone + PartialEq> Frame<V> {
             }
             _ => None,
         };
-        let step = Step { code, handle, instruction, operands, result: effect.result };
+        let step = Execution { code, handle, instruction, operands, result: effect.result };
         let result = match effect.result {
             Some(kind) => Some((kind, interpreter.produce(&step)?)),
             None => interpreter.consume(&step).map(|()| None)?,

@@ -41,10 +41,10 @@ pub trait Interpreter {
     fn caught(&mut self, handler: &Handler) -> Result<Self::Value>;
 
     /// What an instruction pushes, or puts into a local. A load's operand is the local's value.
-    fn produce(&mut self, step: &Step<Self::Value>) -> Result<Self::Value>;
+    fn produce(&mut self, step: &Execution<Self::Value>) -> Result<Self::Value>;
 
     /// Sees an instruction that has no result.
-    fn consume(&mut self, _step: &Step<Self::Value>) -> Result<()> {
+    fn consume(&mut self, _step: &Execution<Self::Value>) -> Result<()> {
         Ok(())
     }
 
@@ -54,7 +54,7 @@ pub trait Interpreter {
 }
 
 /// An instruction with its operands.
-pub struct Step<'a, V> {
+pub struct Execution<'a, V> {
     code: &'a Code,
     handle: Handle,
     instruction: &'a Instruction,
@@ -62,7 +62,7 @@ pub struct Step<'a, V> {
     result: Option<Kind>,
 }
 
-impl<'a, V> Step<'a, V> {
+impl<'a, V> Execution<'a, V> {
     /// Which instruction it is.
     pub fn handle(&self) -> Handle {
         self.handle
@@ -74,7 +74,7 @@ impl<'a, V> Step<'a, V> {
     }
 
     /// In the order in which they were pushed, so a receiver comes first.
-    pub fn operands(&self) -> impl ExactSizeIterator<Item = &'a V> + use<'a, V> {
+    pub fn operands(&self) -> impl Iterator<Item = &'a V> + ExactSizeIterator + use<'a, V> {
         self.operands.iter().map(|slot| &slot.value)
     }
 
@@ -124,7 +124,7 @@ impl<V> Frames<V> {
     }
 
     /// What an instruction takes from the stack, such as a call's receiver and arguments.
-    pub fn operands(&self, handle: Handle) -> impl ExactSizeIterator<Item = &V> {
+    pub fn operands(&self, handle: Handle) -> impl Iterator<Item = &V> + ExactSizeIterator {
         let found = self.frames.get(handle.index()).and_then(Option::as_ref);
         let slots = found.map_or(&[][..], |(it, count)| &it.stack[it.stack.len() - count..]);
         slots.iter().map(|slot| &slot.value)
@@ -151,7 +151,7 @@ impl Interpreter for BasicTypes {
         Ok(Kind::Reference)
     }
 
-    fn produce(&mut self, step: &Step<Kind>) -> Result<Kind> {
+    fn produce(&mut self, step: &Execution<Kind>) -> Result<Kind> {
         Ok(step.result.unwrap_or(Kind::Reference))
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Interpreter, Join, Step};
+use super::{Execution, Interpreter, Join};
 use crate::error::Result;
 use crate::{Handle, Handler};
 
@@ -29,7 +29,7 @@ pub struct Producers(Arc<[Producer]>);
 
 impl Producers {
     /// Parameters first, and then instructions in the order in which they were read or added.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = Producer> {
+    pub fn iter(&self) -> impl Iterator<Item = Producer> + ExactSizeIterator {
         self.0.iter().copied()
     }
 }
@@ -45,7 +45,7 @@ impl Interpreter for Sources {
         Ok(Producers([Producer::Caught(handler.entry())].into()))
     }
 
-    fn produce(&mut self, step: &Step<Self::Value>) -> Result<Self::Value> {
+    fn produce(&mut self, step: &Execution<Self::Value>) -> Result<Self::Value> {
         Ok(Producers([Producer::Instruction(step.handle())].into()))
     }
 

@@ -12,7 +12,7 @@ use super::frame::Tag;
 use super::old_frames::OldFrames;
 use super::types::{Doubt, Fit, Sort, Types};
 use super::walk::{Solution, solve};
-use super::{Interpreter, Join, Step, Type};
+use super::{Execution, Interpreter, Join, Type};
 use crate::class::JAVA_6;
 use crate::constant::Member;
 use crate::error::{Error, ErrorKind, Result};
@@ -130,7 +130,7 @@ impl<'a> Verifier<'a> {
     #[inline]
     fn member(
         &mut self,
-        step: &Step<Type>,
+        step: &Execution<Type>,
         member: &Arc<Member>,
         has_receiver: bool,
     ) -> Result<Type> {
@@ -146,7 +146,7 @@ impl<'a> Verifier<'a> {
     }
 
     #[inline]
-    fn receiver(&mut self, step: &Step<Type>, member: &Member, owner: Type) -> Result<()> {
+    fn receiver(&mut self, step: &Execution<Type>, member: &Member, owner: Type) -> Result<()> {
         let (class, receiver) = (self.class, &step.operands[0]);
         let is_super = || class.superclass() == Some(&member.owner);
         let is_own_field = || {
@@ -224,7 +224,7 @@ impl<'a> Verifier<'a> {
     }
 
     #[inline]
-    fn plain(&mut self, step: &Step<Type>, action: Action) -> Result<Type> {
+    fn plain(&mut self, step: &Execution<Type>, action: Action) -> Result<Type> {
         let first = step.operands.first().map_or(Type::NULL, |it| it.value);
         match action {
             _ if first.is_null() => {}
@@ -247,7 +247,7 @@ impl<'a> Verifier<'a> {
     }
 
     #[inline]
-    fn check(&mut self, step: &Step<Type>) -> Result<Type> {
+    fn check(&mut self, step: &Execution<Type>) -> Result<Type> {
         use Instruction::*;
         if self.class.version() <= JAVA_6 {
             check_old(step)?;
@@ -297,7 +297,7 @@ impl<'a> Verifier<'a> {
 }
 
 /// The verifier for classes without frames allows less to an object that is not yet constructed.
-fn check_old(step: &Step<Type>) -> Result<()> {
+fn check_old(step: &Execution<Type>) -> Result<()> {
     let (Instruction::Plain(opcode) | Instruction::Jump(opcode, _)) = step.instruction else {
         return Ok(());
     };
@@ -327,12 +327,12 @@ impl Interpreter for Verifier<'_> {
     }
 
     #[inline]
-    fn produce(&mut self, step: &Step<Type>) -> Result<Type> {
+    fn produce(&mut self, step: &Execution<Type>) -> Result<Type> {
         self.check(step)
     }
 
     #[inline]
-    fn consume(&mut self, step: &Step<Type>) -> Result<()> {
+    fn consume(&mut self, step: &Execution<Type>) -> Result<()> {
         self.check(step).map(drop)
     }
 

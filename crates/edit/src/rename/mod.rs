@@ -53,6 +53,7 @@ impl Renaming {
 
     /// Renames what `old` spells as the command line does: the class `com.shop.Cart`, every field
     /// and method `com.shop.Cart.add`, or the one method `com.shop.Cart.add(I)V`.
+    #[doc(hidden)]
     pub fn spelled(self, old: &str, new: &str, hierarchy: &Hierarchy) -> Result<Self> {
         let (path, wanted) = old.split_at(old.find('(').unwrap_or(old.len()));
         let path = path.replace('.', "/");

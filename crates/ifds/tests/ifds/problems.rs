@@ -6,7 +6,9 @@ use std::hash::BuildHasher;
 use std::sync::atomic::AtomicBool;
 
 use fastrand::Rng;
-use wala_ifds::{Backward, EdgeFunction, EdgeKind, Flow, Problem, Solved, Supergraph, Via};
+use wala_ifds::{
+    Backward, EdgeFunction, EdgeKind, Flow, Position, Problem, Solved, Supergraph, Via,
+};
 
 use crate::on_any_threads;
 
@@ -75,12 +77,12 @@ impl Graph {
 impl Supergraph for Graph {
     type Node = Node;
 
-    fn position(&self, node: Node) -> Node {
-        node
+    fn position(&self, (procedure, index): Node) -> Position {
+        Position { procedure, index }
     }
 
-    fn node(&self, position: Node) -> Node {
-        position
+    fn node(&self, position: Position) -> Node {
+        (position.procedure, position.index)
     }
 
     fn is_entry(&self, node: Node) -> bool {
@@ -285,10 +287,11 @@ fn check(graph: &impl Supergraph<Node = Node>, lists: &Graph, seed: u64) -> usiz
     let random = &mut Rng::with_seed(seed);
     let problem = Random { seed, is_unbalanced: random.bool() };
     let seeds = [(); 2].map(|()| (*random.choice(&lists.nodes).unwrap(), random.u8(..FACTS)));
+    let placed = seeds.map(|(node, fact)| (lists.position(node), fact));
     let never = AtomicBool::new(false);
     let (values, facts, counts, witnesses) = on_any_threads(|| {
-        let ifds = Solved::<_, _, ()>::new(graph, &problem, seeds.to_vec(), &never);
-        let ide = Solved::<_, _, Relation>::new(graph, &problem, seeds.to_vec(), &never);
+        let ifds = Solved::<_, _, ()>::new(graph, &problem, placed.to_vec(), &never);
+        let ide = Solved::<_, _, Relation>::new(graph, &problem, placed.to_vec(), &never);
         assert!(ifds.is_complete() && ide.is_complete());
         let (mut values, mut facts, mut witnesses) = (BTreeMap::new(), Vec::new(), Vec::new());
         for &node in &lists.nodes {

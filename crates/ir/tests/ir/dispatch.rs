@@ -186,7 +186,7 @@ fn has_private_method(program: &Fixture, probe: &str) -> bool {
 #[test]
 fn generated_hierarchies() {
     let files: Vec<_> = (0..300).flat_map(world).map(Assembler::file).collect();
-    let program = Fixture::of_files(&files);
+    let program = Fixture::from_files(&files);
     let names: Vec<_> = files.iter().map(|file| file.0.replace(".class", "")).collect();
     let (mut agreed, mut faults) = (BTreeMap::new(), Vec::new());
     for (probe, outcomes) in jvm::outcomes(&program.folder.path().join("app.jar"), &names) {

@@ -44,7 +44,7 @@ impl Fixture {
     }
 
     /// In `app.jar`, on the built-in library.
-    pub fn of_files(files: &[(String, Vec<u8>)]) -> Self {
+    pub fn from_files(files: &[(String, Vec<u8>)]) -> Self {
         let folder = TempDir::new().unwrap();
         let jar = folder.path().join("app.jar");
         std::fs::write(&jar, zip_bytes(files, Packing::Stored)).unwrap();
@@ -52,7 +52,7 @@ impl Fixture {
     }
 
     pub fn assembled(classes: impl IntoIterator<Item = Assembler>) -> Self {
-        Self::of_files(&classes.into_iter().map(Assembler::file).collect::<Vec<_>>())
+        Self::from_files(&classes.into_iter().map(Assembler::file).collect::<Vec<_>>())
     }
 
     /// Classes without members.

@@ -168,7 +168,7 @@ fn a_cycle_gives_the_same_answer_whichever_class_is_asked_first_and_by_however_m
 #[test]
 fn a_bad_class_is_named_with_its_cause_and_spoils_no_other() {
     let bytes = |header| Assembler::new(header).constructor().bytes();
-    let program = Fixture::of_files(&[
+    let program = Fixture::from_files(&[
         ("Cut.class".into(), bytes("Cut")[..40].to_vec()),
         ("Good.class".into(), bytes("Good extends Cut")),
         ("Moved.class".into(), bytes("p/Other")),

@@ -71,7 +71,7 @@ fn survive(
         damage(n, &mut bytes);
         (name + ".class", bytes)
     };
-    let program = Fixture::of_files(&(0..copies).map(copy).collect::<Vec<_>>());
+    let program = Fixture::from_files(&(0..copies).map(copy).collect::<Vec<_>>());
     let loaded: Vec<_> =
         (0..copies).filter_map(|n| program.class(program.ty(&format!("A{n:05}")))).collect();
     (loaded.len(), loaded.iter().map(|class| exercise(&program, class)).sum())

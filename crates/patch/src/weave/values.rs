@@ -1,6 +1,6 @@
 //! What a patch must know of the values around its place.
 
-use wala_edit::{Handle, Handler, Instruction, Interpreter, Join, Kind, Step};
+use wala_edit::{Execution, Handle, Handler, Instruction, Interpreter, Join, Kind};
 
 use crate::{Result, descriptor};
 
@@ -32,7 +32,7 @@ impl Interpreter for Values {
         Ok(Value::of(None))
     }
 
-    fn produce(&mut self, step: &Step<Value>) -> Result<Value> {
+    fn produce(&mut self, step: &Execution<Value>) -> Result<Value> {
         Ok(match (step.instruction(), step.operands().next()) {
             (
                 Instruction::Load(..) | Instruction::Store(..) | Instruction::Increment(..),

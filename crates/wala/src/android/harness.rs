@@ -5,7 +5,7 @@ use std::fmt;
 use wala_android_model::{Entry, Life, Reason};
 use wala_code::{Handle, Opaque};
 
-use super::{ComponentKind, ExecutionOrder, Modelled, Shape, Timing};
+use super::{ComponentKind, ExecutionOrder, HarnessShape, Modelled, Timing};
 use crate::error::{Cause, Error};
 use crate::{CallGraph, Method, ReachableMethod};
 
@@ -74,7 +74,7 @@ impl<'g> Harness<'g> {
     }
 
     /// Which loops it has.
-    pub fn shape(self) -> Shape {
+    pub fn shape(self) -> HarnessShape {
         self.modelled().shape
     }
 

@@ -30,4 +30,4 @@ pub use harness::{Component, EntryPoint, Harness};
 pub(crate) use setup::{Modelled, Setup, is_app};
 pub use wala_android_model::{ExecutionOrder, Kind as ComponentKind, OrderError, Section, Timing};
 
-pub use crate::config::Shape;
+pub use crate::config::HarnessShape;

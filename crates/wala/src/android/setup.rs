@@ -9,7 +9,7 @@ use wala_ir::Program;
 use wala_jvm_model::UserData;
 use wala_resources::App;
 
-use super::Shape;
+use super::HarnessShape;
 use crate::error::{Cause, Error};
 use crate::{Config, EntryRule};
 
@@ -18,13 +18,13 @@ pub(crate) struct Setup {
     app: App,
     is_started: bool,
     placements: Vec<Placement>,
-    shape: Shape,
+    shape: HarnessShape,
 }
 
 /// What it knows afterwards.
 pub(crate) struct Modelled {
     pub model: Arc<Model>,
-    pub shape: Shape,
+    pub shape: HarnessShape,
     pub harness: Option<Harness>,
 }
 
@@ -44,7 +44,8 @@ impl Setup {
         user: &mut UserData,
     ) -> Result<Option<Self>, Error> {
         if !program.class_path().is_android() {
-            let is_asked_for = config.harness_shape != Shape::default() || !placements.is_empty();
+            let is_asked_for =
+                config.harness_shape != HarnessShape::default() || !placements.is_empty();
             return if is_asked_for { Err(Cause::NotAndroid.into()) } else { Ok(None) };
         }
         for (at, later) in placements.iter().enumerate() {
@@ -74,11 +75,11 @@ impl Setup {
 impl Modelled {
     pub fn finish(&mut self, findings: &mut Findings) {
         let shape = match self.shape {
-            Shape::Lifecycle => wala_android_model::Shape::Lifecycle,
-            Shape::Sequential => wala_android_model::Shape::Sequential,
-            Shape::SingleStart => wala_android_model::Shape::SingleStart,
-            Shape::Loop => wala_android_model::Shape::Loop,
-            Shape::LoopKill => wala_android_model::Shape::LoopKill,
+            HarnessShape::Lifecycle => wala_android_model::Shape::Lifecycle,
+            HarnessShape::Sequential => wala_android_model::Shape::Sequential,
+            HarnessShape::SingleStart => wala_android_model::Shape::SingleStart,
+            HarnessShape::Loop => wala_android_model::Shape::Loop,
+            HarnessShape::LoopKill => wala_android_model::Shape::LoopKill,
         };
         self.harness = self.model.finish(shape, findings);
     }

@@ -12,6 +12,8 @@
 //!
 //! It needs the `wala-rs` command. docs/batch.md describes the list and the folder.
 
+#[doc(hidden)]
+pub mod contract;
 mod list;
 mod process;
 mod record;
@@ -35,6 +37,7 @@ use crate::{Error, MemorySize};
 
 /// A run of one config file over a list of programs, into a folder.
 #[derive(Debug, Clone)]
+#[must_use]
 pub struct Batch {
     list: PathBuf,
     config: PathBuf,
@@ -44,7 +47,7 @@ pub struct Batch {
     threads: Option<NonZeroUsize>,
     timeout: Option<Duration>,
     max_memory: Option<MemorySize>,
-    part: Option<(usize, NonZeroUsize)>,
+    part: Option<(NonZeroUsize, NonZeroUsize)>,
     retry: bool,
 }
 
@@ -70,45 +73,38 @@ impl Batch {
     }
 
     /// The `wala-rs` to run, in place of the one on the path.
-    #[must_use]
     pub fn executable(self, path: impl Into<PathBuf>) -> Self {
         Self { executable: path.into(), ..self }
     }
 
     /// How many programs run at once. The default is one for each core.
-    #[must_use]
     pub fn jobs(self, jobs: NonZeroUsize) -> Self {
         Self { jobs: Some(jobs), ..self }
     }
 
     /// For each program, in place of the config's. By default the jobs share the cores.
-    #[must_use]
     pub fn threads(self, threads: NonZeroUsize) -> Self {
         Self { threads: Some(threads), ..self }
     }
 
     /// For each program, in place of the config's. The default is ten minutes.
-    #[must_use]
     pub fn timeout(self, time: Duration) -> Self {
         Self { timeout: Some(time), ..self }
     }
 
     /// For each program, in place of the config's. The default is 4 GiB.
-    #[must_use]
     pub fn max_memory(self, size: MemorySize) -> Self {
         Self { max_memory: Some(size), ..self }
     }
 
-    /// Only every `count`th program, from position `index` on, where the first is 0. Parts may run
+    /// Only one of `count` parts, which are numbered from 1. Parts may run
     /// at the same time on machines that share the folder. They write no summary: a last run of the
     /// whole does.
-    #[must_use]
-    pub fn part(self, index: usize, count: NonZeroUsize) -> Self {
-        Self { part: Some((index, count)), ..self }
+    pub fn part(self, number: NonZeroUsize, count: NonZeroUsize) -> Self {
+        Self { part: Some((number, count)), ..self }
     }
 
     /// Whether to run again each program whose [`Outcome`] was not complete.
-    #[must_use]
     pub fn retry(self, retry: bool) -> Self {
         Self { retry, ..self }
     }
@@ -116,9 +112,15 @@ impl Batch {
     /// Gives a record for each program, in the list's order, and tells `on_record` of each as it
     /// is known, with the number of programs. What a program does is never an error here.
     pub fn run(&self, on_record: impl Fn(&Record, usize) + Sync) -> Result<Vec<Record>, Error> {
-        let (index, count) = self.part.unwrap_or((0, NonZeroUsize::MIN));
+        let (number, count) = self.part.unwrap_or((NonZeroUsize::MIN, NonZeroUsize::MIN));
+        if number > count {
+            let advice = "give a part from 1 to their number, such as 3/8";
+            return Err(
+                Cause::Batch(format!("there is no part {number} of {count}\n  {advice}")).into()
+            );
+        }
         let all = list::read(&self.list)?;
-        let programs = Vec::from_iter(all.iter().skip(index).step_by(count.get()));
+        let programs = Vec::from_iter(all.iter().skip(number.get() - 1).step_by(count.get()));
         let config = std::path::absolute(&self.config).unwrap_or(self.config.clone());
         let document = Document::read(&config).map_err(Cause::from)?;
         let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
@@ -133,7 +135,7 @@ impl Batch {
             loop {
                 let position = next.fetch_add(1, Relaxed);
                 let Some(program) = programs.get(position) else { return Ok(done) };
-                let record = self.record_of(program, &store, &launcher);
+                let record = record_of(program, &store, &launcher, self.retry);
                 let record = record.inspect_err(|_| next.store(programs.len(), Relaxed))?;
                 on_record(&record, programs.len());
                 done.push((position, record));
@@ -155,30 +157,30 @@ impl Batch {
         }
         Ok(records)
     }
+}
 
-    fn record_of(
-        &self,
-        program: &Listed,
-        store: &Store,
-        launcher: &Launcher,
-    ) -> Result<Record, Error> {
-        let stamp = program.stamp();
-        // A program that has been moved away keeps its results.
-        let is_current = |it: &Record| stamp.is_none() || it.stamp == stamp;
-        let is_final = |it: &Record| !self.retry || it.outcome().is_complete();
-        if let Some(record) = store.record(program).filter(is_current).filter(is_final) {
-            return Ok(record);
-        }
-        let attempt = || -> Result<_, Error> {
-            let scratch = store.scratch()?;
-            Ok((Record { stamp: stamp.clone(), ..launcher.run(program, scratch.path())? }, scratch))
-        };
-        // Something else may have killed it, such as a machine that was short of memory.
-        let (record, scratch) = match attempt()? {
-            (record, _) if record.outcome() == Outcome::Crashed => attempt()?,
-            first => first,
-        };
-        store.keep(&record, scratch)?;
-        Ok(record)
+fn record_of(
+    program: &Listed,
+    store: &Store,
+    launcher: &Launcher,
+    retry: bool,
+) -> Result<Record, Error> {
+    let stamp = program.stamp();
+    // A program that has been moved away keeps its results.
+    let is_current = |it: &Record| stamp.is_none() || it.stamp == stamp;
+    let is_final = |it: &Record| !retry || it.outcome().is_complete();
+    if let Some(record) = store.record(program)?.filter(is_current).filter(is_final) {
+        return Ok(record);
     }
+    let attempt = || -> Result<_, Error> {
+        let scratch = store.scratch()?;
+        Ok((Record { stamp: stamp.clone(), ..launcher.run(program, scratch.path())? }, scratch))
+    };
+    // Something else may have killed it, such as a machine that was short of memory.
+    let (record, scratch) = match attempt()? {
+        (record, _) if record.outcome() == Outcome::Crashed => attempt()?,
+        first => first,
+    };
+    store.keep(&record, scratch)?;
+    Ok(record)
 }

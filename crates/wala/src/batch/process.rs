@@ -11,21 +11,16 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use wala_config::Document;
+use wala_config::{Document, Setting};
 
-use super::store::RECORD;
+use super::contract::*;
+use super::store::SCHEMA;
 use super::{Batch, Listed, Outcome, Record};
+use crate::Error;
 use crate::error::Cause;
-use crate::{Error, MemorySize};
 
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(600);
-const DEFAULT_MEMORY: MemorySize = MemorySize::from_bytes(4 << 30);
-/// For opening a program and writing its results, beside twice the time-out.
+/// For opening a program and writing its results, beside the time-outs.
 const GRACE: Duration = Duration::from_secs(10);
-const PAST_MEMORY: i32 = 4;
-const OUTPUT_FAILED: i32 = 5;
-const OUTPUT: &str = "output.txt";
-const LOG: &str = "log.txt";
 
 pub(super) struct Launcher<'b> {
     executable: &'b Path,
@@ -41,20 +36,19 @@ impl<'b> Launcher<'b> {
         document: &Document,
         threads: usize,
     ) -> Result<Self, Error> {
-        let setting =
-            |name| document.settings.iter().find(|it| it.key.name == name)?.values.first();
+        let seconds = |text: &str| Duration::try_from_secs_f64(text.parse().ok()?).ok();
+        let timeout = largest(document, "timeout", DEFAULT_TIMEOUT, seconds);
+        let memory = largest(document, "max-memory", DEFAULT_MEMORY, |text| text.parse().ok());
         let configured =
-            setting("timeout").and_then(|it| Duration::try_from_secs_f64(it.parse().ok()?).ok());
-        let timeout = batch.timeout.or(configured).unwrap_or(DEFAULT_TIMEOUT);
-        let configured = setting("max-memory").map(|it| it.parse()).transpose()?;
-        let memory = batch.max_memory.or(configured).unwrap_or(DEFAULT_MEMORY);
-        let configured = setting("threads").and_then(|it| it.parse().ok());
+            Setting::value(&document.settings, "threads").and_then(|it| it.parse().ok());
         let threads = batch.threads.map(usize::from).or(configured).unwrap_or(threads);
         let flags = [
-            format!("--timeout={}", timeout.as_secs_f64()),
-            format!("--max-memory={memory}"),
-            format!("--threads={threads}"),
+            batch.timeout.map(|time| format!("--timeout={}", time.as_secs_f64())),
+            batch.max_memory.map(|size| format!("--max-memory={size}")),
+            Some(format!("--watched-memory={}", batch.max_memory.unwrap_or(memory))),
+            Some(format!("--threads={threads}")),
         ];
+        let (timeout, flags) = (batch.timeout.unwrap_or(timeout), flags.into_iter().flatten());
         let arguments =
             ["batch-program".into(), config.into()].into_iter().chain(flags.map(Into::into));
         let analyses = document.tasks.len().max(1) as u32;
@@ -115,7 +109,7 @@ impl<'b> Launcher<'b> {
         let reported = fs::read(folder.join(RECORD)).unwrap_or_default();
         remove_litter(folder).map_err(unwritable)?;
         Ok(Record {
-            schema: 1,
+            schema: SCHEMA,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             program: program.name.clone(),
             folder: program.folder(),
@@ -146,6 +140,18 @@ impl<'b> Launcher<'b> {
         Cause::Batch(format!("cannot run {}: {cause}\n  {advice}", self.executable.display()))
             .into()
     }
+}
+
+/// The largest budget of this name that any of the config's commands has.
+fn largest<T: Ord + Copy>(
+    document: &Document,
+    key: &str,
+    default: T,
+    parse: impl Fn(&str) -> Option<T>,
+) -> T {
+    let own = |settings| Setting::value(settings, key).and_then(&parse);
+    let shared = own(&document.settings).unwrap_or(default);
+    document.tasks.iter().filter_map(|task| own(&task.settings)).fold(shared, T::max)
 }
 
 fn judge(status: Option<ExitStatus>, log: &[u8]) -> Result<(Outcome, Option<String>), Error> {
@@ -182,7 +188,7 @@ fn remove_litter(folder: &Path) -> io::Result<()> {
     for file in fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()? {
         let name = file.file_name();
         let is_empty_stream = (name == OUTPUT || name == LOG) && file.metadata()?.len() == 0;
-        if is_empty_stream || name.as_encoded_bytes().starts_with(b".wala-rs-") {
+        if is_empty_stream || name.as_encoded_bytes().starts_with(UNFINISHED.as_bytes()) {
             _ = fs::remove_file(file.path());
         }
     }

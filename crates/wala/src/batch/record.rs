@@ -86,6 +86,16 @@ impl Record {
         self.message.as_deref()
     }
 
+    /// Those of the summary's counts that it has, by their columns' names: `methods`,
+    /// `app_methods`, `edges`, `gaps`, `findings` and `peak_bytes`.
+    pub fn counts(&self) -> impl Iterator<Item = (&'static str, u64)> {
+        let Figures { methods, app_methods, edges, gaps, findings, peak_bytes } = self.figures;
+        let names = ["methods", "app_methods", "edges", "gaps", "findings", "peak_bytes"];
+        let counts =
+            names.into_iter().zip([methods, app_methods, edges, gaps, findings, peak_bytes]);
+        counts.filter_map(|(name, count)| Some((name, count?)))
+    }
+
     /// How long its process ran.
     pub fn time(&self) -> Duration {
         Duration::try_from_secs_f64(self.seconds).unwrap_or_default()

@@ -2,6 +2,7 @@
 //! killed leaves each program either done or not begun.
 
 use std::collections::BTreeMap;
+use std::env;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -10,13 +11,16 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 use wala_config::{Document, Setting};
 
+use super::contract::RECORD;
 use super::{Listed, Record};
 use crate::Error;
 use crate::error::Cause;
 use crate::formats::buffered;
 
+/// Of the settings and of each record. It is raised for all that an earlier release would misread,
+/// such as a new outcome.
+pub(super) const SCHEMA: u32 = 1;
 const SETTINGS: &str = "batch.json";
-pub(super) const RECORD: &str = "record.json";
 const SCRATCH: &str = ".unfinished";
 const LOCK: &str = ".lock";
 /// These may differ between the runs that fill one folder.
@@ -61,11 +65,12 @@ impl Store {
         fs::create_dir_all(root.join(SCRATCH)).map_err(unwritable)?;
         let settings = settings(config, document);
         match fs::read(root.join(SETTINGS)).map(|it| serde_json::from_slice::<Value>(&it)) {
-            Ok(Ok(stored)) if stored["schema"] != 1 => {
-                Err(refuse("a newer wala-rs has written it", "use that one, or another folder")
+            Ok(Ok(stored)) if is_newer(&stored) => Err(newer(root.join(SETTINGS))),
+            Ok(Ok(stored)) if stored == settings => Ok(store),
+            Ok(Err(_)) => {
+                Err(refuse("its batch.json is damaged", "restore it, or choose another folder")
                     .into())
             }
-            Ok(Ok(stored)) if stored == settings => Ok(store),
             Ok(_) => Err(refuse(
                 "it has the results of other settings, which its batch.json lists",
                 "choose another folder; only the budgets and the threads may change",
@@ -75,10 +80,15 @@ impl Store {
         }
     }
 
-    /// One that cannot be read is made again.
-    pub fn record(&self, program: &Listed) -> Option<Record> {
-        let bytes = fs::read(self.root.join(program.folder()).join(RECORD)).ok()?;
-        serde_json::from_slice(&bytes).ok().filter(|it: &Record| it.program == program.name)
+    /// One that is missing or damaged is to be made again.
+    pub fn record(&self, program: &Listed) -> Result<Option<Record>, Error> {
+        let path = self.root.join(program.folder()).join(RECORD);
+        let stored =
+            serde_json::from_slice(&fs::read(&path).unwrap_or_default()).unwrap_or_default();
+        if is_newer(&stored) {
+            return Err(newer(path));
+        }
+        Ok(serde_json::from_value(stored).ok().filter(|it: &Record| it.program == program.name))
     }
 
     pub fn scratch(&self) -> Result<TempDir, Error> {
@@ -127,6 +137,15 @@ impl Store {
     }
 }
 
+fn is_newer(stored: &Value) -> bool {
+    stored["schema"].as_u64().is_some_and(|schema| schema > SCHEMA.into())
+}
+
+fn newer(path: PathBuf) -> Error {
+    let (fault, advice) = ("a newer wala-rs has written it", "use that one, or another folder");
+    Cause::Malformed { path, fault: fault.to_owned(), advice }.into()
+}
+
 /// Waits for its turn. Some shared file systems have no locks, and there it goes on without.
 fn take(lock: File, is_exclusive: bool) -> File {
     let tried = if is_exclusive { lock.try_lock() } else { lock.try_lock_shared() };
@@ -139,9 +158,16 @@ fn take(lock: File, is_exclusive: bool) -> File {
 
 /// With paths as the config has them, so that it can be moved together with the folder.
 fn settings(config: &Path, document: &Document) -> Value {
+    // Not only at the start: a value may be `@` and a path, or a class path.
+    let folder = config.with_file_name("").display().to_string();
     let relative = |value: &String| {
-        let within = config.parent().and_then(|folder| Path::new(value).strip_prefix(folder).ok());
-        within.map_or(value.clone(), |path| path.display().to_string())
+        let (mark, paths) = value.split_at(usize::from(value.starts_with('@')));
+        let paths =
+            env::split_paths(paths).map(|it| it.strip_prefix(&folder).unwrap_or(&it).to_owned());
+        match env::join_paths(paths) {
+            Ok(joined) if value.contains(&folder) => format!("{mark}{}", joined.display()),
+            _ => value.clone(),
+        }
     };
     let table = |settings: &[Setting]| {
         let fixed = settings.iter().filter(|it| !FREE_KEYS.contains(&it.key.name));
@@ -153,5 +179,5 @@ fn settings(config: &Path, document: &Document) -> Value {
         .tasks
         .iter()
         .map(|it| json!({"command": it.command, "settings": table(&it.settings)}));
-    json!({"schema": 1, "settings": table(&document.settings), "commands": Vec::from_iter(commands)})
+    json!({"schema": SCHEMA, "settings": table(&document.settings), "commands": Vec::from_iter(commands)})
 }

@@ -28,6 +28,8 @@ pub struct Comparison {
     edges: Option<Difference<Edge>>,
 }
 
+type NamedEdge<'a> = (&'a str, Option<u32>, &'a str);
+
 struct Difference<T> {
     /// What each side alone has, sorted.
     only: [Vec<T>; 2],
@@ -36,7 +38,7 @@ struct Difference<T> {
 
 impl Comparison {
     /// Reads and compares two files, whose forms are told apart by their content.
-    pub fn of_files(a: impl AsRef<Path>, b: impl AsRef<Path>) -> Result<Comparison, Error> {
+    pub fn from_files(a: impl AsRef<Path>, b: impl AsRef<Path>) -> Result<Comparison, Error> {
         let mut sides = [Side::read(a.as_ref())?, Side::read(b.as_ref())?];
         keep_what_both_show(&mut sides)?;
         let detail = Detail::shared_by(sides.each_ref().map(|side| side.signatures));
@@ -68,6 +70,18 @@ impl Comparison {
     /// Whether either file has a method or an edge that the other lacks.
     pub fn differs(&self) -> bool {
         self.methods.exists() || self.edges.as_ref().is_some_and(Difference::exists)
+    }
+
+    /// The methods that only the first file has, and those that only the second has, in name order.
+    pub fn method_differences(&self) -> [Vec<&str>; 2] {
+        self.methods.only.each_ref().map(|only| only.iter().map(|&it| self.name(it)).collect())
+    }
+
+    /// The same of edges, if both have them: each a caller, an offset and a callee. There are no
+    /// offsets against ProBe's format.
+    pub fn edge_differences(&self) -> Option<[Vec<NamedEdge<'_>>; 2]> {
+        let named = |edge: &Edge| (self.name(edge.caller), edge.offset, self.name(edge.callee));
+        Some(self.edges.as_ref()?.only.each_ref().map(|only| only.iter().map(named).collect()))
     }
 
     /// Of a trace and a graph, the share of the methods that ran and are in the graph.

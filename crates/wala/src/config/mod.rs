@@ -1,18 +1,20 @@
 //! The one description of a run, which flags, files and code all fill in.
 
 mod file;
+mod rules;
 mod values;
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
+pub(crate) use rules::{ContextRule, HarnessEntry};
 use serde::{Deserialize, Serialize};
 pub(crate) use values::Startup;
-pub use values::{Algorithm, Jdk, Merge, Reflection, Shape};
+pub use values::{Algorithm, HarnessShape, Jdk, Merge, Reflection};
 
 use crate::MemorySize;
-use crate::error::{Cause, Error};
+use crate::android::ExecutionOrder;
 
 /// What to analyse, and how.
 ///
@@ -53,7 +55,8 @@ pub struct Config {
     pub(crate) resources: Vec<PathBuf>,
     pub(crate) models: Vec<PathBuf>,
     pub(crate) startup: Startup,
-    pub(crate) harness_shape: Shape,
+    pub(crate) harness_shape: HarnessShape,
+    pub(crate) harness_entry: Vec<HarnessEntry>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) threads: Option<NonZeroUsize>,
     #[serde(skip_serializing_if = "Option::is_none", with = "crate::budget::seconds")]
@@ -198,8 +201,19 @@ impl Config {
     }
 
     /// Chooses the shape of an Android app's harness.
-    pub fn harness_shape(mut self, shape: Shape) -> Self {
+    pub fn harness_shape(mut self, shape: HarnessShape) -> Self {
         self.harness_shape = shape;
+        self
+    }
+
+    /// As [`Run::android_entry_points`](crate::Run::android_entry_points), for the methods that
+    /// match a [pattern](crate#names-and-patterns). With `serde` it is `PATTERN=ORDER`.
+    pub fn harness_entry(
+        mut self,
+        pattern: impl Into<String>,
+        order: impl Into<ExecutionOrder>,
+    ) -> Self {
+        self.harness_entry.push(HarnessEntry { pattern: pattern.into(), order: order.into() });
         self
     }
 
@@ -228,29 +242,6 @@ impl Config {
     }
 }
 
-/// The contexts of the methods that match a pattern.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
-pub(crate) struct ContextRule {
-    pub pattern: String,
-    pub algo: Algorithm,
-}
-
-impl TryFrom<String> for ContextRule {
-    type Error = Error;
-
-    fn try_from(text: String) -> Result<Self, Error> {
-        let (pattern, algo) = text.rsplit_once('=').ok_or_else(|| Cause::Rule(text.clone()))?;
-        Ok(Self { pattern: pattern.trim().to_owned(), algo: algo.trim().parse()? })
-    }
-}
-
-impl From<ContextRule> for String {
-    fn from(rule: ContextRule) -> Self {
-        format!("{}={}", rule.pattern, rule.algo)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use serde_json::{from_value, json, to_value};
@@ -266,7 +257,7 @@ mod tests {
             "contexts": ["com.shop.*=2cfa"], "reflection": "off", "resources": ["rules.xml"], "models": ["own.toml"],
             "scope": "scope.txt", "exclusions": ["out.txt"], "exclude": ["sun/.*"], "entry-regex": [".*run.*"],
             "entry-file": ["mains.txt"], "startup": "off", "harness-shape": "loop-kill", "threads": 1,
-            "android-jar": "sdk", "mapping": "mapping.txt",
+            "android-jar": "sdk", "mapping": "mapping.txt", "harness-entry": ["*.sync=AT_FIRST+7"],
             "timeout": 1.5, "max-memory": "2g",
         });
         let config = Config::new(["a.jar"]).lib("b.jar").jdk(Jdk::None).entry("public");
@@ -274,7 +265,7 @@ mod tests {
         let config = config.heap_depth(2).merge([Merge::Strings, Merge::PrimitiveHolders]);
         let config = config.contexts("com.shop.*", Algorithm::CallSite(2));
         let config = config.resources("rules.xml").models("own.toml");
-        let config = config.android_jar("sdk").mapping("mapping.txt");
+        let config = config.android_jar("sdk").mapping("mapping.txt").harness_entry("*.sync", 7);
         let config = config
             .scope("scope.txt")
             .exclusions("out.txt")
@@ -282,7 +273,7 @@ mod tests {
             .entry_file("mains.txt")
             .entry_regex(".*run.*");
         let config =
-            config.startup(false).harness_shape(Shape::LoopKill).threads(NonZeroUsize::MIN);
+            config.startup(false).harness_shape(HarnessShape::LoopKill).threads(NonZeroUsize::MIN);
         let config =
             config.timeout(Duration::from_millis(1500)).max_memory(MemorySize::from_bytes(2 << 30));
         assert_eq!(to_value(&config).unwrap(), written);

@@ -98,7 +98,7 @@ pub enum Reflection {
 /// same call graph; what changes is which may come after which.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Shape {
+pub enum HarnessShape {
     /// Each component goes through its documented lifecycle, any number of times.
     #[default]
     Lifecycle,
@@ -177,13 +177,13 @@ spelled!(Algorithm, "algorithm":
 spelled!(Merge, "kind of object": Strings = "strings", Builders = "builders",
     Exceptions = "exceptions", PrimitiveHolders = "primitive-holders");
 spelled!(Reflection, "level of reflection": Off = "off", Constants = "constants", Full = "full");
-spelled!(Shape, "harness": Lifecycle = "lifecycle", Sequential = "sequential",
+spelled!(HarnessShape, "harness": Lifecycle = "lifecycle", Sequential = "sequential",
     SingleStart = "single-start", Loop = "loop", LoopKill = "loop-kill");
 spelled!(Startup, "setting of start-up": On = "on", Off = "off");
 
 /// Where the Java library comes from. As a path, and with `serde`, `none` is [`Jdk::None`].
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(from = "PathBuf", into = "PathBuf")]
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(from = "PathBuf")]
 #[non_exhaustive]
 pub enum Jdk {
     /// The folder of a JDK or JRE, of version 8 or later.
@@ -198,12 +198,12 @@ impl From<PathBuf> for Jdk {
     }
 }
 
-impl From<Jdk> for PathBuf {
-    fn from(jdk: Jdk) -> Self {
-        match jdk {
-            Jdk::Home(path) if path.as_os_str() == "none" => "./none".into(),
-            Jdk::Home(path) => path,
-            Jdk::None => "none".into(),
+impl Serialize for Jdk {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Jdk::Home(path) if path.as_os_str() == "none" => serializer.serialize_str("./none"),
+            Jdk::Home(path) => path.serialize(serializer),
+            Jdk::None => serializer.serialize_str("none"),
         }
     }
 }

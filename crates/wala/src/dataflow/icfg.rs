@@ -8,8 +8,7 @@ use wala_code::{Handle, Opaque};
 use wala_ir::{MethodId, Program};
 
 use super::layout::{ENTRY, EXCEPTIONAL_EXIT, EXIT, Layout};
-use super::{EdgeKind, Node, Supergraph};
-use crate::graph::Origin;
+use super::{EdgeKind, Node, Position, Supergraph};
 use crate::{Analysis, Instruction, ReachableMethod};
 
 /// The control flow of every reachable method, joined along the edges of the call graph.
@@ -42,17 +41,22 @@ impl Analysis {
 }
 
 impl<'g> Icfg<'g> {
+    #[inline]
+    pub(super) fn at(self, (method, index): (u32, u32)) -> Node<'g> {
+        Node { analysis: Opaque::new(self.analysis), method, index }
+    }
+
     /// The entries of the entry points, with those that the JVM calls by itself, in name order.
     pub fn starts(self) -> impl Iterator<Item = Node<'g>> {
         let mut methods = [&*self.calls().entry_points, &self.calls().jvm_entry_points].concat();
         methods.sort_unstable();
         methods.dedup();
-        methods.into_iter().map(move |method| self.node((method.0, ENTRY)))
+        methods.into_iter().map(move |method| self.at((method.0, ENTRY)))
     }
 
     /// A method's entry. `None` if it is from another call graph, and not in this one.
     pub fn entry(self, method: ReachableMethod<'_>) -> Option<Node<'g>> {
-        Some(self.node((self.calls().find(method.name())?.0, ENTRY)))
+        Some(self.at((self.calls().find(method.name())?.0, ENTRY)))
     }
 
     /// A method's nodes: its entry, its two exits, and the rest mostly in the order of its code.
@@ -75,9 +79,7 @@ impl<'g> Icfg<'g> {
 
     /// The program, and the id of each method of the call graph.
     pub(super) fn code(self) -> (&'g Program, &'g [MethodId]) {
-        let Origin::Analysed { code, ids, .. } = &self.analysis.call_graph.origin else {
-            unreachable!("only a call graph alone is loaded from a file")
-        };
+        let (_, code, ids) = self.analysis.call_graph.analysed();
         (code, ids)
     }
 
@@ -177,13 +179,13 @@ impl<'g> Supergraph for Icfg<'g> {
     /// The method's place in [`CallGraph::methods`](crate::CallGraph::methods), and the node's in
     /// [`Icfg::nodes`].
     #[inline]
-    fn position(&self, node: Node<'g>) -> (u32, u32) {
-        (node.method, node.index)
+    fn position(&self, node: Node<'g>) -> Position {
+        Position { procedure: node.method, index: node.index }
     }
 
     #[inline]
-    fn node(&self, (method, index): (u32, u32)) -> Node<'g> {
-        Node { analysis: Opaque::new(self.analysis), method, index }
+    fn node(&self, position: Position) -> Node<'g> {
+        self.at((position.procedure, position.index))
     }
 
     #[inline]

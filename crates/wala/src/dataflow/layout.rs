@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use wala_callgraph::{CallGraph, CallSite, EdgeKind, MethodIndex};
+use wala_ifds::Adjacency;
 use wala_ir::ssa::{self, BlockId, Body, Op};
 use wala_ir::{MethodId, Program, TypeId};
 
@@ -59,39 +60,17 @@ impl CallData {
     }
 }
 
-/// Lists of nodes, one for each node.
-pub(super) struct Adjacency {
-    starts: Vec<u32>,
-    nodes: Vec<u32>,
-}
-
-impl Adjacency {
-    pub fn new(mut pairs: Vec<(u32, u32)>, count: usize) -> Self {
-        pairs.sort_unstable();
-        pairs.dedup();
-        let mut starts = vec![0; count + 1];
-        pairs.iter().for_each(|&(key, _)| starts[key as usize + 1] += 1);
-        (0..count).for_each(|key| starts[key + 1] += starts[key]);
-        Self { starts, nodes: pairs.into_iter().map(|(_, node)| node).collect() }
-    }
-
-    #[inline]
-    pub fn of(&self, key: u32) -> &[u32] {
-        &self.nodes[self.starts[key as usize] as usize..self.starts[key as usize + 1] as usize]
-    }
-}
-
 pub(super) struct Layout {
     pub body: Option<Arc<Body>>,
     pub nodes: Vec<NodeData>,
     pub calls: Vec<CallData>,
     /// The edges that are no part of a call.
-    pub successors: Adjacency,
-    pub predecessors: Adjacency,
+    pub successors: Adjacency<u32>,
+    pub predecessors: Adjacency<u32>,
     /// For each block, the nodes that run its instructions.
-    instructions: Adjacency,
+    instructions: Adjacency<u32>,
     /// For each block, the nodes that assign its phis.
-    pub jumps: Adjacency,
+    pub jumps: Adjacency<u32>,
 }
 
 impl Layout {
@@ -129,7 +108,7 @@ impl Layout {
         let Draft { nodes, calls, edges, .. } = draft;
         let reversed = edges.iter().map(|&(from, to)| (to, from)).collect();
         let [successors, predecessors] =
-            [edges, reversed].map(|it| Adjacency::new(it, nodes.len()));
+            [edges, reversed].map(|it| Adjacency::of_sets(nodes.len(), it));
         let (mut instructions, mut jumps) = (Vec::new(), Vec::new());
         for (node, data) in (0..).zip(&nodes) {
             match (data.site, data.kind) {
@@ -141,7 +120,7 @@ impl Layout {
             }
         }
         let blocks = body.map_or(0, |body| body.blocks().len());
-        let [instructions, jumps] = [instructions, jumps].map(|it| Adjacency::new(it, blocks));
+        let [instructions, jumps] = [instructions, jumps].map(|it| Adjacency::of_sets(blocks, it));
         let body = indexed.map(|it| Arc::clone(&it.body));
         Self { body, nodes, calls, successors, predecessors, instructions, jumps }
     }

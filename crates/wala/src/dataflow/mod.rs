@@ -55,10 +55,10 @@ mod node;
 mod solution;
 mod thinned;
 
-pub use constants::{Constants, Reaching};
+pub use constants::{ConstantArguments, Constants, Reaching};
 pub use icfg::Icfg;
 pub(crate) use icfg::IcfgParts;
 pub use node::{Node, NodeKind};
-pub use solution::{Solution, Step};
+pub use solution::{Solution, WitnessStep};
 pub use thinned::Thinned;
-pub use wala_ifds::{Backward, EdgeFunction, EdgeKind, Flow, Problem, Supergraph};
+pub use wala_ifds::{Backward, EdgeFunction, EdgeKind, Flow, Position, Problem, Supergraph};

@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use wala_code::Opaque;
 use wala_ifds::{Solved, Via};
 
 use super::{EdgeFunction, Problem, Supergraph};
@@ -17,7 +16,7 @@ pub struct Solution<'a, G, P: Problem<F>, F: EdgeFunction = ()> {
 
 /// One step of a [witness](Solution::witness).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Step<N, T> {
+pub struct WitnessStep<N, T> {
     node: N,
     fact: T,
     via: Via,
@@ -63,13 +62,21 @@ impl<G: Supergraph, P: Problem<F, Node = G::Node>, F: EdgeFunction> Solution<'_,
     /// 10,000 steps through a callee is shown as one.
     ///
     /// The first call asks every flow function again, and keeps the edges. It heeds no budget.
-    pub fn witness(&self, node: G::Node, fact: &P::Fact) -> Option<Vec<Step<G::Node, &P::Fact>>> {
+    pub fn witness(
+        &self,
+        node: G::Node,
+        fact: &P::Fact,
+    ) -> Option<Vec<WitnessStep<G::Node, &P::Fact>>> {
         self.value(node, fact)?;
         if !self.solved.has_witnesses() {
             self.analysis.check(|_| self.solved.prepare_witnesses());
         }
         let steps = self.solved.witness(node, fact)?.into_iter();
-        Some(steps.map(|it| Step { node: it.point.0, fact: it.point.1, via: it.via }).collect())
+        Some(
+            steps
+                .map(|it| WitnessStep { node: it.point.0, fact: it.point.1, via: it.via })
+                .collect(),
+        )
     }
 
     /// How many triples of a context, a node and a fact were reached. A context is an entry with a
@@ -86,17 +93,7 @@ impl<G: Supergraph, P: Problem<F, Node = G::Node>, F: EdgeFunction> Solution<'_,
 
     /// The budget that ended the solver, if one did, and then the gaps of the call graph.
     pub fn gaps(&self) -> impl Iterator<Item = Gap<'_>> {
-        self.analysis.gaps_after(self.gap.as_ref())
-    }
-}
-
-impl Analysis {
-    pub(super) fn gaps_after<'a>(
-        &'a self,
-        own: Option<&'a wala_callgraph::Gap>,
-    ) -> impl Iterator<Item = Gap<'a>> {
-        let own = own.map(|data| Gap { graph: Opaque::new(&self.call_graph), data });
-        own.into_iter().chain(self.call_graph.gaps())
+        self.analysis.call_graph.gaps_after(self.gap.as_ref())
     }
 }
 
@@ -108,7 +105,7 @@ impl<G: Supergraph, P: Problem<F, Node = G::Node>, F: EdgeFunction> fmt::Debug
     }
 }
 
-impl<N: Copy, T: Copy> Step<N, T> {
+impl<N: Copy, T: Copy> WitnessStep<N, T> {
     /// Where the path is.
     pub fn node(&self) -> N {
         self.node

@@ -6,7 +6,9 @@
 use std::fmt;
 use std::sync::OnceLock;
 
-use super::layout::{Adjacency, EXCEPTIONAL_EXIT};
+use wala_ifds::{Adjacency, Position};
+
+use super::layout::EXCEPTIONAL_EXIT;
 use super::{EdgeKind, Icfg, Node, Supergraph};
 
 /// What [`Icfg::thinned`] gives.
@@ -17,8 +19,8 @@ pub struct Thinned<'g, M> {
 }
 
 struct Part {
-    successors: Adjacency,
-    predecessors: Adjacency,
+    successors: Adjacency<u32>,
+    predecessors: Adjacency<u32>,
     /// The calls that matter, and their return sites.
     is_in_call: Vec<bool>,
 }
@@ -46,8 +48,7 @@ impl<'g, M: Fn(Node<'g>) -> bool + Sync> Thinned<'g, M> {
         let layout = self.whole.layout(method);
         let count = layout.nodes.len();
         let nodes = || 0..count as u32;
-        let matters =
-            Vec::from_iter(nodes().map(|at| (self.matters)(self.whole.node((method, at)))));
+        let matters = Vec::from_iter(nodes().map(|at| (self.matters)(self.whole.at((method, at)))));
         let call_matters = |at| layout.call(at).is_some_and(|it| matters[it.nodes[0] as usize]);
         let is_in_call = Vec::from_iter(nodes().map(call_matters));
         let next = |at: u32| {
@@ -79,7 +80,7 @@ impl<'g, M: Fn(Node<'g>) -> bool + Sync> Thinned<'g, M> {
             }
         }
         let reversed = edges.iter().map(|&(from, to)| (to, from)).collect();
-        let [successors, predecessors] = [edges, reversed].map(|it| Adjacency::new(it, count));
+        let [successors, predecessors] = [edges, reversed].map(|it| Adjacency::of_sets(count, it));
         Part { successors, predecessors, is_in_call }
     }
 
@@ -113,12 +114,12 @@ impl<'g, M: Fn(Node<'g>) -> bool + Sync> Supergraph for Thinned<'g, M> {
     type Node = Node<'g>;
 
     #[inline]
-    fn position(&self, node: Node<'g>) -> (u32, u32) {
+    fn position(&self, node: Node<'g>) -> Position {
         self.whole.position(node)
     }
 
     #[inline]
-    fn node(&self, position: (u32, u32)) -> Node<'g> {
+    fn node(&self, position: Position) -> Node<'g> {
         self.whole.node(position)
     }
 

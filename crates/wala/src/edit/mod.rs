@@ -48,10 +48,10 @@ use std::sync::Arc;
 pub use matches::{Match, Matches};
 pub use wala_edit::{
     Access, Annotation, AnnotationValue, Archive, Attributes, BasicTypes, ClassFile, Code,
-    Constant, Constants, Dynamic, Enclosure, Error, ErrorKind, Field, FieldRef, Fragment, Frame,
-    Frames, Handle, Handler, Hierarchy, InnerClass, Instruction, Interpreter, Join, Kind, Label,
-    Method, MethodHandle, MethodRef, Opcode, Pass, Pattern, Producer, Producers, Renaming, Sources,
-    Step, Text, Type, Variable, Verifier,
+    Constant, Constants, Dynamic, Enclosure, Error, ErrorKind, Execution, Field, FieldRef,
+    Fragment, Frame, Frames, Handle, Handler, Hierarchy, InnerClass, Instruction, Interpreter,
+    Join, Kind, Label, Method, MethodHandle, MethodRef, Opcode, Pass, Pattern, Producer, Producers,
+    Renaming, Sources, Text, Type, Variable, Verifier,
 };
 use wala_edit::{Surroundings, hierarchy_over};
 pub use wala_patch::{Expression, Patches};

@@ -10,7 +10,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 pub use source_files::SourceFiles;
-use wala_code::{Handle, Opaque};
+use wala_code::Handle;
 
 use crate::formats::buffered;
 use crate::{CallGraph, Gap, GapKind, Method};
@@ -92,14 +92,13 @@ impl<'a> Findings<'a> {
     }
 
     /// Signs of a mistake in the rules, such as a name that fits nothing in the program.
-    pub fn warnings(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.warnings.iter().map(String::as_str)
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
     }
 
     /// Those of the call graph, after the budget that ended the check, if one did.
     pub fn gaps(&self) -> impl Iterator<Item = Gap<'_>> {
-        let own = self.overrun.iter().filter(|_| self.graph.is_complete());
-        own.map(|data| Gap { graph: Opaque::new(self.graph), data }).chain(self.graph.gaps())
+        self.graph.gaps_after(self.overrun.as_ref().filter(|_| self.graph.is_complete()))
     }
 
     /// `false` if a budget or a cancellation ended the analysis or the check.
@@ -110,7 +109,7 @@ impl<'a> Findings<'a> {
     /// Gives each step whose source is among `files` its [real file](Step::file) and its
     /// [text](Step::text).
     #[must_use]
-    pub fn with_sources(mut self, files: &SourceFiles) -> Self {
+    pub fn with_source_files(mut self, files: &SourceFiles) -> Self {
         let mut read = rustc_hash::FxHashMap::default();
         for step in self.findings.iter_mut().flat_map(|finding| &mut finding.path) {
             let class = step.method.class();
@@ -212,7 +211,7 @@ impl<'a> Step<'a> {
         &self.action
     }
 
-    /// The source file if it was [found](Findings::with_sources), and else its name under its
+    /// The source file if it was [found](Findings::with_source_files), and else its name under its
     /// package's folders: `com/shop/Cart.java`.
     pub fn file(&self) -> &Path {
         Path::new(&self.file)

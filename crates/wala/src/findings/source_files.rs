@@ -19,7 +19,7 @@ const MOST_LEVELS: usize = 4;
 /// A generated file can be one line.
 const LONGEST_LINE: usize = 300;
 
-/// Where to look for source files, so that [findings](super::Findings::with_sources) can quote them.
+/// Where to look for source files, so that [findings](super::Findings::with_source_files) can quote them.
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct SourceFiles {

@@ -31,7 +31,7 @@ pub enum GraphFormat {
     Methods,
     /// A header, then `caller`, `offset`, `line` and `callee` for each edge.
     Tsv,
-    /// The whole graph with its gaps, which [`CallGraph::load`] reads back.
+    /// The whole graph with its gaps, which [`CallGraph::from_file`] reads back.
     Json,
     /// Graphviz's dot language.
     Dot,
@@ -84,16 +84,21 @@ impl CallGraph {
     }
 
     /// Writes the graph. It buffers by itself.
-    pub fn write(&self, format: GraphFormat, scope: Extent, mut out: impl Write) -> io::Result<()> {
+    pub fn write(
+        &self,
+        format: GraphFormat,
+        extent: Extent,
+        mut out: impl Write,
+    ) -> io::Result<()> {
         buffered(&mut out, |out| match format {
-            GraphFormat::Methods => lines::write_methods(self, scope, out),
-            GraphFormat::Tsv => lines::write_tsv(&View::new(self, scope), out),
-            GraphFormat::Json => json::write(&View::new(self, scope), out),
-            GraphFormat::Dot => dot::write(&View::new(self, scope), out),
-            GraphFormat::Html => html::write(&View::new(self, scope), None, out),
-            GraphFormat::GraphMl => graphml::write(&View::new(self, scope), out),
-            GraphFormat::Probe => probe::write(&View::new(self, scope), out),
-            GraphFormat::Parquet => parquet::write(&View::new(self, scope), out),
+            GraphFormat::Methods => lines::write_methods(self, extent, out),
+            GraphFormat::Tsv => lines::write_tsv(&View::new(self, extent), out),
+            GraphFormat::Json => json::write(&View::new(self, extent), out),
+            GraphFormat::Dot => dot::write(&View::new(self, extent), out),
+            GraphFormat::Html => html::write(&View::new(self, extent), None, out),
+            GraphFormat::GraphMl => graphml::write(&View::new(self, extent), out),
+            GraphFormat::Probe => probe::write(&View::new(self, extent), out),
+            GraphFormat::Parquet => parquet::write(&View::new(self, extent), out),
             GraphFormat::ProbeSummary => probe::write_summary(self, out),
         })
     }

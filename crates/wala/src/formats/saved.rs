@@ -78,13 +78,14 @@ struct CastRecord {
 
 impl CallGraph {
     /// Reads a graph that was written as [`GraphFormat::Json`](crate::GraphFormat::Json).
-    pub fn load(path: impl AsRef<Path>) -> Result<CallGraph, Error> {
+    pub fn from_file(path: impl AsRef<Path>) -> Result<CallGraph, Error> {
         parse(&TextFile::read(path.as_ref())?)
     }
 
-    /// Whether `path` is for [`load`](Self::load), and not for
+    /// Whether `path` is for [`from_file`](Self::from_file), and not for
     /// [`Program::open`](crate::Program::open): a file that starts as JSON does, gzipped or not, or a
     /// pipe.
+    #[doc(hidden)]
     pub fn is_saved_in(path: impl AsRef<Path>) -> bool {
         let path = path.as_ref();
         if !path.is_file() {
@@ -108,8 +109,12 @@ pub(crate) fn is_json(text: &str) -> bool {
 pub(crate) fn parse(file: &TextFile) -> Result<CallGraph, Error> {
     file.check_encoding()?;
     let text = file.text.trim_end_matches(|c: char| c.is_whitespace() || c.is_control());
-    let damaged =
-        |fault| file.malformed(format!("the saved graph is damaged: {fault}"), SAVE_AGAIN);
+    let damaged = |fault| {
+        file.malformed(
+            format!("the saved graph is damaged, or from a newer wala-rs: {fault}"),
+            SAVE_AGAIN,
+        )
+    };
     let fault = match serde_json::from_str::<Saved>(text) {
         Ok(saved) if saved.schema == SCHEMA && saved.kind == KIND => {
             return saved.into_graph().map_err(damaged);

@@ -4,7 +4,7 @@ use wala_code::Handle;
 use wala_ir::MethodId;
 
 use super::{Call, CallGraph, Origin, ReachableMethod};
-use crate::{Body, Field, FieldRef, Instruction, Method, Op};
+use crate::{Body, Field, FieldRef, Instruction, Method, Op, Program};
 
 impl CallGraph {
     /// A declared method as it stands in the graph, if it is reachable.
@@ -26,7 +26,7 @@ impl CallGraph {
 }
 
 impl<'g> ReachableMethod<'g> {
-    /// The method as its class declares it. A graph that was [loaded](CallGraph::load) has none.
+    /// The method as its class declares it. A graph that was [loaded](CallGraph::from_file) has none.
     pub fn declaration(self) -> Option<Method<'g>> {
         let Origin::Analysed { code, .. } = &self.graph.get().origin else { return None };
         Some(Method::of(code, self.id()?))
@@ -63,5 +63,17 @@ impl<'g> ReachableMethod<'g> {
         fields.sort_unstable();
         fields.dedup();
         fields.into_iter()
+    }
+}
+
+impl CallGraph {
+    /// The program, the same with the analysis's own classes, and the id at each method's index.
+    /// It is for the graph of an [`Analysis`](crate::Analysis), which is never from a file.
+    #[inline]
+    pub(crate) fn analysed(&self) -> (&Program, &wala_ir::Program, &[MethodId]) {
+        match &self.origin {
+            Origin::Analysed { program, code, ids } => (program, code, ids),
+            Origin::Saved { .. } => unreachable!("only a call graph alone is read from a file"),
+        }
     }
 }

@@ -83,7 +83,7 @@ impl<'g> ReachableMethod<'g> {
         self.calls_where(|_| true)
     }
 
-    pub(super) fn calls_where(self, at: impl Fn(u32) -> bool) -> impl Iterator<Item = Call<'g>> {
+    pub(crate) fn calls_where(self, at: impl Fn(u32) -> bool) -> impl Iterator<Item = Call<'g>> {
         let data = &self.graph.get().data;
         data.sites_of(self.index).iter().filter(move |site| at(site.offset)).flat_map(move |site| {
             data.targets(site).iter().map(move |&callee| Call::new(self.graph.get(), site, callee))
@@ -117,7 +117,11 @@ impl<'g> ReachableMethod<'g> {
 }
 
 impl<'g> Call<'g> {
-    fn new(graph: &'g CallGraph, site: &wala_callgraph::CallSite, callee: MethodIndex) -> Self {
+    pub(crate) fn new(
+        graph: &'g CallGraph,
+        site: &wala_callgraph::CallSite,
+        callee: MethodIndex,
+    ) -> Self {
         let (caller, callee) = (graph.at(site.caller), graph.at(callee));
         Call { caller, offset: site.offset, line: site.line, kind: CallKind::of(site.kind), callee }
     }

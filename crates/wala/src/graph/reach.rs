@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{CallGraph, ReachableMethod};
-use crate::{Error, Targets};
+use crate::Error;
+use crate::why::Targets;
 
 impl CallGraph {
     /// The reachable methods that match a [pattern](crate#names-and-patterns), and all that they may

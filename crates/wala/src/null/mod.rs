@@ -30,7 +30,6 @@ use wala_checks::null::{Outcome, Verdict};
 use wala_code::Handle;
 
 use crate::findings::{Finding, Findings, SourceFiles, Step};
-use crate::graph::Origin;
 use crate::{Analysis, Error, Method, Program, Role};
 
 /// The verdicts on some dereferences. It prints as [`Format::Text`](crate::findings::Format::Text).
@@ -75,9 +74,7 @@ impl Analysis {
     pub fn dereferences(&self, options: &Options) -> Result<Dereferences<'_>, Error> {
         self.points_to()?;
         let graph = &self.call_graph;
-        let Origin::Analysed { program, code, ids } = &graph.origin else {
-            unreachable!("only a call graph alone is loaded from a file")
-        };
+        let (program, code, ids) = graph.analysed();
         options.check_lists(program)?;
         let places = options.reached_places(graph)?;
         let (Outcome { dereferences, assumed }, overrun) = self.check(|subject| {
@@ -173,10 +170,10 @@ impl<'a> Dereferences<'a> {
         self.uncalled.get_or_init(|| if is_whole { find() } else { Vec::new() }).iter().copied()
     }
 
-    /// As [`Findings::with_sources`].
+    /// As [`Findings::with_source_files`].
     #[must_use]
-    pub fn with_sources(self, files: &SourceFiles) -> Self {
-        Self { findings: self.findings.with_sources(files), ..self }
+    pub fn with_source_files(self, files: &SourceFiles) -> Self {
+        Self { findings: self.findings.with_source_files(files), ..self }
     }
 }
 

@@ -58,6 +58,7 @@ impl Options {
 
     /// Refuses, without an analysis, a place that has no dereference in `program`, and a pattern that
     /// matches nothing there.
+    #[doc(hidden)]
     pub fn check(&self, program: &Program) -> Result<(), Error> {
         self.places.iter().try_for_each(|place| DEREFERENCES.check(program, place))?;
         self.check_lists(program)

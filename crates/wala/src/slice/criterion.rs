@@ -47,13 +47,14 @@ impl Criterion {
     }
 
     /// Whether an instruction that may throw counts as a branch. Thrown objects reach their
-    /// handlers in any case. A thin slice follows no branches, so there this changes nothing.
+    /// handlers in any case. A thin slice follows no branches, so it is an error to ask for both.
     pub fn exceptions(mut self, on: bool) -> Self {
         self.options.follows_exceptions = on;
         self
     }
 
     /// Refuses, without an analysis, a place that is misspelt or has no code in `program`.
+    #[doc(hidden)]
     pub fn check(&self, program: &Program) -> Result<(), Error> {
         self.places.iter().try_for_each(|place| CODE.check(program, place))
     }

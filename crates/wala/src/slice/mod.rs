@@ -7,7 +7,6 @@ use std::fmt;
 
 pub use criterion::Criterion;
 use wala_checks::slice::Statement;
-use wala_code::Opaque;
 
 use crate::error::{Cause, Error};
 use crate::{Analysis, CallGraph, Gap, Place, Role};
@@ -28,7 +27,8 @@ impl Analysis {
     /// alone, or if a place of the criterion has no reachable code.
     ///
     /// ```
-    /// use wala::{Algorithm, Criterion, Program};
+    /// use wala::slice::Criterion;
+    /// use wala::{Algorithm, Program};
     ///
     /// # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples")).unwrap();
     /// let analysis = Program::open("shop.jar")?.analyse(Algorithm::ZeroOneCfa)?;
@@ -41,6 +41,9 @@ impl Analysis {
     pub fn slice(&self, criterion: &Criterion) -> Result<Slice<'_>, Error> {
         let graph = &self.call_graph;
         let solved = self.solved.as_ref().ok_or(Cause::NoPointsTo { algo: graph.algorithm() })?;
+        if criterion.options.is_thin && criterion.options.follows_exceptions {
+            return Err(Cause::ThinWithExceptions.into());
+        }
         let mut start = Vec::new();
         for place in &criterion.places {
             start.extend(criterion::CODE.reached(graph, place)?);
@@ -87,8 +90,7 @@ impl<'a> Slice<'a> {
 
     /// Those of the call graph, after the budget that ran out while slicing, if one did.
     pub fn gaps(&self) -> impl Iterator<Item = Gap<'_>> {
-        let overrun = self.overrun.iter().map(|data| Gap { graph: Opaque::new(self.graph), data });
-        overrun.chain(self.graph.gaps())
+        self.graph.gaps_after(self.overrun.as_ref())
     }
 
     /// `false` if a budget or a cancellation ended the analysis or the slicing. The slice then has

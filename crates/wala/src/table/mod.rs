@@ -4,7 +4,7 @@ mod report;
 
 use std::time::{Duration, Instant};
 
-pub use report::TableFormat;
+pub use report::Format;
 pub(crate) use report::csv_text;
 use serde_json::Value;
 
@@ -13,14 +13,15 @@ use crate::{Algorithm, CallGraph, Config, Counts, Error, Program};
 /// The sizes of one program's call graphs, and the time that each took.
 ///
 /// ```
-/// use wala::{Algorithm, Config, Table, TableFormat};
+/// use wala::table::{Format, Table};
+/// use wala::{Algorithm, Config};
 ///
 /// # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples")).unwrap();
 /// let mut table = Table::new(Config::new(["shop.jar"]).startup(false));
 /// for algorithm in [Algorithm::Rta, Algorithm::ZeroOneCfa] {
 ///     table.measure(algorithm)?;
 /// }
-/// table.write(TableFormat::Markdown, std::io::stdout())?;
+/// table.write(Format::Markdown, std::io::stdout())?;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug)]

@@ -13,7 +13,7 @@ use crate::{Algorithm, Counts};
 /// A way to write a [`Table`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum TableFormat {
+pub enum Format {
     /// Aligned columns.
     Text,
     /// A header, and then plain numbers.
@@ -27,7 +27,7 @@ pub enum TableFormat {
 }
 
 const HEADINGS: [&str; 7] =
-    ["program", "algorithm", "methods", "edges", "app methods", "app edges", "seconds"];
+    ["program", "algo", "methods", "edges", "app methods", "app edges", "seconds"];
 /// The columns of words, which come before those of numbers.
 const WORDS: usize = 2;
 
@@ -61,13 +61,13 @@ impl Row {
 
 impl Table {
     /// Writes it. It buffers by itself.
-    pub fn write(&self, format: TableFormat, mut out: impl Write) -> io::Result<()> {
+    pub fn write(&self, format: Format, mut out: impl Write) -> io::Result<()> {
         buffered(&mut out, |out| match format {
-            TableFormat::Text => self.write_text(out),
-            TableFormat::Csv => self.write_csv(out),
-            TableFormat::Markdown => self.write_markdown(out),
-            TableFormat::Latex => self.write_latex(out),
-            TableFormat::Json => self.write_json(out),
+            Format::Text => self.write_text(out),
+            Format::Csv => self.write_csv(out),
+            Format::Markdown => self.write_markdown(out),
+            Format::Latex => self.write_latex(out),
+            Format::Json => self.write_json(out),
         })
     }
 

@@ -30,7 +30,6 @@ use wala_config::Text;
 use crate::error::Cause;
 use crate::escape::Printable;
 use crate::findings::{Finding, Findings, Rule, Step};
-use crate::graph::Origin;
 use crate::{Analysis, Error, Method};
 
 const BUILT_IN: [(Platform, &str); 2] = [
@@ -106,9 +105,7 @@ impl Analysis {
     /// alone.
     pub fn taint(&self, rules: &Rules) -> Result<Findings<'_>, Error> {
         self.points_to()?;
-        let Origin::Analysed { program, code, .. } = &self.call_graph.origin else {
-            unreachable!("only a call graph alone is loaded from a file")
-        };
+        let (program, code, _) = self.call_graph.analysed();
         let ((terms, outcome), overrun) = self.check(|subject| {
             let terms = if subject.app.is_some() { &rules.for_android } else { &rules.for_jvm };
             (terms, wala_checks::taint::analyse(subject, terms, rules.depth))

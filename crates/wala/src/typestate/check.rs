@@ -7,7 +7,6 @@ use super::Protocol;
 use crate::error::Cause;
 use crate::escape::Printable;
 use crate::findings::{Finding, Findings, Rule, Step};
-use crate::graph::Origin;
 use crate::{Analysis, Error, Method};
 
 impl Analysis {
@@ -21,9 +20,7 @@ impl Analysis {
         protocols: impl IntoIterator<Item = &'p Protocol>,
     ) -> Result<Findings<'_>, Error> {
         self.points_to()?;
-        let Origin::Analysed { program, code, .. } = &self.call_graph.origin else {
-            unreachable!("only a call graph alone is loaded from a file")
-        };
+        let (program, code, _) = self.call_graph.analysed();
         let protocols = distinct(protocols)?;
         let (outcome, overrun) = self.check(|it| wala_checks::typestate::analyse(it, &protocols));
         let rules = Vec::from_iter(protocols.iter().map(|(it, _)| Rule {

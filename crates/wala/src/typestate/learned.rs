@@ -25,7 +25,7 @@ pub struct Learned {
 /// A file that tells of learning. All but the first are as DroidStar writes them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Report {
+pub enum Format {
     /// `NAME.toml`
     Protocol,
     /// `NAME-diagram.gv`, for Graphviz.
@@ -47,13 +47,13 @@ impl Learned {
         self.outcome.stop.is_none()
     }
 
-    /// The counts of queries, by their names in [`Report::Data`].
+    /// The counts of queries, by their names in [`Format::Data`].
     pub fn counts(&self) -> impl Iterator<Item = (&'static str, u64)> {
         self.outcome.counts.named().into_iter()
     }
 
     /// Signs that the experiment or its bound should be changed.
-    pub fn warnings(&self) -> impl Iterator<Item = String> {
+    pub fn warnings(&self) -> Vec<String> {
         let (protocol, counts) = (&self.protocol.automaton, self.outcome.counts);
         let mut warnings = Vec::from_iter(self.outcome.stop.map(|stop| {
             match stop {
@@ -85,31 +85,31 @@ impl Learned {
         warnings.extend((counts.retried > 0).then(|| {
             "an answer contradicted another, and was settled by running it again".to_owned()
         }));
-        warnings.into_iter().map(|warning| format!("{}: {warning}", protocol.name))
+        warnings.into_iter().map(|warning| format!("{}: {warning}", protocol.name)).collect()
     }
 
     /// Such as `Timer-diagram.gv`.
-    pub fn file_name(&self, report: Report) -> String {
-        let ending = match report {
-            Report::Protocol => ".toml",
-            Report::Diagram => "-diagram.gv",
-            Report::Data => "-data.txt",
-            Report::Log => "-log.txt",
+    pub fn file_name(&self, format: Format) -> String {
+        let ending = match format {
+            Format::Protocol => ".toml",
+            Format::Diagram => "-diagram.gv",
+            Format::Data => "-data.txt",
+            Format::Log => "-log.txt",
         };
         format!("{}{ending}", self.protocol.name())
     }
 
     /// Writes one of its files. It buffers by itself.
-    pub fn write(&self, report: Report, mut out: impl Write) -> io::Result<()> {
+    pub fn write(&self, format: Format, mut out: impl Write) -> io::Result<()> {
         let protocol = &self.protocol.automaton;
-        buffered(&mut out, |out| match report {
-            Report::Protocol if self.is_complete() => write!(out, "{protocol}"),
-            Report::Protocol => {
+        buffered(&mut out, |out| match format {
+            Format::Protocol if self.is_complete() => write!(out, "{protocol}"),
+            Format::Protocol => {
                 write!(out, "# Incomplete: learning was stopped early.\n{protocol}")
             }
-            Report::Diagram => reports::diagram(protocol, out),
-            Report::Data => reports::data(protocol, &self.outcome, (self.date, self.time), out),
-            Report::Log => reports::log(&self.outline, &self.outcome, out),
+            Format::Diagram => reports::diagram(protocol, out),
+            Format::Data => reports::data(protocol, &self.outcome, (self.date, self.time), out),
+            Format::Log => reports::log(&self.outline, &self.outcome, out),
         })
     }
 }

@@ -29,7 +29,7 @@ mod learner;
 mod protocol;
 
 pub use experiment::Experiment;
-pub use learned::{Learned, Report};
+pub use learned::{Format, Learned};
 pub use learner::{Learner, Progress};
 pub use protocol::Protocol;
 pub use wala_typestate::Answer;

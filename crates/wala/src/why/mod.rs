@@ -1,4 +1,15 @@
 //! Can these methods run, and through which calls?
+//!
+//! ```no_run
+//! use wala::why::{Targets, Verdict};
+//!
+//! let graph = wala::Program::open("shop.jar")?.prepare().call_graph()?;
+//! let explanation = graph.why(&Targets::new().pattern("com.shop.*.pay"))?;
+//! for (method, _) in explanation.verdicts().filter(|it| it.1 == Verdict::Reachable) {
+//!     explanation.chain(method).iter().flatten().for_each(|call| println!("{call}"));
+//! }
+//! # Ok::<(), wala::Error>(())
+//! ```
 
 mod chains;
 mod doubt;
@@ -17,7 +28,7 @@ use crate::error::Cause;
 use crate::graph::Origin;
 use crate::pattern::Pattern;
 use crate::unreached::Unreached;
-use crate::{CallGraph, Error, Gap, ReachableMethod, Role};
+use crate::{Call, CallGraph, Error, Gap, ReachableMethod, Role};
 
 /// Whether a method can run.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
@@ -110,6 +121,16 @@ impl<'g> Explanation<'g> {
     /// the pattern stands for it.
     pub fn verdicts(&self) -> impl ExactSizeIterator<Item = (&str, Verdict)> {
         self.answers.iter().map(|answer| (answer.name.as_str(), self.verdict(answer)))
+    }
+
+    /// The shortest chain of calls from an entry point to the method of this whole name, or `None`
+    /// if it is not reachable. That of an entry point is empty.
+    pub fn chain(&self, method: &str) -> Option<Vec<Call<'g>>> {
+        let target = self.graph.method(method)?.index;
+        let sites = self.chains.to(target);
+        let callees = sites.iter().skip(1).map(|site| site.caller).chain([target]);
+        let call = |(site, callee)| Call::new(self.graph, site, callee);
+        Some(sites.iter().copied().zip(callees).map(call).collect())
     }
 
     fn verdict(&self, answer: &Answer<'g>) -> Verdict {

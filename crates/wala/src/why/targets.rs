@@ -33,7 +33,7 @@ impl Targets {
     }
 
     /// Adds a file's patterns, one a line, where `#` starts a comment. One that matches no method
-    /// is [`Verdict::Absent`](crate::Verdict::Absent).
+    /// is [`Verdict::Absent`](super::Verdict::Absent).
     pub fn list(mut self, path: impl AsRef<Path>) -> Result<Self, Error> {
         let (file, before) = (TextFile::read(path.as_ref())?, self.0.len());
         file.check_encoding()?;

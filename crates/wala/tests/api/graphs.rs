@@ -1,5 +1,6 @@
 //! Call graphs, progress and errors, on the example program.
 
+use wala::why::{Explanation, Targets};
 use wala::*;
 use wala_testkit::{TempDir, repository_root};
 
@@ -48,7 +49,7 @@ fn a_saved_graph_loads_back_whole() {
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("graph");
     std::fs::write(&path, written(&graph, GraphFormat::Json)).unwrap();
-    let loaded = CallGraph::load(&path).unwrap();
+    let loaded = CallGraph::from_file(&path).unwrap();
     for format in [GraphFormat::Json, GraphFormat::Tsv, GraphFormat::Dot, GraphFormat::GraphMl] {
         assert_eq!(written(&loaded, format), written(&graph, format));
     }
@@ -128,4 +129,43 @@ fn reachable_from_keeps_to_contexts() {
     };
     assert_eq!(written(Algorithm::ZeroOneCfa), ["p.Main.x", "p.Main.y"]);
     assert_eq!(written(Algorithm::CallSite(2)), ["p.Main.x"]);
+}
+
+#[test]
+fn an_explanation_has_its_chains_as_calls() {
+    let graph = shop().prepare().call_graph().unwrap();
+    let explanation = graph.why(&Targets::new().pattern("*.pay")).unwrap();
+    let chain = explanation.chain("com.shop.Card.pay(I)V").unwrap();
+    let steps =
+        chain.iter().map(|it| (it.caller().class_name(), it.line(), it.callee().class_name()));
+    assert_eq!(
+        Vec::from_iter(steps),
+        [
+            ("com.shop.Main", Some(13), "com.shop.Cart"),
+            ("com.shop.Cart", Some(27), "com.shop.Card")
+        ]
+    );
+    assert_eq!(explanation.chain(chain[0].caller().name()), Some(Vec::new()));
+    assert_eq!(explanation.chain("com.shop.Voucher.pay(I)V"), None);
+}
+
+#[test]
+fn a_comparison_names_its_differences() {
+    let folder = TempDir::new().unwrap();
+    let paths = [("a", "p.A.f()V"), ("b", "p.A.g()V")].map(|(name, callee)| {
+        let path = folder.path().join(name);
+        let text = format!("caller\toffset\tline\tcallee\np.A.m()V\t3\t\t{callee}\n");
+        std::fs::write(&path, text).map(|()| path).unwrap()
+    });
+    let comparison = Comparison::from_files(&paths[0], &paths[1]).unwrap();
+    assert_eq!(comparison.method_differences(), [["p.A.f()V"], ["p.A.g()V"]]);
+    let edges = ["p.A.f()V", "p.A.g()V"].map(|callee| [("p.A.m()V", Some(3), callee)]);
+    assert_eq!(comparison.edge_differences().unwrap(), edges);
+}
+
+#[test]
+fn a_thin_slice_refuses_to_follow_exceptions() {
+    let analysis = shop().analyse(Algorithm::ZeroOneCfa).unwrap();
+    let criterion = slice::Criterion::at("com.shop.Cart:27").thin(true).exceptions(true);
+    assert_eq!(analysis.slice(&criterion).unwrap_err().kind(), ErrorKind::Setting);
 }

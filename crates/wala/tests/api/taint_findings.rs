@@ -31,7 +31,7 @@ fn a_finding_leads_to_its_rule_its_methods_and_its_source_lines() {
 
     let folder = TempDir::new().unwrap();
     write_files(folder.path(), &[("deep/p/Main.java", SOURCE)]);
-    let quoted = findings.with_sources(&SourceFiles::new().folder(folder.path()).unwrap());
+    let quoted = findings.with_source_files(&SourceFiles::new().folder(folder.path()).unwrap());
     assert_eq!(quoted.iter().next().unwrap().end().text(), Some("send(text);"));
 
     let by_types = program.analyse(Algorithm::Rta).unwrap();

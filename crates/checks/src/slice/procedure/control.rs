@@ -1,11 +1,11 @@
 //! Control dependence between blocks, from the tree of post-dominators.
 
 use smallvec::SmallVec;
+use wala_ifds::Adjacency;
 use wala_ir::ssa::{BlockId, Body, Dominators};
 
 use super::NodeId;
 use super::draft::Draft;
-use crate::slice::adjacency::Adjacency;
 
 /// The nodes that stand for one block.
 #[derive(Clone, Copy)]

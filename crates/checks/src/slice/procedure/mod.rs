@@ -14,11 +14,11 @@ use std::ops::Range;
 pub(super) use code::Code;
 use draft::Draft;
 use wala_callgraph::{MethodIndex, Summary, Var};
+use wala_ifds::Adjacency;
 use wala_ir::id;
 use wala_pointsto::Effect;
 
 use super::Options;
-use super::adjacency::Adjacency;
 use super::heap::Location;
 use super::library::Library;
 use crate::Subject;

@@ -1,5 +1,6 @@
 //! Which whole numbers and strings reach each value.
 
+mod arguments;
 mod definitions;
 mod function;
 mod propagation;
@@ -11,6 +12,7 @@ use wala_code::Handle;
 use wala_ifds::Solved;
 use wala_ir::ssa;
 
+pub use self::arguments::ConstantArguments;
 use self::function::{Few, Known};
 use self::propagation::{Fact, Propagation};
 use super::Supergraph;
@@ -48,7 +50,7 @@ impl Analysis {
             let seeds = problem.seeds().map(|(node, fact)| (graph.position(node), fact));
             let solved = Solved::new(&graph, &problem, seeds.collect(), subject.is_to_stop);
             let of_method = |method: usize| {
-                let facts = solved.at(graph.node((method as u32, ENTRY))).into_iter();
+                let facts = solved.at(graph.at((method as u32, ENTRY))).into_iter();
                 Vec::from_iter(facts.filter_map(|(fact, known)| match fact {
                     Fact::Value(value) => Some((*value, known)),
                     _ => None,
@@ -88,7 +90,7 @@ impl Constants<'_> {
     /// The budget that ran out, if one did, and then the gaps of the call graph. A call that the
     /// graph lacks may pass other constants.
     pub fn gaps(&self) -> impl Iterator<Item = Gap<'_>> {
-        self.analysis.gaps_after(self.gap.as_ref())
+        self.analysis.call_graph.gaps_after(self.gap.as_ref())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use wala::android::{ComponentKind, ExecutionOrder, Section, Shape};
+use wala::android::{ComponentKind, ExecutionOrder, HarnessShape, Section};
 use wala::{CallGraph, Config, Jdk, Op, Program};
 use wala_testkit::android;
 
@@ -174,10 +174,10 @@ fn the_default_follows_the_documented_lifecycles() {
 fn each_other_shape_adds_one_loop() {
     let program = app(30);
     let shapes = [
-        (Shape::Sequential, ["onPause", "onDestroy", ""]),
-        (Shape::SingleStart, ["Click$$onClick onPause", "onDestroy", ""]),
-        (Shape::Loop, ["Click$$onClick onPause", "onDestroy onStart", ""]),
-        (Shape::LoopKill, ["Click$$onClick onPause", "onDestroy onStart", "App$$new"]),
+        (HarnessShape::Sequential, ["onPause", "onDestroy", ""]),
+        (HarnessShape::SingleStart, ["Click$$onClick onPause", "onDestroy", ""]),
+        (HarnessShape::Loop, ["Click$$onClick onPause", "onDestroy onStart", ""]),
+        (HarnessShape::LoopKill, ["Click$$onClick onPause", "onDestroy onStart", "App$$new"]),
     ];
     for (shape, expected) in shapes {
         let config = Config::default().harness_shape(shape);

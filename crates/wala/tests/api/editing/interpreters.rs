@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use wala::edit::{
-    BasicTypes, Constant, Constants, Handler, Interpreter, Join, Kind, Producer, Sources, Step,
-    Verifier,
+    BasicTypes, Constant, Constants, Execution, Handler, Interpreter, Join, Kind, Producer,
+    Sources, Verifier,
 };
 
 use super::*;
@@ -60,7 +60,7 @@ impl Interpreter for Depends {
         Ok(false)
     }
 
-    fn produce(&mut self, step: &Step<bool>) -> Result<bool, Error> {
+    fn produce(&mut self, step: &Execution<bool>) -> Result<bool, Error> {
         Ok(step.operands().any(|&it| it))
     }
 

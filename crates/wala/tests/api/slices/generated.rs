@@ -4,7 +4,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
-use wala::{Analysis, Criterion};
+use wala::Analysis;
+use wala::slice::Criterion;
 use wala_testkit::{compile, run_java};
 
 use super::analyse;
@@ -215,7 +216,7 @@ fn what_changes_a_value_on_the_jvm_is_in_its_slice() {
             let slice = &backward[&seen.parse().unwrap()];
             assert!(slice.contains(&changed.parse().unwrap()), "{change} in\n{source}");
         }
-        for (line, thin) in of("K.see(", &|it| it.thin(true)) {
+        for (line, thin) in of("K.see(", &|it| it.exceptions(false).thin(true)) {
             assert!(thin.is_subset(&backward[&line]), "{line} in\n{source}");
         }
         for (changed, forward) in of("K.of(", &|it| it.forward(true)) {

@@ -8,7 +8,8 @@ mod generated;
 use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroUsize;
 
-use wala::{Algorithm, Analysis, Cancellation, Config, Criterion, ErrorKind, Jdk, Merge, Program};
+use wala::slice::Criterion;
+use wala::{Algorithm, Analysis, Cancellation, Config, ErrorKind, Jdk, Merge, Program};
 use wala_testkit::{TempDir, compile, compile_with, jdk};
 
 const LANGUAGE: &str = include_str!("Language.java");

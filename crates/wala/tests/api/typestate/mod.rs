@@ -96,7 +96,7 @@ fn objects_that_go_far_are_curtailed_with_a_warning_unless_there_is_more_effort(
     let classes = compile(17, &[("Main.java", &source)]);
     let (analysis, link) = (analyse(classes.path(), Jdk::None, 2), Protocol::parse(LINK).unwrap());
     let found = analysis.typestate([&link]).unwrap();
-    assert!(found.warnings().any(|it| it.contains("32 of 32")), "{:?}", found.warnings().next());
+    assert!(found.warnings().iter().any(|it| it.contains("32 of 32")), "{:?}", found.warnings());
     assert_eq!(found.iter().len(), 1);
     let found = analysis.typestate([&link.effort(2)]).unwrap();
     assert_eq!((found.iter().len(), found.warnings().len()), (32, 0));

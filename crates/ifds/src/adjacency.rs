@@ -1,6 +1,6 @@
 //! Lists for the numbers from zero, in two allocations.
 
-pub(super) struct Adjacency<T> {
+pub struct Adjacency<T> {
     /// Where each list starts, and where the last ends.
     starts: Box<[u32]>,
     items: Box<[T]>,
@@ -19,6 +19,16 @@ impl<T: Copy> Adjacency<T> {
             items[starts[list as usize] as usize] = item;
         }
         Self { starts: starts.into(), items }
+    }
+
+    /// Each list is sorted, and has no item twice.
+    pub fn of_sets(count: usize, mut pairs: Vec<(u32, T)>) -> Self
+    where
+        T: Ord,
+    {
+        pairs.sort_unstable();
+        pairs.dedup();
+        Self::new(count, &pairs)
     }
 
     #[inline]

@@ -1,15 +1,18 @@
 //! Chooses the methods that an analysis starts from.
 
+mod file;
+mod launcher;
+
+use launcher::{declares_main, is_intended, main_of};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use wala_config::Expressions;
 use wala_ir::{Access, Class, FieldId, MethodId, MethodRef, Role, Symbol, TypeId};
 
+use crate::Config;
 use crate::catalogue::{Catalogue, Damaged};
 use crate::error::{Cause, Error};
-use crate::launcher::{declares_main, is_intended, main_of};
 use crate::pattern::Pattern;
-use crate::{Config, entry_file};
 
 /// How an analysis came by its entry points: the first of these that applies.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -61,7 +64,7 @@ pub(crate) fn choose(
         config.entry.iter().try_for_each(|entry| choice.add_given(entry))?;
         config.entry_regex.iter().try_for_each(|entry| choice.add_matching(entry))?;
         for file in &config.entry_file {
-            entry_file::read(file, catalogue)?.iter().try_for_each(|it| choice.add_given(it))?;
+            file::read(file, catalogue)?.iter().try_for_each(|it| choice.add_given(it))?;
         }
         EntryRule::Given
     } else {
