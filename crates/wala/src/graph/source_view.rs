@@ -22,7 +22,7 @@ impl CallGraph {
     /// specialised copies. Scala's methods are named as in its source, such as `shop.Cart.+=(Int)`,
     /// and those of other languages stay as they are.
     ///
-    /// It needs the code, so it is an error on a graph that was [loaded](Self::load). The result is
+    /// It needs the code, so it is an error on a graph that was [read](Self::from_file). The result is
     /// like such a graph: its methods have no [declaration](crate::ReachableMethod::declaration).
     pub fn source_view(&self) -> Result<CallGraph, Error> {
         let Origin::Analysed { program, code, ids } = &self.origin else {
