@@ -38,7 +38,10 @@ class Declared:
 
 
 def install(app: str) -> Path:
-    package, name = APPS[app]
+    return from_package(*APPS[app])
+
+
+def from_package(package: str, name: str) -> Path:
     apk = folder("apks", package) / name
     if not apk.exists():
         note(f"installing {package}")

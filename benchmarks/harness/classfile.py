@@ -4,7 +4,7 @@ import io
 
 _UTF8 = 1
 _LONG_AND_DOUBLE = (5, 6)
-_CONSTANT_SIZES = {
+CONSTANT_SIZES = {
     **dict.fromkeys((7, 8, 16, 19, 20), 2),
     15: 3,
     **dict.fromkeys((3, 4, 9, 10, 11, 12, 17, 18), 4),
@@ -36,7 +36,7 @@ def _constant_texts(reader: _Reader) -> dict[int, str]:
         if tag == _UTF8:
             texts[index] = reader.read(reader.number(2)).decode(errors="replace")
         else:
-            reader.read(_CONSTANT_SIZES[tag])
+            reader.read(CONSTANT_SIZES[tag])
         index += 2 if tag in _LONG_AND_DOUBLE else 1
     return texts
 

@@ -19,6 +19,7 @@ from . import (
     typestate,
 )
 from .machine import BenchmarkError, note
+from .mutations import report as mutations
 
 _REPORTS = {
     "android": android.main,
@@ -27,6 +28,7 @@ _REPORTS = {
     "edit": edit.main,
     "jcg": jcg.main,
     "kotlin-app": kotlin_app.main,
+    "mutations": mutations.main,
     "null": null.main,
     "scala": scala.main,
     "scalacg": scalacg.main,
