@@ -19,6 +19,7 @@ fn edges(input: &Path) -> BTreeSet<[String; 2]> {
         inputs: vec![input.into()],
         libraries: Vec::new(),
         scoped: Vec::new(),
+        limits: Default::default(),
         android_jar: Some(android::android_jar()),
         jdk: JdkChoice::Home(jdk(8)),
     };

@@ -133,6 +133,7 @@ pub fn open_with_libraries(
         inputs: inputs.iter().map(Into::into).collect(),
         libraries,
         scoped: Vec::new(),
+        limits: Default::default(),
         android_jar: None,
         jdk: jdk_version.map_or(JdkChoice::None, |version| JdkChoice::Home(jdk(version))),
     };

@@ -1,11 +1,8 @@
 //! Annotations that are kept at run time (JVMS 4.7.16).
 
-use crate::PoolIndex;
 use crate::error::{FormatError, Result};
 use crate::reader::Reader;
-
-/// How deep arrays and annotations may nest. Source code cannot make an annotation hold itself.
-const MAX_DEPTH: u32 = 64;
+use crate::{DEEPEST_ANNOTATION, PoolIndex};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Annotation {
@@ -46,7 +43,7 @@ pub(crate) fn read_value(
     let tag = reader.u8()?;
     let mut index = || reader.u16().map(PoolIndex);
     match tag {
-        _ if depth > MAX_DEPTH => return Err(FormatError::BadAnnotation),
+        _ if depth > DEEPEST_ANNOTATION => return Err(FormatError::BadAnnotation),
         b'B' | b'C' | b'D' | b'F' | b'I' | b'J' | b'S' | b'Z' => _ = index()?,
         b's' => found(ElementValue::Text(index()?)),
         b'e' => found(ElementValue::Enum { descriptor: index()?, name: index()? }),

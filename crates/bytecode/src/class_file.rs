@@ -8,7 +8,7 @@ use crate::annotation::{read_annotations, read_value};
 use crate::constant_pool::index_pool;
 use crate::error::{FormatError, Result};
 use crate::reader::Reader;
-use crate::{Access, Annotation, Code, ConstantPool, ElementValue, PoolIndex};
+use crate::{Access, Annotation, Code, ConstantPool, Depths, ElementValue, PoolIndex};
 
 const OLDEST_VERSION: u16 = 45;
 
@@ -192,6 +192,14 @@ impl ClassFile {
     /// The generic signature of a member, or with `None` of the class.
     pub fn signature(&self, member: Option<Member>) -> Result<Option<PoolIndex>> {
         self.index_attribute(self.table_of(member), "Signature")
+    }
+
+    pub fn depths(&self) -> Depths {
+        let mut depths = Depths::default();
+        for member in self.fields().chain(self.methods()).map(Some).chain([None]) {
+            _ = depths.measure(self.pool(), self.reader(self.table_of(member)));
+        }
+        depths
     }
 
     /// The name of the file that it was compiled from, without a folder.

@@ -19,6 +19,7 @@ fn main() -> ExitCode {
         scoped: vec![],
         android_jar: None,
         jdk,
+        limits: Default::default(),
     }) {
         Ok(path) => path,
         Err(error) => {

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 use rayon::prelude::*;
+use wala_bytecode::ClassFile;
 
 use crate::android::{AndroidPackage, DexClass, NameMap, open_platform, read_name_map};
 use crate::archive::{Archive, ArchiveId, Classes, Content, Role};
@@ -13,6 +14,7 @@ use crate::error::{Fault, OpenError, Problem, ProblemKind, ReadError};
 use crate::index::{Index, find_in_image, module_named};
 use crate::jdk::{Form, Jdk, JdkInfo};
 use crate::jimage::Image;
+use crate::limits::{Limits, OverLimit};
 use crate::modules;
 use crate::search_path::SearchPath;
 use crate::sources::Sources;
@@ -39,6 +41,7 @@ pub struct ClassPath {
     problems: Vec<Problem>,
     excludes: Option<Box<Exclusion>>,
     name_map: Option<NameMap>,
+    limits: Limits,
 }
 
 /// Whether to leave out the class of an internal name in an archive.
@@ -49,12 +52,14 @@ impl ClassPath {
     pub fn open(sources: &Sources) -> Result<ClassPath, OpenError> {
         let requests = sources.requests()?;
         let mut problems = Vec::new();
-        let Jdk { info, mut archives, form } = Jdk::open(&sources.jdk, &mut problems)?;
-        let search_path = SearchPath::open(&requests, info.version)?;
+        let (limits, platform_limits) = (sources.limits, sources.limits.no_lower_than_default());
+        let Jdk { info, mut archives, form } =
+            Jdk::open(&sources.jdk, platform_limits, &mut problems)?;
+        let search_path = SearchPath::open(&requests, info.version, limits)?;
         let (jdk_archives, android_jar) = (archives.len(), sources.android_jar.as_deref());
         let is_android = android_jar.is_some() || search_path.is_android();
         if is_android {
-            archives.push(open_platform(android_jar)?);
+            archives.push(open_platform(android_jar, platform_limits)?);
         }
         problems.extend(search_path.problems);
         archives.extend(search_path.archives);
@@ -85,6 +90,7 @@ impl ClassPath {
             problems,
             excludes: None,
             name_map: None,
+            limits,
         })
     }
 
@@ -167,6 +173,16 @@ impl ClassPath {
             Content::Files(files) => files.container.read(files.classes.file(entry.slot)),
             Content::Module(image) => image.read(entry.slot),
         }
+    }
+
+    /// Holds a class that was [read](Self::read) to the limits, unless it is the JDK's.
+    pub fn check_class(&self, entry: Entry, class: &ClassFile) -> Result<(), OverLimit> {
+        let is_trusted = self.archive(entry.archive).role() == Role::Jdk;
+        if is_trusted { Ok(()) } else { self.limits.check_class(class) }
+    }
+
+    pub fn limits(&self) -> &Limits {
+        &self.limits
     }
 
     /// The definition of a class, unless it is a class file.

@@ -4,20 +4,19 @@ use std::path::Path;
 
 use bytes::Bytes;
 
+use crate::allowance::Allowance;
 use crate::android::Signatures;
 use crate::error::{Fault, ReadError};
 use crate::folder::Folder;
-use crate::inflate::FILE_LIMIT;
+use crate::limits::Limits;
 use crate::mapping::map;
 use crate::zip_file::ZipFile;
-
-/// The most that one nested archive may unpack to.
-const NESTED_LIMIT: u64 = 1 << 30;
 
 pub(crate) struct Container {
     /// The path as the user would write it, with `!/` before the name of a nested archive.
     pub location: String,
     pub store: Store,
+    pub limits: Limits,
 }
 
 pub(crate) enum Store {
@@ -29,8 +28,14 @@ pub(crate) enum Store {
 }
 
 impl Container {
-    pub fn zip(location: String, bytes: Bytes) -> Result<Container, Fault> {
-        Ok(Container { location, store: Store::Zip(ZipFile::open(bytes)?) })
+    pub fn zip(location: String, bytes: Bytes, allowance: Allowance) -> Result<Container, Fault> {
+        let store = Store::Zip(ZipFile::open(bytes, allowance)?);
+        Ok(Container { location, store, limits: allowance.limits })
+    }
+
+    /// A zip that is a file of its own.
+    pub fn open(path: &Path, limits: Limits) -> Result<Container, Fault> {
+        Container::zip(path.display().to_string(), map(path)?, Allowance::new(limits))
     }
 
     pub fn is_folder(&self) -> bool {
@@ -80,7 +85,7 @@ impl Container {
 
     pub fn read(&self, file: u32) -> Result<Bytes, ReadError> {
         match &self.store {
-            Store::Zip(zip) => zip.read(file as usize, FILE_LIMIT),
+            Store::Zip(zip) => zip.read(file as usize),
             Store::Folder(folder) => map(&folder.root.join(self.name(file))),
             Store::Single(bytes) => Ok(bytes.clone()),
             Store::Signatures(signatures) => signatures.read(file as usize),
@@ -90,20 +95,11 @@ impl Container {
 
     /// Opens a file as an archive.
     pub fn open_nested(&self, file: u32) -> Result<Container, Fault> {
-        let bytes = match &self.store {
-            Store::Zip(zip) => zip.read_unchecked(file as usize, NESTED_LIMIT)?,
-            _ => self.read(file).map_err(|error| error.cause)?,
+        let (bytes, allowance) = match &self.store {
+            Store::Zip(zip) => (zip.read_archive(file as usize)?, zip.allowance_for(file as usize)),
+            _ => (self.read(file).map_err(|it| it.cause)?, Allowance::new(self.limits).inside()),
         };
-        Container::zip(self.locate(self.name(file)), bytes)
-    }
-
-    /// Refuses to unpack `files` when together they are out of all proportion to the archive.
-    /// Jars are compressed already, so honest ones hardly grow.
-    pub fn check_growth(&self, files: impl Iterator<Item = u32>) -> Result<(), Fault> {
-        let Store::Zip(zip) = &self.store else { return Ok(()) };
-        let size = files.map(|file| zip.inflated_size(file as usize)).fold(0, u64::saturating_add);
-        let limit = (16 << 20) + zip.packed_size() * 16;
-        if size > limit { Err(Fault::TooLarge { size, limit }) } else { Ok(()) }
+        Container::zip(self.locate(self.name(file)), bytes, allowance)
     }
 
     /// Where the file of this name is, for messages.

@@ -5,6 +5,8 @@ use std::{fmt, io};
 
 use thiserror::Error;
 
+use crate::limits::OverLimit;
+
 /// Why some bytes could not be had. Whoever reports it adds the location.
 #[derive(Clone, Debug, Error, PartialEq, Eq)]
 #[non_exhaustive]
@@ -33,8 +35,8 @@ pub enum Fault {
     Encrypted,
     #[error("it is compressed with {0}, which the JVM cannot read either")]
     Compression(String),
-    #[error("it unpacks to {size} bytes, which is over the limit of {limit}")]
-    TooLarge { size: u64, limit: u64 },
+    #[error("{0}")]
+    OverLimit(#[from] OverLimit),
 }
 
 impl From<io::Error> for Fault {
@@ -48,7 +50,8 @@ impl Fault {
         matches!(self, Fault::Io { kind: io::ErrorKind::NotFound, .. })
     }
 
-    fn advice(&self) -> &'static str {
+    /// What to try.
+    pub fn advice(&self) -> &'static str {
         match self {
             Fault::Io { .. } => "check the path and its permissions",
             Fault::NotRegular => "save it to a file first",
@@ -58,6 +61,7 @@ impl Fault {
             Fault::BadDex(wala_dex::Error::DeviceFormat(_)) => {
                 "`adb shell pm path PACKAGE` tells where a device keeps it"
             }
+            Fault::OverLimit(_) => OverLimit::ADVICE,
             _ => "build or download it again",
         }
     }

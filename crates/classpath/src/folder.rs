@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 
 use crate::error::{Fault, Problem, ProblemKind};
+use crate::limits::{Limit, Limits};
 
 pub(crate) struct Folder {
     pub root: PathBuf,
@@ -15,16 +16,21 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
-    /// Lists `root`, shallow folders first, and gives up after about `limit` names.
-    pub fn walk(root: &Path, limit: usize, problems: &mut Vec<Problem>) -> Result<Folder, Fault> {
+    /// Lists `root`, shallow folders first, and stops after about `enough` names.
+    pub fn walk(
+        root: &Path,
+        enough: Option<usize>,
+        limits: &Limits,
+        problems: &mut Vec<Problem>,
+    ) -> Result<Folder, Fault> {
         let mut files = Vec::new();
         let mut seen = FxHashSet::default();
         let mut real = VecDeque::from([String::new()]);
         // Links wait for the real folders, so that a folder reached both ways keeps its own name.
         let mut linked = VecDeque::new();
         while let Some(prefix) = real.pop_front().or_else(|| linked.pop_front()) {
-            if files.len() + seen.len() > limit {
-                let cause = format!("only the first {limit} files of this folder were searched");
+            if let Some(enough) = enough.filter(|&it| files.len() + seen.len() > it) {
+                let cause = format!("only the first {enough} files of this folder were searched");
                 problems.push(Problem::new(ProblemKind::UnreadableArchive, root.display(), cause));
                 break;
             }
@@ -52,6 +58,7 @@ impl Folder {
                     queue.push_back(format!("{prefix}{name}/"));
                 }
             }
+            limits.check(Limit::Entries, files.len() as u64)?;
         }
         files.sort_unstable();
         Ok(Folder { root: root.to_owned(), files })

@@ -4,9 +4,6 @@ use flate2::{Decompress, FlushDecompress, Status};
 
 use crate::error::Fault;
 
-/// The most that a class or a resource may unpack to.
-pub const FILE_LIMIT: u64 = 256 << 20;
-
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Framing {
     Raw,
@@ -20,17 +17,10 @@ pub(crate) fn inflate_start<const N: usize>(packed: &[u8]) -> Option<[u8; N]> {
     (stream.total_out() == N as u64).then_some(start)
 }
 
-pub(crate) fn inflate(
-    packed: &[u8],
-    framing: Framing,
-    size: u64,
-    limit: u64,
-) -> Result<Vec<u8>, Fault> {
-    if size > limit {
-        return Err(Fault::TooLarge { size, limit });
-    }
+/// The caller has held `size` to a limit.
+pub(crate) fn inflate(packed: &[u8], framing: Framing, size: u64) -> Result<Vec<u8>, Fault> {
     // The spare byte shows a stream that is longer than it claims to be.
-    let room = size as usize + 1;
+    let room = usize::try_from(size).unwrap_or(usize::MAX).saturating_add(1);
     // Class files shrink to about a half, so this is nearly always the only allocation.
     let mut output = Vec::with_capacity(room.min(packed.len().saturating_mul(8) + 1024));
     let mut stream = Decompress::new(framing == Framing::Zlib);

@@ -6,12 +6,14 @@ use std::sync::Arc;
 use bytes::Bytes;
 use rayon::prelude::*;
 
+use crate::allowance::Allowance;
 use crate::archive::{Archive, Content, Role};
 use crate::container::Container;
 use crate::error::{Fault, OpenError, Problem};
 use crate::jdk_home::{Installation, Library};
 use crate::jimage::Image;
 use crate::layout::{Contribution, Tree};
+use crate::limits::Limits;
 use crate::mapping::{array_at, map};
 use crate::package_roots::Misplaced;
 use crate::sources::JdkChoice;
@@ -46,7 +48,11 @@ pub(crate) enum Form {
 }
 
 impl Jdk {
-    pub fn open(choice: &JdkChoice, problems: &mut Vec<Problem>) -> Result<Jdk, OpenError> {
+    pub fn open(
+        choice: &JdkChoice,
+        limits: Limits,
+        problems: &mut Vec<Problem>,
+    ) -> Result<Jdk, OpenError> {
         let installation = match choice {
             JdkChoice::Detect => Installation::detect(problems),
             JdkChoice::Home(path) if !path.exists() => {
@@ -62,15 +68,16 @@ impl Jdk {
         };
         let (form, archives) = match &library {
             Library::Image(path) => open_image(path).map_err(|cause| broken(path, cause))?,
-            Library::Jmods(paths) => (Form::Jmods, open_jmods(paths)?),
-            Library::Jars(paths) => (Form::Jars, open_all(paths, plain)?),
+            Library::Jmods(paths) => (Form::Jmods, open_jmods(paths, limits)?),
+            Library::Jars(paths) => (Form::Jars, open_all(paths, limits, plain)?),
         };
         let version = version(&form, &archives).ok_or_else(|| broken(&home, NO_OBJECT))?;
         Ok(Jdk { info: JdkInfo { version, home: Some(home), fell_back: false }, archives, form })
     }
 
     fn minimum(fell_back: bool) -> Jdk {
-        let container = Container::zip("built-in minimum".to_owned(), Bytes::from_static(MINIMUM))
+        let (location, bytes) = ("built-in minimum".to_owned(), Bytes::from_static(MINIMUM));
+        let container = Container::zip(location, bytes, Allowance::default())
             .expect("the built-in minimum is a valid jar");
         let archives = plain(&Tree::new(container, Role::Jdk, 8)).archives;
         Jdk { info: JdkInfo { version: 17, home: None, fell_back }, archives, form: Form::Minimum }
@@ -97,8 +104,8 @@ fn open_image(path: &Path) -> Result<(Form, Vec<Archive>), Fault> {
     Ok((Form::Image(image), archives))
 }
 
-fn open_jmods(paths: &[PathBuf]) -> Result<Vec<Archive>, OpenError> {
-    let mut archives = open_all(paths, Tree::jmod)?;
+fn open_jmods(paths: &[PathBuf], limits: Limits) -> Result<Vec<Archive>, OpenError> {
+    let mut archives = open_all(paths, limits, Tree::jmod)?;
     for archive in &mut archives {
         archive.name = archive.name.trim_end_matches(".jmod").to_owned();
     }
@@ -108,11 +115,11 @@ fn open_jmods(paths: &[PathBuf]) -> Result<Vec<Archive>, OpenError> {
 
 fn open_all(
     paths: &[PathBuf],
+    limits: Limits,
     lay_out: fn(&Tree) -> Contribution,
 ) -> Result<Vec<Archive>, OpenError> {
     let open = |path: &PathBuf| {
-        let container = map(path).and_then(|it| Container::zip(path.display().to_string(), it));
-        let container = container.map_err(|cause| broken(path, cause))?;
+        let container = Container::open(path, limits).map_err(|cause| broken(path, cause))?;
         Ok(lay_out(&Tree::new(container, Role::Jdk, 8)).archives)
     };
     // Collected whole, so that which error is reported does not depend on timing.

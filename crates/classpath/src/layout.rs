@@ -184,10 +184,6 @@ impl Tree {
                 parts.insert((name, file));
             }
         }
-        if let Err(fault) = self.container.check_growth(parts.iter().filter_map(|part| part.1)) {
-            out.unreadable(&self.container.location, fault);
-            return out;
-        }
         let mut parts: Vec<_> = parts.into_iter().collect();
         parts.sort_by_cached_key(|&(name, _)| !is_module(name));
         let lay_out = |&(name, file): &(&str, Option<u32>)| {
@@ -216,9 +212,6 @@ impl Tree {
 
     /// `own` is one that has the tree's role.
     fn add_libraries(&self, jars: Vec<u32>, own: Option<u32>, out: &mut Contribution) {
-        if let Err(fault) = self.container.check_growth(jars.iter().copied()) {
-            return out.unreadable(&self.container.location, fault);
-        }
         let role = |jar| if own == Some(jar) { self.role } else { Role::Library };
         let open = |jar| self.nested(jar, role(jar), |tree| tree.plain(Misplaced::Drop));
         let libraries: Vec<_> = jars.into_par_iter().map(open).collect();

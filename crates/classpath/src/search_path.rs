@@ -9,12 +9,14 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use wala_dex::Dex;
 
+use crate::allowance::Allowance;
 use crate::android::{self, AndroidPackage, PackageKind};
 use crate::archive::{Archive, Files, Role};
 use crate::container::{Container, Store, last_part};
 use crate::error::{Fault, OpenError, Problem, ProblemKind};
 use crate::folder::Folder;
 use crate::layout::{Contribution, Tree};
+use crate::limits::Limits;
 use crate::manifest::resolve_url;
 use crate::mapping::map;
 use crate::package_roots::{Misplaced, class_name};
@@ -50,7 +52,11 @@ struct Reference {
 type Elements = FxHashMap<PathBuf, Element>;
 
 impl SearchPath {
-    pub fn open(requests: &[Request], release: u32) -> Result<SearchPath, OpenError> {
+    pub fn open(
+        requests: &[Request],
+        release: u32,
+        limits: Limits,
+    ) -> Result<SearchPath, OpenError> {
         let mut result = SearchPath::default();
         let mut seen = FxHashSet::default();
         let mut distinct = Vec::new();
@@ -65,7 +71,7 @@ impl SearchPath {
         }
         let opened: Vec<_> = distinct
             .par_iter()
-            .map(|(request, real)| Ok(Element::new(real, open_request(request, release)?)))
+            .map(|(request, real)| Ok(Element::new(real, open_request(request, release, limits)?)))
             .collect();
         let mut elements = Elements::default();
         let mut references = Vec::new();
@@ -82,7 +88,9 @@ impl SearchPath {
             references.retain(|reference| seen.insert(reference.real.clone()));
             let opened: Vec<_> = references
                 .into_par_iter()
-                .map(|it| (it.real, Element::new(&it.path, open_reference(&it.path, release))))
+                .map(|it| {
+                    (it.real, Element::new(&it.path, open_reference(&it.path, release, limits)))
+                })
                 .collect();
             references = opened.iter().flat_map(|(_, it)| it.references.iter().cloned()).collect();
             elements.extend(opened);
@@ -180,7 +188,11 @@ impl Element {
 }
 
 /// Opens what the user named, told apart by its content.
-fn open_request(request: &Request, release: u32) -> Result<Contribution, OpenError> {
+fn open_request(
+    request: &Request,
+    release: u32,
+    limits: Limits,
+) -> Result<Contribution, OpenError> {
     let Request { path, role, .. } = request;
     let fail = |fault| OpenError::of(path, fault);
     let lay_out = |container: Container| match android::Form::of(&container) {
@@ -188,38 +200,39 @@ fn open_request(request: &Request, release: u32) -> Result<Contribution, OpenErr
         None => Tree::new(container, *role, release).any(),
     };
     if path.is_dir() {
-        return open_folder(path, usize::MAX, lay_out).map_err(fail);
+        return open_folder(path, None, limits, lay_out).map_err(fail);
     }
     let location = path.display().to_string();
     let bytes = map(path).map_err(fail)?;
     if Dex::is_recognised(&bytes) {
         let mut problems = Vec::new();
-        let files = android::bare_dex(location.clone(), bytes, &mut problems).map_err(fail)?;
+        let files =
+            android::bare_dex(location.clone(), bytes, limits, &mut problems).map_err(fail)?;
         let archives = vec![Archive::from_files(last_part(&location), *role, files)];
         return Ok(Contribution { archives, problems, ..Contribution::default() });
     }
     if bytes.starts_with(b"\xCA\xFE\xBA\xBE") {
         let name = class_name(bytes.clone()).map_err(fail)?;
-        let container = Arc::new(Container { location, store: Store::Single(bytes) });
+        let container = Arc::new(Container { location, store: Store::Single(bytes), limits });
         let mut files = Files::new(container.clone());
         files.classes.push(&name, 0);
         let archives = vec![Archive::from_files(last_part(&container.location), *role, files)];
         return Ok(Contribution { archives, ..Contribution::default() });
     }
     let is_jmod = bytes.starts_with(b"JM\x01\x00");
-    let container = Container::zip(location, bytes).map_err(fail)?;
+    let container = Container::zip(location, bytes, Allowance::new(limits)).map_err(fail)?;
     let mut contribution =
         if is_jmod { Tree::new(container, *role, release).jmod() } else { lay_out(container) };
     contribution.references.retain(|_| request.mention != Mention::Scoped);
     Ok(contribution)
 }
 
-fn open_reference(path: &Path, release: u32) -> Contribution {
+fn open_reference(path: &Path, release: u32, limits: Limits) -> Contribution {
     let lay_out = |container| Tree::new(container, Role::Library, release).plain(Misplaced::Drop);
     let opened = if path.is_dir() {
-        open_folder(path, REFERENCED_FOLDER_LIMIT, lay_out)
+        open_folder(path, Some(REFERENCED_FOLDER_LIMIT), limits, lay_out)
     } else {
-        map(path).and_then(|bytes| Container::zip(path.display().to_string(), bytes)).map(lay_out)
+        Container::open(path, limits).map(lay_out)
     };
     opened.unwrap_or_else(|fault| Contribution {
         problems: vec![Problem::new(ProblemKind::UnreadableArchive, path.display(), fault)],
@@ -229,12 +242,13 @@ fn open_reference(path: &Path, release: u32) -> Contribution {
 
 fn open_folder(
     path: &Path,
-    limit: usize,
+    enough: Option<usize>,
+    limits: Limits,
     lay_out: impl Fn(Container) -> Contribution,
 ) -> Result<Contribution, Fault> {
     let mut problems = Vec::new();
-    let store = Store::Folder(Folder::walk(path, limit, &mut problems)?);
-    let container = Container { location: path.display().to_string(), store };
+    let store = Store::Folder(Folder::walk(path, enough, &limits, &mut problems)?);
+    let container = Container { location: path.display().to_string(), store, limits };
     let mut contribution = lay_out(container);
     contribution.problems.extend(problems);
     Ok(contribution)

@@ -5,6 +5,7 @@ use std::{env, fs, io};
 
 use crate::archive::Role;
 use crate::error::OpenError;
+use crate::limits::Limits;
 
 /// Where the Java library comes from.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -31,6 +32,7 @@ pub struct Sources {
     pub android_jar: Option<PathBuf>,
     /// What a scope file lists. It comes first, and its manifests' `Class-Path` is not followed.
     pub scoped: Vec<(PathBuf, Role)>,
+    pub limits: Limits,
 }
 
 /// How a path was asked for, which decides how much may be wrong with it.

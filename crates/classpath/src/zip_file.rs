@@ -9,8 +9,10 @@ use std::str;
 
 use bytes::Bytes;
 
+use crate::allowance::{Allowance, GREATEST_GROWTH};
 use crate::error::Fault;
 use crate::inflate::{Framing, inflate, inflate_start};
+use crate::limits::Limit;
 use crate::mapping::{slice, u16_at, u32_at, u64_at};
 
 const LOCAL_HEADER: &[u8] = b"PK\x03\x04";
@@ -36,6 +38,9 @@ pub struct ZipFile {
     /// Whether to read as Android does, which installs what the JVM would refuse: it looks at
     /// neither the flag for encryption nor checksums, and takes any method for one that it knows.
     pub is_lenient: bool,
+    allowance: Allowance,
+    /// The packed sizes of its files together, which is more than its own if they overlap.
+    claimed: u64,
 }
 
 /// A file as it stands in the archive, to be copied to another.
@@ -59,32 +64,64 @@ struct Record {
 }
 
 impl ZipFile {
-    pub fn open(bytes: Bytes) -> Result<ZipFile, Fault> {
-        Self::listing(bytes, false)
+    pub fn open(bytes: Bytes, allowance: Allowance) -> Result<ZipFile, Fault> {
+        Self::listing(bytes, allowance, false)
     }
 
     /// With its folders among its files.
-    pub fn open_whole(bytes: Bytes) -> Result<ZipFile, Fault> {
-        Self::listing(bytes, true)
+    pub fn open_whole(bytes: Bytes, allowance: Allowance) -> Result<ZipFile, Fault> {
+        Self::listing(bytes, allowance, true)
     }
 
-    fn listing(bytes: Bytes, with_folders: bool) -> Result<ZipFile, Fault> {
+    fn listing(bytes: Bytes, allowance: Allowance, with_folders: bool) -> Result<ZipFile, Fault> {
         if bytes.is_empty() {
             return Err(Fault::Empty);
         }
+        allowance.check_nesting()?;
         let (base, start, end) = match plain_directory(&bytes) {
             Some((base, start, end)) => (base, start, Some(end)),
             None => unusual_directory(&bytes).map(|(base, start)| (base, start, None))?,
         };
         let records = walk_directory(&bytes, start, end, with_folders).ok_or(BAD_DIRECTORY)?;
-        Ok(ZipFile { bytes, base, records, is_lenient: false })
+        allowance.limits.check(Limit::Entries, records.len() as u64)?;
+        let mut zip = ZipFile { bytes, base, records, is_lenient: false, allowance, claimed: 0 };
+        let mut unpacked = 0_u64;
+        for file in 0..zip.file_count() {
+            let Some(record) = zip.record(file) else { continue };
+            let packed = record.packed_size.min(zip.packed_size());
+            zip.claimed = zip.claimed.saturating_add(packed);
+            if zip.may_unpack(file, &record) {
+                let most = if record.method == STORED { 1 } else { GREATEST_GROWTH };
+                unpacked = unpacked.saturating_add(record.size.max(packed).min(packed * most));
+            }
+        }
+        allowance.check_growth(zip.packed_size(), unpacked)?;
+        Ok(zip)
+    }
+
+    /// A file that is past its own limit is refused when it is read, and leaves the others usable.
+    fn may_unpack(&self, file: usize, record: &Record) -> bool {
+        let fits = |limit| record.size <= self.allowance.limits.get(limit);
+        let is_archive = |(_, ending): (_, &str)| {
+            ["jar", "war", "apk"].iter().any(|it| ending.eq_ignore_ascii_case(it))
+        };
+        record.method == STORED
+            || fits(Limit::FileSize)
+            || fits(Limit::ArchiveSize)
+                && self.name(file).and_then(|it| it.rsplit_once('.')).is_some_and(is_archive)
+    }
+
+    /// That of a file which is an archive.
+    pub fn allowance_for(&self, file: usize) -> Allowance {
+        let (size, part) = (self.packed_size(), self.record(file).map_or(0, |it| it.packed_size));
+        self.allowance.shared(size, part, self.claimed.max(size))
     }
 
     pub fn file_count(&self) -> usize {
         self.records.len()
     }
 
-    pub fn packed_size(&self) -> u64 {
+    fn packed_size(&self) -> u64 {
         self.bytes.len() as u64
     }
 
@@ -93,13 +130,8 @@ impl ZipFile {
         str::from_utf8(raw_name(&self.bytes, self.records[file])?).ok()
     }
 
-    /// How much memory reading a file takes, if the directory is to be believed.
-    pub fn inflated_size(&self, file: usize) -> u64 {
-        self.record(file).filter(|record| record.method != STORED).map_or(0, |record| record.size)
-    }
-
-    pub fn read(&self, file: usize, limit: u64) -> Result<Bytes, Fault> {
-        let (content, checksum) = self.unpack(file, limit)?;
+    pub fn read(&self, file: usize) -> Result<Bytes, Fault> {
+        let (content, checksum) = self.unpack(file, Limit::FileSize)?;
         let is_intact = self.is_lenient || crc32fast::hash(&content) == checksum;
         if is_intact { Ok(content) } else { Err(Fault::Checksum) }
     }
@@ -113,8 +145,8 @@ impl ZipFile {
 
     /// Reads a nested archive. Its files have their own checksums, and checking the whole would
     /// load every page of it.
-    pub fn read_unchecked(&self, file: usize, limit: u64) -> Result<Bytes, Fault> {
-        Ok(self.unpack(file, limit)?.0)
+    pub fn read_archive(&self, file: usize) -> Result<Bytes, Fault> {
+        Ok(self.unpack(file, Limit::ArchiveSize)?.0)
     }
 
     pub fn packed_file(&self, file: usize) -> Result<PackedFile, Fault> {
@@ -146,7 +178,7 @@ impl ZipFile {
         end_record(&self.bytes).map_or(&[], |end| &self.bytes[end + END_SIZE..])
     }
 
-    fn unpack(&self, file: usize, limit: u64) -> Result<(Bytes, u32), Fault> {
+    fn unpack(&self, file: usize, limit: Limit) -> Result<(Bytes, u32), Fault> {
         let record = self.record(file).ok_or(BAD_DIRECTORY)?;
         if record.encrypted && !self.is_lenient {
             return Err(Fault::Encrypted);
@@ -154,7 +186,8 @@ impl ZipFile {
         let packed =
             |size| self.packed(&record, size).ok_or(Fault::Corrupt("its zip header is corrupt"));
         let deflated = || {
-            inflate(&packed(record.packed_size)?, Framing::Raw, record.size, limit).map(Bytes::from)
+            self.allowance.limits.check(limit, record.size)?;
+            inflate(&packed(record.packed_size)?, Framing::Raw, record.size).map(Bytes::from)
         };
         let content = match record.method {
             STORED if self.is_lenient => packed(record.size)?,

@@ -19,7 +19,7 @@ use crate::flags::seconds;
 use crate::output::Destination;
 use crate::session::display;
 
-const BUDGETS: [&str; 3] = ["threads", "timeout", "max-memory"];
+const BUDGETS: [&str; 4] = ["limit", "threads", "timeout", "max-memory"];
 /// Between two lines of progress in a log.
 const LOG_INTERVAL: Duration = Duration::from_secs(30);
 
@@ -54,6 +54,9 @@ pub struct Batch {
     /// For each program [default: the config's, else 4g]
     #[arg(long, value_name = "SIZE")]
     max_memory: Option<MemorySize>,
+    /// Raise a limit on what each program may hold, such as file-size=1g; repeatable
+    #[arg(long, value_name = "NAME=VALUE")]
+    limit: Vec<wala::Limit>,
     /// Run again the programs that failed, or that a budget ended
     #[arg(long)]
     retry: bool,
@@ -98,12 +101,13 @@ impl Tally {
 }
 
 impl Batch {
-    /// What `run` does for a file with a table `[batch]`. Of the flags, only budgets can apply.
+    /// What `run` does for a file with a table `[batch]`. Of the flags, only budgets and limits can apply.
     pub fn configured(config: &Path, table: &[Setting], flags: &[Given]) -> Result<Self, Failure> {
         if let Some((key, _)) = flags.iter().find(|it| !BUDGETS.contains(&it.0.name)) {
             return Err(Failure::FlagForBatch { file: config.to_owned(), flag: key.name });
         }
         let flag = |name| flags.iter().find(|it| it.0.name == name)?.1.first()?.to_str();
+        let limits = flags.iter().filter(|it| it.0.name == "limit").flat_map(|it| &it.1);
         let path = |key| Setting::value(table, key).expect("the table needs it").into();
         Ok(Self {
             list: path("list"),
@@ -113,6 +117,7 @@ impl Batch {
             threads: flag("threads").and_then(|it| it.parse().ok()),
             timeout: flag("timeout").and_then(|it| seconds(it).ok()),
             max_memory: flag("max-memory").and_then(|it| it.parse().ok()),
+            limit: limits.filter_map(|it| it.to_str()?.parse().ok()).collect(),
             retry: Setting::value(table, "retry") == Some("true"),
             part: None,
         })
@@ -125,6 +130,7 @@ impl Batch {
         let batch = self.threads.into_iter().fold(batch, batch::Batch::threads);
         let batch = self.timeout.into_iter().fold(batch, batch::Batch::timeout);
         let batch = self.max_memory.into_iter().fold(batch, batch::Batch::max_memory);
+        let batch = self.limit.iter().copied().fold(batch, batch::Batch::limit);
         let batch = self.part.into_iter().fold(batch, |batch, it| batch.part(it.0, it.1));
 
         let bar = display().with_message("starting, once no other batch works in the folder");

@@ -71,6 +71,10 @@ pub fn parse(name: &str, file: &Path, layers: &[Vec<Given>]) -> Result<Command, 
         let layer = layers.iter().find(|layer| layer.iter().any(|(key, _)| sets(&id, key)));
         let given = layer.into_iter().flatten().find(|(key, _)| key.name == id);
         let values = given.map(|(_, values)| &**values);
+        // Each limit is a setting of its own, and of two the later wins.
+        let limits = layers.iter().rev().flatten().filter(|(key, _)| key.name == "limit");
+        let limits = Vec::from_iter(limits.flat_map(|(_, values)| values.clone()));
+        let values = if id == "limit" { Some(&*limits) } else { values };
         for value in values.or((id == "config").then_some(&file)).unwrap_or_default() {
             match flag.get_long() {
                 None => positional.push(value.clone()),

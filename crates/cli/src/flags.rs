@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use wala::android::{ExecutionOrder, HarnessShape};
-use wala::{Algorithm, Config, Jdk, MemorySize, Merge, Reflection};
+use wala::{Algorithm, Config, Jdk, Limit, MemorySize, Merge, Reflection};
 
 use crate::ending::choose_format;
 use crate::failure::Failure;
@@ -104,6 +104,10 @@ pub struct ProgramFlags {
     /// One line of such a file, such as 'java/awt/.*'; repeatable
     #[arg(long, value_name = "REGEX")]
     exclude: Vec<String>,
+    /// Raise a limit on the input: file-size, archive-size, growth, entries, nesting,
+    /// hierarchy-depth, signature-depth or annotation-depth; repeatable
+    #[arg(long, value_name = "NAME=VALUE")]
+    limit: Vec<Limit>,
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_THREADS))]
     threads: Option<u16>,
@@ -213,6 +217,7 @@ impl ProgramFlags {
         let config = self.mapping.iter().fold(config, Config::mapping);
         let config = self.scope.iter().fold(config, Config::scope);
         let config = self.exclusions.iter().fold(config, Config::exclusions);
+        let config = self.limit.iter().copied().fold(config, Config::limit);
         let mut config = self.exclude.iter().fold(config, Config::exclude);
         if let Some(jdk) = &self.jdk {
             config = config.jdk(Jdk::from(jdk.clone()));
@@ -238,6 +243,7 @@ impl ProgramFlags {
             words.extend(paths.iter().map(|path| format!("--{flag} {}", quoted_path(path))));
         }
         words.extend(self.exclude.iter().map(|it| format!("--exclude {}", quote(it))));
+        words.extend(self.limit.iter().map(|it| format!("--limit {it}")));
         words
     }
 

@@ -123,6 +123,7 @@ pub static KEYS: &[Key] = {
         key("scope", Program, Path, "A scope file of WALA's"),
         key("exclusions", Program, Paths, "Exclusions files of WALA's"),
         key("exclude", Program, Expressions, "Regular expressions for the classes to leave out, such as java/awt/.*"),
+        key("limit", Program, Texts, "Other limits on what the program may hold, such as file-size=1g"),
         key("threads", Program, Count(1, 1024), "How many threads to use"),
         key("entry", Analysis, Texts, "Entry points: classes, method patterns, or `public`"),
         key("entry-regex", Analysis, Expressions, "Entry points: regular expressions for methods' whole names"),

@@ -28,6 +28,8 @@ pub struct Dex {
     version: u16,
     /// The Adler-32 that its header gives, and the bytes that it is of.
     checksum: (u32, Range<usize>),
+    /// Where its map list is.
+    map: u32,
     pub(crate) strings: Table,
     pub(crate) types: Table,
     pub(crate) protos: Table,
@@ -113,6 +115,7 @@ impl Dex {
         let file = Self {
             version,
             checksum: (checksum, start as usize + CHECKSUM_END..end as usize),
+            map,
             strings: table("string", 4)?,
             types: table("type", 4)?,
             protos: table("prototype", 12)?,
@@ -124,6 +127,13 @@ impl Dex {
             bytes,
         };
         Ok((file, (end < length).then_some(end)))
+    }
+
+    /// How many items of a kind the map list has, and a reader at the first.
+    pub(crate) fn section(&self, kind: u16) -> Option<(u32, Reader<'_>)> {
+        let Table { count, offset, .. } =
+            mapped_table(&self.bytes, self.map, kind, "item", 1).ok()?;
+        Some((count, self.reader(offset)))
     }
 
     /// From 35 to 41.

@@ -12,6 +12,7 @@ mod class;
 mod code;
 mod debug_info;
 mod decode;
+mod depth;
 mod error;
 mod file;
 mod opcode;

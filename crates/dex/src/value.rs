@@ -1,6 +1,6 @@
 //! Encoded values, and the call sites and method handles that they lead to.
 
-use wala_bytecode::HandleKind;
+use wala_bytecode::{DEEPEST_ANNOTATION, HandleKind};
 
 use crate::error::{Error, Result};
 use crate::reader::Reader;
@@ -9,8 +9,6 @@ use crate::{
     TypeIndex,
 };
 
-/// How deep arrays and annotations may nest. Source code cannot make an annotation hold itself.
-const MAX_DEPTH: u32 = 64;
 const MALFORMED: Error = Error::Malformed("an encoded value");
 
 #[derive(Debug, Clone, PartialEq)]
@@ -91,7 +89,7 @@ fn read_value(data: &mut Reader, depth: u32) -> Result<Value> {
     let head = data.u8()?;
     let (tag, argument) = (head & 0x1f, head >> 5);
     match tag {
-        _ if depth > MAX_DEPTH => return Err(MALFORMED),
+        _ if depth > DEEPEST_ANNOTATION => return Err(MALFORMED),
         0x1c => return read_array(data, depth + 1).map(Value::Array),
         0x1d => return read_annotation(data, depth + 1).map(Value::Annotation),
         0x1e => return Ok(Value::Null),

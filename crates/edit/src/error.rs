@@ -3,6 +3,7 @@
 use std::fmt;
 
 use wala_bytecode::FormatError;
+use wala_classpath::Fault;
 
 use crate::Handle;
 
@@ -67,6 +68,10 @@ impl Error {
 
     pub(crate) fn damaged(cause: impl fmt::Display) -> Self {
         Self::new(ErrorKind::Input, format!("{cause}\n  build or download it again"))
+    }
+
+    pub(crate) fn unreadable(cause: Fault) -> Self {
+        Self::new(ErrorKind::Input, &cause).advise(cause.advice())
     }
 
     pub(crate) fn with_handles(mut self, handles: Vec<Handle>) -> Self {

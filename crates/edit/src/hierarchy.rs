@@ -8,11 +8,9 @@ use dashmap::DashMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use wala_bytecode as raw;
 
+use crate::circle::watch_for_circle;
 use crate::error::Result;
 use crate::{Access, ClassFile, Text};
-
-/// Hierarchies are a few dozen deep, unless they form a circle.
-pub(crate) const DEEPEST_HIERARCHY: usize = 4096;
 
 /// The supertypes and members of the classes that code may name. It reads each class once, and
 /// serves any number of threads. Clones are cheap, and share what they know.
@@ -150,8 +148,9 @@ impl Hierarchy {
 
     /// A class and then its superclasses, up to the first that is missing.
     pub(crate) fn superclasses(&self, name: &str) -> impl Iterator<Item = Arc<Header>> {
+        let mut is_circle = watch_for_circle();
         std::iter::successors(self.header(name), |it| self.header(it.superclass.as_ref()?))
-            .take(DEEPEST_HIERARCHY)
+            .take_while(move |it| !is_circle(it.name.clone()))
     }
 
     /// A class, its superclasses, and then their interfaces.

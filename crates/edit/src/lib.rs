@@ -11,6 +11,7 @@
 #![allow(clippy::implied_bounds_in_impls)]
 
 mod archive;
+mod circle;
 mod class;
 mod code;
 mod constant;

@@ -7,7 +7,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
+use wala_classpath::{Limit, Role};
 
+use crate::class::Source;
 use crate::interface_set::InterfaceSet;
 use crate::{Class, FieldId, Program, TypeId};
 
@@ -17,6 +19,8 @@ pub(crate) enum Unlinkable {
     Circular,
     /// This supertype, or one further up, is an interface where a class must be, or the reverse.
     WrongKind(TypeId),
+    /// The JVM might not, but it or a supertype is past the limit.
+    TooDeep,
 }
 
 /// What a class inherits.
@@ -24,6 +28,8 @@ pub(crate) struct Ancestry {
     /// The superclass, or `Object` in place of a missing one.
     pub parent: Option<TypeId>,
     pub depth: u32,
+    /// The longest way up to `Object`, through interfaces too.
+    height: u32,
     /// An ancestor far up the chain, chosen so that any ancestor is a logarithmic number of
     /// steps away (Myers, "An applicative random-access stack").
     pub jump: TypeId,
@@ -93,14 +99,14 @@ impl Program {
             let Some(next) = supertypes.next() else {
                 class
                     .ancestry
-                    .get_or_init(|| self.check_supertypes(class).map(|()| self.inherit(class)));
+                    .get_or_init(|| self.check_supertypes(class).map(|it| self.inherit(class, it)));
                 on_path.remove(&class.id);
                 path.pop();
                 continue;
             };
             let Ok(supertype) = self.declaration(next) else { continue };
             match supertype.ancestry.get() {
-                Some(Ok(_) | Err(Unlinkable::WrongKind(_))) => {}
+                Some(Ok(_) | Err(Unlinkable::WrongKind(_) | Unlinkable::TooDeep)) => {}
                 None if on_path.insert(next) => {
                     path.push((supertype, supertype.declared_supertypes()));
                 }
@@ -113,9 +119,9 @@ impl Program {
         }
     }
 
-    /// Every supertype that loads has been linked, or has failed to link.
-    fn check_supertypes(&self, class: &Class) -> Result<(), Unlinkable> {
-        let interfaces = 1..=class.interfaces.len();
+    /// Every supertype that loads has been linked, or has failed to link. Gives the class's height.
+    fn check_supertypes(&self, class: &Class) -> Result<u32, Unlinkable> {
+        let (interfaces, mut height) = (1..=class.interfaces.len(), 0);
         for (position, ty) in class.declared_supertypes().enumerate() {
             let Ok(supertype) = self.declaration(ty) else { continue };
             if let Some(Err(reason)) = supertype.ancestry.get() {
@@ -124,11 +130,15 @@ impl Program {
             if supertype.is_interface() != interfaces.contains(&position) {
                 return Err(Unlinkable::WrongKind(ty));
             }
+            height = height.max(supertype.ancestry().height + 1);
         }
-        Ok(())
+        let is_trusted =
+            class.role == Role::Jdk || matches!(class.source, Source::Synthetic { .. });
+        let limit = self.class_path().limits().get(Limit::HierarchyDepth);
+        if is_trusted || u64::from(height) <= limit { Ok(height) } else { Err(Unlinkable::TooDeep) }
     }
 
-    fn inherit(&self, class: &Class) -> Ancestry {
+    fn inherit(&self, class: &Class, height: u32) -> Ancestry {
         let linked = |ty| self.declaration(ty).ok();
         let declared_parent = class.superclass.and_then(linked);
         let parent = declared_parent.or(class.superclass.and_then(|_| linked(TypeId::OBJECT)));
@@ -161,6 +171,7 @@ impl Program {
         Ancestry {
             parent: parent.map(|parent| parent.id),
             depth: inherited.map_or(0, |inherited| inherited.depth + 1),
+            height,
             jump,
             interfaces: InterfaceSet::new(&class.interfaces, &interfaces),
             missing: merged(inherited.map(|inherited| &inherited.missing), missing),

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::AtomicU32;
 
 use wala_bytecode::{Access, BootstrapMethod, ClassFile, FormatError, Member, PoolIndex};
-use wala_classpath::Entry;
+use wala_classpath::{Entry, Fault, Limit, OverLimit};
 
 use crate::class::{Declaration, Source};
 use crate::linking::Unlinkable;
@@ -23,6 +23,8 @@ pub enum LoadError {
     Malformed { location: String, cause: FormatError },
     #[error("{location} is damaged: {cause}")]
     MalformedDex { location: String, cause: wala_dex::Error },
+    #[error("{location}: {cause}")]
+    OverLimit { location: String, cause: OverLimit },
     #[error("{location} holds the class {found}")]
     WrongName { location: String, found: String },
     #[error("{location} has a cycle among its supertypes")]
@@ -64,6 +66,14 @@ impl Program {
         let location = self.location(class);
         Some(match class.ancestry.get()?.as_ref().err()? {
             Unlinkable::Circular => LoadError::Circular { location },
+            Unlinkable::TooDeep => {
+                let limit = Limit::HierarchyDepth;
+                let allowed = self.class_path().limits().get(limit);
+                LoadError::OverLimit {
+                    location,
+                    cause: OverLimit { limit, allowed, found: allowed + 1 },
+                }
+            }
             Unlinkable::WrongKind(ty) => {
                 LoadError::WrongSupertype { location, supertype: self.type_name(*ty) }
             }
@@ -91,11 +101,13 @@ impl Program {
             return Ok(self.declare(self.outline_dex(ty, entry, class).map_err(malformed)?));
         }
         let malformed = |cause| LoadError::Malformed { location: location(), cause };
-        let bytes = class_path.read(entry).map_err(|cause| LoadError::Unreadable {
-            location: location(),
-            cause: cause.to_string(),
+        let over_limit = |cause| LoadError::OverLimit { location: location(), cause };
+        let bytes = class_path.read(entry).map_err(|error| match error.cause {
+            Fault::OverLimit(cause) => over_limit(cause),
+            cause => LoadError::Unreadable { location: location(), cause: cause.to_string() },
         })?;
         let file = ClassFile::parse(bytes).map_err(malformed)?;
+        class_path.check_class(entry, &file).map_err(over_limit)?;
         let found = file.name().map_err(malformed)?;
         if found != name {
             return Err(LoadError::WrongName {

@@ -84,6 +84,7 @@ fn sources(config: &Config, scope: &Scope, libraries: Vec<PathBuf>) -> Result<So
         inputs: config.inputs.clone(),
         libraries,
         scoped,
+        limits: crate::config::limits(&config.limit)?,
         android_jar: config.android_jar.clone(),
         jdk: match (&config.jdk, jdks.first()) {
             (Some(Jdk::None), _) => JdkChoice::None,

@@ -40,7 +40,7 @@ impl Error {
             PartialGraph | NoCodeToView | File(_) => ErrorKind::Input,
             Expression(_) | ObjectExcluded | BadBody { .. } => ErrorKind::Setting,
             NoClass { .. } | NoEntryFits { .. } => ErrorKind::NoMatch,
-            Setting { .. } | NoDepth | Size(_) | NoInputs => ErrorKind::Setting,
+            Setting { .. } | NoDepth | Size(_) | Limit { .. } | NoInputs => ErrorKind::Setting,
             NoEffect { .. } | HeapDepth { .. } | NotForMethods { .. } => ErrorKind::Setting,
             NoPointsTo { .. } | Rule(_) | ResourcesWithoutReflection => ErrorKind::Setting,
             NoVariable { .. } | NoCode { .. } | PlaceUnreached { .. } => ErrorKind::NoMatch,
@@ -194,6 +194,8 @@ pub(crate) enum Cause {
     TwoOrders { method: String, orders: [ExecutionOrder; 2] },
     #[error("{0:?} is not an amount of memory\n  write a number and a unit, such as 512m or 4g")]
     Size(String),
+    #[error("{text:?} is not a limit that can be set\n  {advice}")]
+    Limit { text: String, advice: String },
     #[error("cannot start a thread: {0}\n  ask for fewer with `--threads`")]
     Threads(io::Error),
     #[error("{program} has no entry point named {}{}\n  {AS_LIBRARY}", Escaped(name), ask(near))]
@@ -231,6 +233,7 @@ pub(crate) enum Cause {
         Printable(&cause.to_string()),
         match cause {
             LoadError::Excluded => "narrow the exclusions, or widen the scope",
+            LoadError::OverLimit { .. } => wala_classpath::OverLimit::ADVICE,
             _ => "build or download it again",
         }
     )]

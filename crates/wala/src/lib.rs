@@ -95,7 +95,7 @@ pub use analysis::{Analysis, Phase, Progress};
 pub use budget::MemorySize;
 pub use cancellation::Cancellation;
 pub use compare::Comparison;
-pub use config::{Algorithm, Config, Jdk, Merge, Reflection};
+pub use config::{Algorithm, Config, Jdk, Limit, Merge, Reflection};
 pub use entry::EntryRule;
 pub use error::{Error, ErrorKind};
 pub use formats::{Extent, GraphFormat};

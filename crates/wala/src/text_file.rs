@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use flate2::read::MultiGzDecoder;
+use wala_classpath::Limit;
 use wala_config::{Text, decode};
 
 use crate::error::{Cause, Error};
@@ -24,10 +25,8 @@ impl TextFile {
         let mut bytes =
             fs::read(&path).map_err(|cause| Cause::Unreadable { path: path.clone(), cause })?;
         if bytes.starts_with(GZIP_MAGIC) {
-            let packed = std::mem::take(&mut bytes);
-            MultiGzDecoder::new(&*packed).read_to_end(&mut bytes).map_err(|cause| {
-                let fault = format!("it is gzipped, and cannot be unpacked: {cause}");
-                Cause::Malformed { path: path.clone(), fault, advice: "copy or save it again" }
+            bytes = gunzip(&bytes, Limit::ArchiveSize.default()).map_err(|(fault, advice)| {
+                Cause::Malformed { path: path.clone(), fault, advice }
             })?;
         }
         let (text, decoded_cleanly) = decode(bytes);
@@ -74,9 +73,40 @@ impl TextFile {
     }
 }
 
+/// It may come to `spare` bytes, or else grow as much as an archive. The error has its advice.
+fn gunzip(packed: &[u8], spare: u64) -> Result<Vec<u8>, (String, &'static str)> {
+    let (most, mut bytes) = (spare.max(packed.len() as u64 * Limit::Growth.default()), Vec::new());
+    match MultiGzDecoder::new(packed).take(most + 1).read_to_end(&mut bytes) {
+        Ok(size) if size as u64 <= most => Ok(bytes),
+        Ok(_) => Err((
+            format!("it is gzipped, and unpacks to over {most} bytes"),
+            "if that is right, unpack it with `gunzip` first",
+        )),
+        Err(cause) => Err((
+            format!("it is gzipped, and cannot be unpacked: {cause}"),
+            "copy or save it again",
+        )),
+    }
+}
+
 /// A cell or a line without padding, and without the quotes that a spreadsheet or a shell needs.
 pub(crate) fn unquoted(text: &str) -> &str {
     let text = text.trim();
     let inside = |quote| text.strip_prefix(quote)?.strip_suffix(quote);
     inside('"').or_else(|| inside('\'')).map_or(text, str::trim)
+}
+
+#[cfg(test)]
+mod tests {
+    use flate2::read::GzEncoder;
+
+    use super::*;
+
+    #[test]
+    fn a_gzipped_file_that_swells_is_refused() {
+        let (text, mut packed) = (vec![b' '; 1 << 20], Vec::new());
+        GzEncoder::new(&*text, flate2::Compression::best()).read_to_end(&mut packed).unwrap();
+        assert_eq!(gunzip(&packed, 1 << 20).unwrap(), text);
+        assert!(gunzip(&packed, (1 << 20) - 1).unwrap_err().0.contains("over 1048575 bytes"));
+    }
 }

@@ -171,6 +171,7 @@ fn a_sample_of_three_jdks_and_six_jars() {
             inputs: vec![jar(name)],
             libraries: Vec::new(),
             scoped: Vec::new(),
+            limits: Default::default(),
             android_jar: None,
             jdk: JdkChoice::None,
         };

@@ -10,6 +10,7 @@ use wala_dex::Dex;
 use crate::archive::{Classes, Files};
 use crate::container::{Container, Store};
 use crate::error::{Fault, Problem, ProblemKind};
+use crate::limits::{Limit, Limits};
 
 /// Where a class is defined, if it is in a dex file.
 #[derive(Clone, Copy, Debug)]
@@ -63,10 +64,6 @@ impl Files {
     /// Adds the classes of these files of the container. One that is damaged leaves the rest.
     pub fn add_dex(&mut self, files: &[u32], problems: &mut Vec<Problem>) {
         let container = self.container.clone();
-        if let Err(fault) = container.check_growth(files.iter().copied()) {
-            let kind = ProblemKind::UnreadableArchive;
-            return problems.push(Problem::new(kind, &container.location, fault));
-        }
         // One task for each, since they are few and their sizes differ widely.
         let opened = files.par_iter().with_max_len(1).map(|&file| {
             let mut problems = Vec::new();
@@ -96,9 +93,11 @@ impl Files {
 pub(crate) fn bare_dex(
     location: String,
     bytes: Bytes,
+    limits: Limits,
     problems: &mut Vec<Problem>,
 ) -> Result<Files, Fault> {
-    let mut files = Files::new(Arc::new(Container { location, store: Store::Single(bytes) }));
+    let mut files =
+        Files::new(Arc::new(Container { location, store: Store::Single(bytes), limits }));
     for listing in list(&files.container, 0, problems)? {
         files.add_listing(0, listing);
     }
@@ -118,6 +117,7 @@ fn list(
     };
     let mut listings = Vec::new();
     for dex in files {
+        container.limits.check(Limit::AnnotationDepth, dex.annotation_depth() as u64)?;
         if !dex.is_intact() {
             report("it fails its checksum, so its code may not be what was built".to_owned());
         }

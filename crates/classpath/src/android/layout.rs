@@ -87,7 +87,8 @@ impl Apk {
 
     fn lay_out(&self, role: Role) -> Contribution {
         let name = last_part(&self.container.location);
-        let part = Part { container: &self.container, prefix: "", dex: "", root: "" };
+        let files = &Vec::from_iter(self.container.files().map(|it| it.0));
+        let part = Part { container: &self.container, prefix: "", files, dex: "", root: "" };
         let mut out = part.lay_out(name, role);
         // One that has lost its manifest is still an app, and no library.
         let is_app = name.ends_with(".apk") || self.container.find("resources.arsc").is_some();
@@ -103,6 +104,8 @@ impl Apk {
 struct Part<'a> {
     container: &'a Arc<Container>,
     prefix: &'a str,
+    /// The container's files that start with the prefix.
+    files: &'a [u32],
     /// The folder of its dex files, below the prefix.
     dex: &'a str,
     /// Likewise of the files that a class loader finds.
@@ -117,6 +120,7 @@ impl Part<'_> {
         files.owns_metadata = false;
         let loaded = self.multidex();
         files.add_dex(&loaded, &mut out.problems);
+        let loaded = FxHashSet::from_iter(loaded);
         let others = self.files().filter(|(file, _)| !loaded.contains(file));
         let others = Vec::from_iter(others);
         out.problems.extend(stray_code::find(self.container, &others, self.dex));
@@ -140,8 +144,7 @@ impl Part<'_> {
     }
 
     fn files(&self) -> impl DoubleEndedIterator<Item = (u32, &str)> {
-        let files = self.container.files();
-        files.filter_map(|(file, name)| Some((file, name.strip_prefix(self.prefix)?)))
+        self.files.iter().map(|&file| (file, &self.container.name(file)[self.prefix.len()..]))
     }
 
     fn package(&self, name: &str, kind: PackageKind, role: Role) -> AndroidPackage {
@@ -167,10 +170,6 @@ fn is_member(container: &Container, name: &str) -> bool {
 fn set(container: &Container, role: Role) -> Contribution {
     let mut out = Contribution::default();
     let mut members = Vec::from_iter(container.files().filter(|it| is_member(container, it.1)));
-    if let Err(fault) = container.check_growth(members.iter().map(|it| it.0)) {
-        out.unreadable(&container.location, fault);
-        return out;
-    }
     // bundletool adds whole APKs for old devices, and variants such as `base-master_2.apk`.
     members.sort_by_key(|&(_, name)| (!name.starts_with("splits/"), name));
     let has_variants = container.find(TABLE_OF_CONTENTS).is_some();
@@ -210,9 +209,14 @@ fn module_of(name: &str) -> Option<&str> {
 fn bundle(container: &Arc<Container>, role: Role) -> Contribution {
     let modules = container.files().filter_map(|(_, name)| module_of(name));
     let modules = BTreeSet::from_iter(modules.map(|prefix| (prefix != "base/", prefix)));
+    let mut by_folder = FxHashMap::<_, Vec<_>>::default();
+    for (file, name) in container.files() {
+        by_folder.entry(name.split_inclusive('/').next()).or_default().push(file);
+    }
     let lay_out = |(_, prefix): (bool, &str)| {
+        let files = &by_folder[&Some(prefix)];
         let (part, module) =
-            (Part { container, prefix, dex: "dex/", root: "root/" }, last_part(prefix));
+            (Part { container, prefix, files, dex: "dex/", root: "root/" }, last_part(prefix));
         let mut out = part.lay_out(&format!("{}!/{module}", last_part(&container.location)), role);
         out.packages.push(part.package(module, PackageKind::BundleModule, role));
         out
@@ -229,10 +233,6 @@ fn aar(container: &Arc<Container>, role: Role, release: u32) -> Contribution {
     let (mut jars, others): (Vec<_>, Vec<_>) =
         container.files().partition(|&(_, name)| name == AAR_CLASSES || is_library(name));
     jars.sort_by_key(|&(_, name)| name);
-    if let Err(fault) = container.check_growth(jars.iter().map(|it| it.0)) {
-        out.unreadable(&container.location, fault);
-        jars.clear();
-    }
     for (file, jar) in jars {
         let (role, shown) =
             if is_library(jar) { (Role::Library, last_part(jar)) } else { (role, name) };

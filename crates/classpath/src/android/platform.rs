@@ -11,7 +11,7 @@ use crate::archive::{Archive, Files, Role};
 use crate::container::{Container, Store, last_part};
 use crate::error::OpenError;
 use crate::index::package_of;
-use crate::mapping::map;
+use crate::limits::Limits;
 
 const JAR: &str = "android.jar";
 const CONTEXT: &str = "android/content/Context";
@@ -20,15 +20,15 @@ const OPTIONAL: [&str; 3] = ["android/test/", "junit/", "org/apache/"];
 
 /// The `android.jar` that `chosen` leads to, else the newest of `ANDROID_HOME`, else the built-in
 /// platform.
-pub(crate) fn open_platform(chosen: Option<&Path>) -> Result<Archive, OpenError> {
+pub(crate) fn open_platform(chosen: Option<&Path>, limits: Limits) -> Result<Archive, OpenError> {
     let sdk = env::var_os("ANDROID_HOME").filter(|it| chosen.is_none() && !it.is_empty());
     let installed = sdk.and_then(|sdk| newest(sdk.as_ref()));
     let (name, files) = match chosen.or(installed.as_deref()) {
-        None => ("android".to_owned(), built_in()),
+        None => ("android".to_owned(), built_in(limits)),
         Some(path) => {
             let not_found = || OpenError::NotAndroidJar { path: path.to_owned() };
             let jar = if path.is_dir() { newest(path).ok_or_else(not_found)? } else { path.into() };
-            let files = classes_of(&jar)?;
+            let files = classes_of(&jar, limits)?;
             if !files.classes.iter().any(|(_, name)| name == CONTEXT) {
                 return Err(not_found());
             }
@@ -38,17 +38,18 @@ pub(crate) fn open_platform(chosen: Option<&Path>) -> Result<Archive, OpenError>
     Ok(Archive { is_android_platform: true, ..Archive::from_files(&name, Role::Jdk, files) })
 }
 
-fn built_in() -> Files {
+fn built_in(limits: Limits) -> Files {
     let store = Store::Signatures(Signatures::built_in());
-    let container = Arc::new(Container { location: "built-in Android platform".to_owned(), store });
+    let container =
+        Arc::new(Container { location: "built-in Android platform".to_owned(), store, limits });
     let mut files = Files::new(container.clone());
     files.owns_metadata = false;
     container.files().for_each(|(file, name)| files.classes.push(name, file));
     files
 }
 
-fn classes_of(jar: &Path) -> Result<Files, OpenError> {
-    let container = map(jar).and_then(|bytes| Container::zip(jar.display().to_string(), bytes));
+fn classes_of(jar: &Path, limits: Limits) -> Result<Files, OpenError> {
+    let container = Container::open(jar, limits);
     let container = Arc::new(container.map_err(|cause| OpenError::of(jar, cause))?);
     let mut files = Files::new(container.clone());
     files.owns_metadata = false;

@@ -9,8 +9,8 @@ use std::sync::OnceLock;
 
 use bytes::Bytes;
 
+use crate::allowance::Allowance;
 use crate::error::Fault;
-use crate::inflate::FILE_LIMIT;
 use crate::zip_file::ZipFile;
 
 const PLATFORM: &[u8] = include_bytes!("../../android/platform.zip");
@@ -37,7 +37,7 @@ impl Signatures {
     pub fn built_in() -> Signatures {
         let zip = archive();
         // It is stored as it is, so it is a part of the constant.
-        let index = zip.read_unchecked(INDEX, FILE_LIMIT).expect(INTACT);
+        let index = zip.read_archive(INDEX).expect(INTACT);
         let at = index.as_ptr().addr() - PLATFORM.as_ptr().addr();
         let index = str::from_utf8(&PLATFORM[at..][..index.len()]).expect(INTACT);
         let (mut classes, mut block, mut start) = (Vec::new(), 0, 0);
@@ -55,7 +55,7 @@ impl Signatures {
 
     /// The packages of the Java library that Android has too, one on a line.
     pub fn java_packages() -> String {
-        let lines = archive().read(JAVA_PACKAGES, FILE_LIMIT).expect(INTACT);
+        let lines = archive().read(JAVA_PACKAGES).expect(INTACT);
         String::from_utf8(lines.into()).expect(INTACT)
     }
 
@@ -70,12 +70,12 @@ impl Signatures {
 
     pub fn read(&self, class: usize) -> Result<Bytes, Fault> {
         let Packed { block, start, end, .. } = self.classes[class];
-        let inflate = || self.zip.read(FIRST_BLOCK + block as usize, FILE_LIMIT);
+        let inflate = || self.zip.read(FIRST_BLOCK + block as usize);
         let block = self.blocks[block as usize].get_or_init(inflate).clone()?;
         Ok(block.slice(start as usize..end as usize))
     }
 }
 
 fn archive() -> ZipFile {
-    ZipFile::open(Bytes::from_static(PLATFORM)).expect(INTACT)
+    ZipFile::open(Bytes::from_static(PLATFORM), Allowance::default()).expect(INTACT)
 }

@@ -7,10 +7,13 @@ use bytes::Bytes;
 
 use super::Image;
 use crate::error::Fault;
-use crate::inflate::{FILE_LIMIT, Framing, inflate};
+use crate::inflate::{Framing, inflate};
+use crate::limits::Limit;
 
 const MAGIC: u32 = 0xCAFE_FAFA;
 const HEADER_SIZE: usize = 29;
+/// `jlink` writes nothing like so large, so more is damage.
+const LARGEST_FILE: u64 = Limit::FileSize.default();
 const MAX_LAYERS: usize = 4;
 const CORRUPT: Fault = Fault::Corrupt("its compressed data is corrupt");
 
@@ -26,7 +29,8 @@ pub(super) fn expand(image: &Image, mut bytes: Bytes) -> Result<Bytes, Fault> {
             image.u64_at(&bytes, 12).zip(image.u32_at(&bytes, 20)).ok_or(CORRUPT)?;
         let packed = bytes.get(HEADER_SIZE..).ok_or(CORRUPT)?;
         bytes = Bytes::from(match image.text(method.into()).ok_or(CORRUPT)? {
-            "zip" => inflate(packed, Framing::Zlib, size, FILE_LIMIT)?,
+            "zip" if size > LARGEST_FILE => return Err(CORRUPT),
+            "zip" => inflate(packed, Framing::Zlib, size)?,
             "compact-cp" => restore_strings(image, Reader(packed)).ok_or(CORRUPT)?,
             _ => return Err(Fault::Corrupt("it is compressed by an unknown jlink plug-in")),
         });
@@ -77,7 +81,7 @@ fn push_utf8(class: &mut Vec<u8>, text: &[u8]) -> Option<()> {
     class.push(UTF8);
     class.extend(u16::try_from(text.len()).ok()?.to_be_bytes());
     class.extend_from_slice(text);
-    (class.len() as u64 <= FILE_LIMIT).then_some(())
+    (class.len() as u64 <= LARGEST_FILE).then_some(())
 }
 
 fn descriptor(image: &Image, input: &mut Reader) -> Option<Vec<u8>> {

@@ -56,7 +56,7 @@ fn a_damaged_entry_fails_alone() {
     assert_eq!(fault(Packing::Stored, b"precious", 0, b"P"), Fault::Checksum);
     assert_eq!(fault(Packing::Stored, record, 8, &[1]), Fault::Encrypted);
     assert!(matches!(fault(Packing::Stored, record, 10, &[12]), Fault::Compression(_)));
-    assert!(matches!(fault(Packing::Deflated, record, 27, &[0x7F]), Fault::TooLarge { .. }));
+    assert!(matches!(fault(Packing::Deflated, record, 27, &[0x7F]), Fault::OverLimit(_)));
     assert!(matches!(fault(Packing::Deflated, record, 27, &[0x0F]), Fault::Corrupt(_)));
     assert!(matches!(fault(Packing::Deflated, record, 24, &[3]), Fault::Corrupt(_)));
     assert!(matches!(fault(Packing::Deflated, record, 20, &[3]), Fault::Corrupt(_)));

@@ -129,12 +129,3 @@ fn libraries_inside_libraries_are_not_opened() {
     let files = [class_in("WEB-INF/classes/", "A", "a"), nested("WEB-INF/lib/l.jar", &war_files())];
     assert_eq!(mark(&open(&scratch.jar("a.war", &files)), "W"), "absent");
 }
-
-#[test]
-fn libraries_that_would_swell_are_not_unpacked() {
-    let scratch = Scratch::new();
-    let files =
-        [class_in("WEB-INF/classes/", "A", "a"), file("WEB-INF/lib/l.jar", vec![0; 20 << 20])];
-    let path = open(&scratch.jar("a.war", &files));
-    assert!(path.problems()[0].cause.contains("over the limit"), "{:?}", path.problems());
-}

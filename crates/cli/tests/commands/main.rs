@@ -12,6 +12,8 @@ mod configs;
 mod constants;
 mod edit;
 mod entries;
+#[cfg(unix)]
+mod entry_names;
 mod example;
 mod find;
 mod formats;
@@ -23,6 +25,7 @@ mod ir;
 #[cfg(unix)]
 mod learn;
 mod library;
+mod limits;
 mod mistakes;
 mod models;
 #[cfg(unix)]

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use bytes::Bytes;
 use rayon::prelude::*;
-use wala_classpath::{ZipFile, map};
+use wala_classpath::{Allowance, Limit, Limits, ZipFile, map};
 
 use super::{Archive, Class, Entry, Form, Surroundings};
 use crate::error::{Error, ErrorKind, Result};
@@ -26,23 +26,28 @@ fn android(location: impl std::fmt::Display) -> Error {
     .advise("edit the jars that it was built from, before D8 or R8 runs")
 }
 
-pub(super) fn read(path: &Path) -> Result<(Form, Vec<Entry>)> {
+pub(super) fn read(path: &Path, allowance: Allowance) -> Result<(Form, Vec<Entry>)> {
     if path.is_dir() {
-        return Ok((Form::Folder, folder(path)?));
+        return Ok((Form::Folder, folder(path, &allowance.limits)?));
     }
     let bytes = map(path).map_err(|cause| unreadable(path, cause))?;
     if bytes.starts_with(b"dex\n") {
         return Err(android(path.display()));
     }
     if !bytes.starts_with(MAGIC) {
-        return unzip(bytes, &path.display().to_string());
+        return unzip(bytes, &path.display().to_string(), allowance);
     }
     let class = Class::parse(bytes.clone()).map_err(|error| error.within(path.display()))?;
     Ok((Form::ClassFile, vec![Entry::new(&format!("{}.class", class.header.name), bytes)]))
 }
 
-pub(super) fn unzip(bytes: Bytes, location: &str) -> Result<(Form, Vec<Entry>)> {
-    let zip = ZipFile::open_whole(bytes).map_err(|cause| Error::damaged(cause).within(location))?;
+pub(super) fn unzip(
+    bytes: Bytes,
+    location: &str,
+    allowance: Allowance,
+) -> Result<(Form, Vec<Entry>)> {
+    let zip = ZipFile::open_whole(bytes, allowance)
+        .map_err(|cause| Error::unreadable(cause).within(location))?;
     let entries = Vec::from_iter((0..zip.file_count()).map(|file| Entry {
         // A name that is not UTF-8 is no class's, and is copied with its record.
         path: zip.name(file).unwrap_or("\u{FFFD}").into(),
@@ -51,21 +56,15 @@ pub(super) fn unzip(bytes: Bytes, location: &str) -> Result<(Form, Vec<Entry>)> 
         is_changed: false,
         class: None,
     }));
-    let ending = |ending| entries.iter().enumerate().filter(move |it| it.1.path.ends_with(ending));
+    let ending = |ending| entries.iter().filter(move |it| it.path.ends_with(ending));
     if ending(".class").next().is_none() && ending(".dex").chain(ending(".apk")).next().is_some() {
         return Err(android(location));
-    }
-    let size = ending(".class").map(|it| zip.inflated_size(it.0)).fold(0, u64::saturating_add);
-    if size > (256 << 20) + 64 * zip.packed_size() {
-        let message =
-            format!("{location}: its classes unpack to {size} bytes, out of all proportion");
-        return Err(Error::damaged(message));
     }
     Ok((Form::Zip(zip), entries))
 }
 
 /// In name order, but with the manifest first, where `JarInputStream` looks for it.
-fn folder(root: &Path) -> Result<Vec<Entry>> {
+fn folder(root: &Path, limits: &Limits) -> Result<Vec<Entry>> {
     let (mut entries, mut waiting) = (Vec::new(), vec![(String::new(), Vec::new())]);
     while let Some((prefix, mut above)) = waiting.pop() {
         let folder = root.join(&prefix);
@@ -85,6 +84,8 @@ fn folder(root: &Path) -> Result<Vec<Entry>> {
                 let content = map(&path).map_err(|cause| unreadable(&path, cause))?;
                 entries.push(Entry::new(&format!("{prefix}{name}"), content));
             }
+            let checked = limits.check(Limit::Entries, entries.len() as u64);
+            checked.map_err(|over| Error::unreadable(over.into()).within(root.display()))?;
         }
     }
     entries.sort_by_cached_key(|it| (!MANIFEST.starts_with(&*it.path), it.path.to_string()));
@@ -106,6 +107,7 @@ impl Archive {
             threads: around.threads,
             inputs: around.inputs,
             excludes: around.excludes,
+            allowance: around.allowance,
             is_edited: false,
             warnings: Vec::new(),
             guessed: Default::default(),
@@ -126,13 +128,17 @@ impl Archive {
                 archive.warnings.push(format!("{place} is not a class file, and is kept as it is"));
             }
         }
-        Ok(archive)
+        archive.check_hierarchy().map(|()| archive)
     }
 
     pub(super) fn class_in(&self, entry: &Entry) -> Result<Option<Class>> {
         let content = entry.path.ends_with(".class").then(|| self.content(entry)).transpose()?;
-        let class = content.filter(|it| it.starts_with(MAGIC)).map(Class::parse).transpose();
-        match class {
+        let class = content.filter(|it| it.starts_with(MAGIC)).map(|bytes| {
+            let class = Class::parse(bytes)?;
+            let checked = self.allowance.limits.check_class(&class.file);
+            checked.map(|()| class).map_err(|over| Error::unreadable(over.into()))
+        });
+        match class.transpose() {
             Err(_) if (self.excludes)(entry.class_name()) => Ok(None),
             class => class.map_err(|it| entry.with_way_out(it.within(self.locate(&entry.path)))),
         }

@@ -1,5 +1,6 @@
 //! A jar, a folder or one class file, whose classes are edited side by side.
 
+mod depth;
 mod editing;
 mod input;
 mod output;
@@ -13,7 +14,7 @@ use std::sync::Arc;
 use bytes::Bytes;
 use rayon::ThreadPool;
 use wala_bytecode as raw;
-use wala_classpath::{FILE_LIMIT, ZipFile};
+use wala_classpath::{Allowance, ZipFile};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::hierarchy::Header;
@@ -21,8 +22,6 @@ use crate::{ClassFile, Hierarchy, Text};
 
 /// Where classes lie in an archive that a launcher or `jlink` reads.
 const CLASS_ROOTS: [&str; 3] = ["BOOT-INF/classes/", "WEB-INF/classes/", "classes/"];
-/// An ear has wars, which have jars.
-const DEEPEST_NESTING: usize = 8;
 const RELEASES: &str = "META-INF/versions/";
 
 /// A jar, war, jmod, folder or class file, in memory. Its input is never changed, and every file
@@ -38,6 +37,7 @@ pub struct Archive {
     /// What it must not be written over, or into.
     inputs: Vec<PathBuf>,
     excludes: Exclusion,
+    allowance: Allowance,
     is_edited: bool,
     warnings: Vec<String>,
     /// Each missing class for which old frames were believed, with the methods.
@@ -54,6 +54,8 @@ pub struct Surroundings {
     pub inputs: Vec<PathBuf>,
     /// Whether the class of an internal name is to stay as it is.
     pub excludes: Exclusion,
+    /// What it may hold.
+    pub allowance: Allowance,
 }
 
 type Exclusion = Arc<dyn Fn(&str) -> bool + Send + Sync>;
@@ -168,7 +170,7 @@ impl Surroundings {
     /// Reads a jar, war, jmod, folder or class file.
     pub fn open(mut self, path: &Path) -> Result<Archive> {
         self.inputs.push(path.to_owned());
-        let (form, entries) = input::read(path)?;
+        let (form, entries) = input::read(path, self.allowance)?;
         Archive::new(path.display().to_string(), form, entries, self)
     }
 }
@@ -267,18 +269,18 @@ impl Archive {
                 continue;
             }
             let location = self.locate(&entry.path);
-            if location.matches("!/").count() > DEEPEST_NESTING {
-                let message = format!("{location}: jars are nested over {DEEPEST_NESTING} deep");
-                return Err(Error::new(ErrorKind::Input, message)
-                    .advise("edit it without `--nested`")
-                    .into());
-            }
-            let content = self.content(entry)?;
+            let (content, allowance) = match (&self.form, entry.origin) {
+                (Form::Zip(zip), Some(file)) if entry.content.is_none() => {
+                    let unreadable = |cause| Error::unreadable(cause).within(&location);
+                    (zip.read_archive(file).map_err(unreadable)?, zip.allowance_for(file))
+                }
+                _ => (self.content(entry)?, self.allowance.inside()),
+            };
             if !content.starts_with(b"PK") && !content.starts_with(b"#!") {
                 self.warnings.push(format!("{location} is not a jar, and is kept as it is"));
                 continue;
             }
-            let (form, entries) = input::unzip(content, &location)?;
+            let (form, entries) = input::unzip(content, &location, allowance)?;
             let (hierarchy, threads) = (self.hierarchy(), self.threads.clone());
             let mut nested = Self::new(
                 location,
@@ -289,6 +291,7 @@ impl Archive {
                     threads,
                     inputs: Vec::new(),
                     excludes: self.excludes.clone(),
+                    allowance,
                 },
             )?;
             edit(&mut nested)?;
@@ -375,8 +378,8 @@ impl Archive {
         match (&entry.content, &self.form, entry.origin) {
             (Some(content), ..) => Ok(content.clone()),
             (None, Form::Zip(zip), Some(file)) => zip
-                .read(file, FILE_LIMIT)
-                .map_err(|cause| Error::damaged(cause).within(self.locate(&entry.path))),
+                .read(file)
+                .map_err(|cause| Error::unreadable(cause).within(self.locate(&entry.path))),
             _ => Err(Error::new(
                 ErrorKind::Input,
                 format!("{} has no content", self.locate(&entry.path)),

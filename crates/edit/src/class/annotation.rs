@@ -1,13 +1,11 @@
 //! Annotations (JVMS 4.7.16), whole, so that they can be changed and written again.
 
-use wala_bytecode::{FormatError, PoolIndex, Reader};
+use wala_bytecode::{DEEPEST_ANNOTATION, FormatError, PoolIndex, Reader};
 
 use crate::error::{Error, Result};
 use crate::source::Source;
 use crate::write::{Pool, Put};
 use crate::{Constant, Text};
-
-pub(crate) const DEEPEST_ANNOTATION: u32 = 64;
 
 /// An annotation with the values that it spells out.
 #[derive(Debug, Clone, PartialEq)]

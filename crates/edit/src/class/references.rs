@@ -1,8 +1,6 @@
 //! Where the attributes of JVMS 4.7 name constants. Renaming and copying both go by this.
 
-use wala_bytecode::{ConstantPool, FormatError, PoolIndex, Reader};
-
-use super::annotation::DEEPEST_ANNOTATION;
+use wala_bytecode::{ConstantPool, DEEPEST_ANNOTATION, FormatError, PoolIndex, Reader};
 
 type Result<T = ()> = std::result::Result<T, FormatError>;
 
@@ -189,7 +187,8 @@ impl<'a> References<'a> {
     }
 
     fn nested(&mut self, read: impl FnOnce(&mut Self) -> Result) -> Result {
-        if self.depth > DEEPEST_ANNOTATION {
+        // An annotation may lie in the attributes of an attribute.
+        if self.depth > DEEPEST_ANNOTATION + 2 {
             return Err(FormatError::BadAnnotation);
         }
         self.depth += 1;

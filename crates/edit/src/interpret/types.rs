@@ -8,8 +8,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use wala_bytecode::{Kind, Primitive};
 
+use crate::circle::watch_for_circle;
 use crate::class::OBJECT;
-use crate::hierarchy::{DEEPEST_HIERARCHY, Header};
+use crate::hierarchy::Header;
 use crate::{Access, ClassFile, Hierarchy, Text};
 
 /// What a [`Verifier`](crate::Verifier) knows of a value. Only that verifier can
@@ -211,7 +212,8 @@ impl Types {
 
     pub fn chain(&mut self, class: u32) -> Chain {
         let (mut chain, mut next) = (SmallVec::new(), Some(class));
-        while let Some(class) = next.filter(|_| chain.len() < DEEPEST_HIERARCHY) {
+        let mut is_circle = watch_for_circle();
+        while let Some(class) = next.filter(|&it| !is_circle(it)) {
             chain.push(class);
             let Some(known) = self.known(class) else { return Chain(chain, true) };
             next = known.superclass;

@@ -2,7 +2,7 @@
 //!
 //! The JVM does not check signatures, so a malformed one gives `None`, and is left as it is.
 
-const DEEPEST_SIGNATURE: u32 = 256;
+use wala_bytecode::DEEPEST_SIGNATURE;
 
 struct Rewriter<'a, F> {
     rest: &'a str,
@@ -46,7 +46,7 @@ impl<'a, F: Fn(&str) -> Option<String>> Rewriter<'a, F> {
     /// With the brackets, parentheses and marks before it.
     fn one_type(&mut self, depth: u32) -> Option<()> {
         while "[+-()^".chars().any(|mark| self.copy_if(mark)) {}
-        let letter = self.rest.chars().next().filter(|_| depth < DEEPEST_SIGNATURE)?;
+        let letter = self.rest.chars().next().filter(|_| depth <= DEEPEST_SIGNATURE)?;
         self.copy_if(letter);
         match letter {
             'L' => self.class(depth),

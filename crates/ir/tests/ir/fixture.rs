@@ -16,6 +16,7 @@ pub fn open(inputs: &[&Path], jdk_version: Option<u32>) -> Program {
         inputs: inputs.iter().map(|path| path.to_path_buf()).collect(),
         libraries: Vec::new(),
         scoped: Vec::new(),
+        limits: Default::default(),
         android_jar: None,
         jdk: jdk_version.map_or(JdkChoice::None, |version| JdkChoice::Home(jdk(version))),
     };

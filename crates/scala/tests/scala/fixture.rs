@@ -23,7 +23,14 @@ pub fn classes(version: Version) -> &'static TempDir {
 
 pub fn open(inputs: Vec<PathBuf>, libraries: Vec<PathBuf>, jdk_version: Option<u32>) -> Program {
     let jdk = jdk_version.map_or(JdkChoice::None, |it| JdkChoice::Home(jdk(it)));
-    let sources = Sources { inputs, libraries, scoped: Vec::new(), android_jar: None, jdk };
+    let sources = Sources {
+        inputs,
+        libraries,
+        scoped: Vec::new(),
+        limits: Default::default(),
+        android_jar: None,
+        jdk,
+    };
     Program::new(ClassPath::open(&sources).expect("a class path that opens"))
 }
 

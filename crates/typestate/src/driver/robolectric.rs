@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs, io};
 
-use wala_classpath::{FILE_LIMIT, ZipFile, map};
+use wala_classpath::{Allowance, ZipFile, map};
 
 use super::java::files_in;
 use crate::Error;
@@ -105,11 +105,10 @@ fn pom() -> String {
 /// Puts the classes of an Android library beside it, as a jar.
 fn unpack(library: &Path) -> io::Result<()> {
     let damaged = |fault| io::Error::other(format!("{}: {fault}", library.display()));
-    let zip = map(library).and_then(ZipFile::open).map_err(damaged)?;
+    let zip =
+        map(library).and_then(|it| ZipFile::open(it, Allowance::default())).map_err(damaged)?;
     match (0..zip.file_count()).find(|file| zip.name(*file) == Some("classes.jar")) {
-        Some(file) => {
-            fs::write(library.with_extension("jar"), zip.read(file, FILE_LIMIT).map_err(damaged)?)
-        }
+        Some(file) => fs::write(library.with_extension("jar"), zip.read(file).map_err(damaged)?),
         None => Ok(()),
     }
 }

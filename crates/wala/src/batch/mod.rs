@@ -33,7 +33,7 @@ use store::Store;
 use wala_config::Document;
 
 use crate::error::Cause;
-use crate::{Error, MemorySize};
+use crate::{Error, Limit, MemorySize};
 
 /// A run of one config file over a list of programs, into a folder.
 #[derive(Debug, Clone)]
@@ -47,6 +47,7 @@ pub struct Batch {
     threads: Option<NonZeroUsize>,
     timeout: Option<Duration>,
     max_memory: Option<MemorySize>,
+    limits: Vec<Limit>,
     part: Option<(NonZeroUsize, NonZeroUsize)>,
     retry: bool,
 }
@@ -67,6 +68,7 @@ impl Batch {
             threads: None,
             timeout: None,
             max_memory: None,
+            limits: Vec::new(),
             part: None,
             retry: false,
         }
@@ -95,6 +97,12 @@ impl Batch {
     /// For each program, in place of the config's. The default is 4 GiB.
     pub fn max_memory(self, size: MemorySize) -> Self {
         Self { max_memory: Some(size), ..self }
+    }
+
+    /// Changes a limit on what each program may hold, whatever the config says of it.
+    pub fn limit(mut self, limit: Limit) -> Self {
+        self.limits.push(limit);
+        self
     }
 
     /// Only one of `count` parts, which are numbered from 1. Parts may run

@@ -49,6 +49,7 @@ impl<'b> Launcher<'b> {
             Some(format!("--threads={threads}")),
         ];
         let (timeout, flags) = (batch.timeout.unwrap_or(timeout), flags.into_iter().flatten());
+        let flags = flags.chain(batch.limits.iter().map(|it| format!("--limit={it}")));
         let arguments =
             ["batch-program".into(), config.into()].into_iter().chain(flags.map(Into::into));
         let analyses = document.tasks.len().max(1) as u32;

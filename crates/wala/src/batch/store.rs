@@ -24,7 +24,7 @@ const SETTINGS: &str = "batch.json";
 const SCRATCH: &str = ".unfinished";
 const LOCK: &str = ".lock";
 /// These may differ between the runs that fill one folder.
-const FREE_KEYS: [&str; 4] = ["timeout", "max-memory", "threads", "inputs"];
+const FREE_KEYS: [&str; 5] = ["timeout", "max-memory", "limit", "threads", "inputs"];
 
 pub(super) struct Store {
     root: PathBuf,
@@ -73,7 +73,7 @@ impl Store {
             }
             Ok(_) => Err(refuse(
                 "it has the results of other settings, which its batch.json lists",
-                "choose another folder; only the budgets and the threads may change",
+                "choose another folder; only the budgets, the limits and the threads may change",
             )
             .into()),
             Err(_) => store.replace(SETTINGS, |out| writeln!(out, "{settings:#}")).map(|()| store),

@@ -1,6 +1,7 @@
 //! The one description of a run, which flags, files and code all fill in.
 
 mod file;
+mod limit;
 mod rules;
 mod values;
 
@@ -8,6 +9,8 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
+pub use limit::Limit;
+pub(crate) use limit::limits;
 pub(crate) use rules::{ContextRule, HarnessEntry};
 use serde::{Deserialize, Serialize};
 pub(crate) use values::Startup;
@@ -42,6 +45,7 @@ pub struct Config {
     pub(crate) scope: Option<PathBuf>,
     pub(crate) exclusions: Vec<PathBuf>,
     pub(crate) exclude: Vec<String>,
+    pub(crate) limit: Vec<Limit>,
     pub(crate) entry: Vec<String>,
     pub(crate) entry_regex: Vec<String>,
     pub(crate) entry_file: Vec<PathBuf>,
@@ -123,6 +127,12 @@ impl Config {
     /// with slashes, such as `java/awt/.*`.
     pub fn exclude(mut self, expression: impl Into<String>) -> Self {
         self.exclude.push(expression.into());
+        self
+    }
+
+    /// Raises or lowers one of the limits on what the program may hold.
+    pub fn limit(mut self, limit: Limit) -> Self {
+        self.limit.push(limit);
         self
     }
 
@@ -258,13 +268,13 @@ mod tests {
             "scope": "scope.txt", "exclusions": ["out.txt"], "exclude": ["sun/.*"], "entry-regex": [".*run.*"],
             "entry-file": ["mains.txt"], "startup": "off", "harness-shape": "loop-kill", "threads": 1,
             "android-jar": "sdk", "mapping": "mapping.txt", "harness-entry": ["*.sync=AT_FIRST+7"],
-            "timeout": 1.5, "max-memory": "2g",
+            "timeout": 1.5, "max-memory": "2g", "limit": ["nesting=2"],
         });
         let config = Config::new(["a.jar"]).lib("b.jar").jdk(Jdk::None).entry("public");
         let config = config.algo(Algorithm::SelectiveObject(2)).reflection(Reflection::Off);
         let config = config.heap_depth(2).merge([Merge::Strings, Merge::PrimitiveHolders]);
         let config = config.contexts("com.shop.*", Algorithm::CallSite(2));
-        let config = config.resources("rules.xml").models("own.toml");
+        let config = config.resources("rules.xml").models("own.toml").limit(Limit::Nesting(2));
         let config = config.android_jar("sdk").mapping("mapping.txt").harness_entry("*.sync", 7);
         let config = config
             .scope("scope.txt")

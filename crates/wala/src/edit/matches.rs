@@ -116,14 +116,17 @@ impl Program {
         if entries.iter().any(|&entry| class_path.dex_class(entry).is_some()) {
             return Err(Cause::DexPatterns.into());
         }
-        let search = |&entry| {
-            let class = class_path.read(entry).map_err(|error| error.cause.to_string());
-            match class.and_then(|bytes| ClassFile::parse(bytes).map_err(|error| error.to_string()))
-            {
-                Ok(class) => search(&class, pattern, &wanted),
-                Err(cause) => {
-                    vec![Err(Unread::new(GapKind::BadClass, class_path.location(entry), cause))]
-                }
+        let read = |entry| -> Result<ClassFile, Box<dyn std::error::Error>> {
+            let bytes = class_path.read(entry).map_err(|error| error.cause)?;
+            let class = ClassFile::parse(bytes.clone())?;
+            class_path.check_class(entry, &wala_bytecode::ClassFile::parse(bytes)?)?;
+            Ok(class)
+        };
+        let search = |&entry| match read(entry) {
+            Ok(class) => search(&class, pattern, &wanted),
+            Err(cause) => {
+                let location = class_path.location(entry);
+                vec![Err(Unread::new(GapKind::BadClass, location, cause.to_string()))]
             }
         };
         let found: Vec<_> = self.in_pool(|| entries.par_iter().flat_map_iter(search).collect());

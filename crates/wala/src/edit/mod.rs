@@ -46,6 +46,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use matches::{Match, Matches};
+use wala_classpath::Allowance;
 pub use wala_edit::{
     Access, Annotation, AnnotationValue, Archive, Attributes, BasicTypes, ClassFile, Code,
     Constant, Constants, Dynamic, Enclosure, Error, ErrorKind, Execution, Field, FieldRef,
@@ -69,7 +70,8 @@ impl Program {
         let (hierarchy, threads) = (self.hierarchy(), Some(self.threads()));
         let exclusions = class_path::exclusions(self.config())?;
         let excludes = Arc::new(move |name: &str| exclusions.matches(name));
-        Ok(Surroundings { hierarchy, threads, inputs, excludes }.open(input)?)
+        let allowance = Allowance::new(*self.catalogue().program.class_path().limits());
+        Ok(Surroundings { hierarchy, threads, inputs, excludes, allowance }.open(input)?)
     }
 
     /// Its classes, libraries and JDK, for writing and verifying classes.
