@@ -4,7 +4,7 @@
 //! The roots are the modules that export a package to everyone, less the incubating ones. They
 //! bring in what they require, and the providers of the services that they use.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 use rustc_hash::FxHashSet;
 
@@ -12,6 +12,8 @@ use crate::archive::Archive;
 
 const REQUIRES_STATIC: u16 = 0x0040;
 const DO_NOT_RESOLVE_BY_DEFAULT: u16 = 0x0001;
+/// Two bytes can name a long constant once more. The names of `java.base` come to a few kilobytes.
+const MOST_NAME_BYTES: usize = 4 << 20;
 
 /// Reads descriptors only when asked, since few class paths share a package with the JDK.
 pub(crate) struct ModuleGraph<'a> {
@@ -92,7 +94,12 @@ impl Descriptor {
             pool.push(input.take(size)?);
         }
         let constant = |index: u16| pool.get(usize::from(index)).copied();
-        let name = |index: u16| Some(constant(Reader(constant(index)?).u16()?)?.to_vec());
+        let left = Cell::new(MOST_NAME_BYTES);
+        let name = |index: u16| {
+            let name = constant(Reader(constant(index)?).u16()?)?;
+            left.set(left.get().checked_sub(name.len())?);
+            Some(name.to_vec())
+        };
         input.take(12)?;
         let mut descriptor = Descriptor::default();
         let mut by_default = true;
@@ -133,9 +140,9 @@ impl Descriptor {
             descriptor.uses.push(name(input.u16()?)?);
         }
         for _ in 0..input.u16()? {
-            let service = name(input.u16()?)?;
+            let service = input.u16()?;
             for _ in 0..input.u16()? {
-                descriptor.provides.push((service.clone(), name(input.u16()?)?));
+                descriptor.provides.push((name(service)?, name(input.u16()?)?));
             }
         }
         Some(descriptor)
@@ -157,5 +164,30 @@ impl<'a> Reader<'a> {
     fn list(&mut self) -> Option<&'a [u8]> {
         let count = self.u16()?;
         self.take(usize::from(count) * 2)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_long_name_is_not_copied_without_end() {
+        let providers = |count: u16| {
+            let shorts = |all: &[u16]| Vec::from_iter(all.iter().flat_map(|it| it.to_be_bytes()));
+            let module =
+                [shorts(&[0, 0, 0, 0, 0, 0, 0, 1, 3, count]), [0, 3].repeat(count.into())].concat();
+            let file: [&[u8]; 7] = [
+                b"\xCA\xFE\xBA\xBE\0\0\0\x35\0\x04\x01\0\x06Module\x01\xFF\xFF",
+                &[b'a'; 0xFFFF],
+                &[7, 0, 2],
+                &[0; 12],
+                &shorts(&[1, 1]),
+                &(module.len() as u32).to_be_bytes(),
+                &module,
+            ];
+            Descriptor::parse(&file.concat()).map(|it| it.provides.len())
+        };
+        assert_eq!((providers(3), providers(u16::MAX)), (Some(3), None));
     }
 }

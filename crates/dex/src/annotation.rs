@@ -1,6 +1,7 @@
 //! Annotations, and the facts that a dex file keeps as annotations of the system.
 
 use crate::error::{Error, Result};
+use crate::tables::MAX_PARAMETERS;
 use crate::value::read_annotation;
 use crate::{ClassDef, Dex, FieldIndex, MethodIndex, StringIndex, TypeIndex, Value};
 
@@ -12,8 +13,6 @@ const SYSTEM: u8 = 2;
 const FIELDS: usize = 0;
 const METHODS: usize = 1;
 const PARAMETERS: usize = 2;
-
-const MAX_PARAMETERS: u32 = 255;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Annotation {
@@ -53,7 +52,7 @@ impl Dex {
         method: MethodIndex,
     ) -> Result<Vec<Annotations<'_>>> {
         let list = self.annotation_set(self.listed(class, PARAMETERS, method.0)?)?;
-        let sets = list.offsets.iter().take(MAX_PARAMETERS as usize);
+        let sets = list.offsets.iter().take(MAX_PARAMETERS);
         sets.map(|offset| self.annotation_set(u32::from_le_bytes(*offset))).collect()
     }
 

@@ -19,6 +19,8 @@ pub enum Error {
     BadHeader,
     #[error("its table of {0}s lies outside the file")]
     BadTable(&'static str),
+    #[error("its rows share so much that their names would be many times its size")]
+    TooMuchSharing,
     #[error("there is no {table} {index}")]
     NoSuchItem { table: &'static str, index: u32 },
     #[error("{0:?} is not the descriptor of a class")]

@@ -8,6 +8,7 @@ use bytes::Bytes;
 
 use crate::error::{Error, Result};
 use crate::reader::Reader;
+use crate::sharing::Sharing;
 
 const LITTLE_ENDIAN: u32 = 0x1234_5678;
 const CHECKSUM_END: usize = 12;
@@ -19,6 +20,8 @@ const CONTAINER_HEADER_SIZE: u32 = 120;
 // The kinds of item in the map list that the header has no field for.
 const CALL_SITE_IDS: u16 = 7;
 const METHOD_HANDLES: u16 = 8;
+/// The list has each kind once, and there are about twenty.
+const MOST_SECTIONS: usize = 256;
 
 /// A dex file whose tables are known to lie inside it.
 #[derive(Clone)]
@@ -46,7 +49,7 @@ pub(crate) struct Table {
     item: &'static str,
     width: u32,
     pub count: u32,
-    offset: u32,
+    pub offset: u32,
 }
 
 impl Table {
@@ -65,8 +68,10 @@ impl Dex {
     /// hold more than one.
     pub fn open(bytes: Bytes) -> Result<Vec<Self>> {
         let (mut files, mut start) = (Vec::new(), Some(0));
+        let mut sharing = Sharing::new(bytes.len());
         while let Some(at) = start {
             let (file, next) = Self::read_header(&bytes, at)?;
+            sharing.add(&file)?;
             files.push(file);
             start = next;
         }
@@ -136,6 +141,12 @@ impl Dex {
         Some((count, self.reader(offset)))
     }
 
+    /// Of those for whose rows a reader may keep something.
+    pub(crate) fn size_of_tables(&self) -> usize {
+        let tables = [self.strings, self.types, self.protos, self.classes];
+        tables.iter().map(|table| table.count as usize * table.width as usize).sum()
+    }
+
     /// From 35 to 41.
     pub fn version(&self) -> u16 {
         self.version
@@ -187,8 +198,8 @@ fn mapped_table(
 ) -> Result<Table> {
     let mut list = Reader::at(bytes, map as usize);
     let rows = list.u32().and_then(|count| list.rows(count, 12));
-    let mut rows = rows.map_err(|_| Error::BadTable("section"))?.chunks_exact(12);
-    match rows.find(|row| row[..2] == kind.to_le_bytes()) {
+    let rows = rows.map_err(|_| Error::BadTable("section"))?.chunks_exact(12);
+    match rows.take(MOST_SECTIONS).find(|row| row[..2] == kind.to_le_bytes()) {
         Some(row) => Table::read(&mut Reader::at(row, 4), item, width, bytes.len()),
         None => Ok(Table { item, width, count: 0, offset: 0 }),
     }

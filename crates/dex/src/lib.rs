@@ -17,6 +17,7 @@ mod error;
 mod file;
 mod opcode;
 mod reader;
+mod sharing;
 mod tables;
 mod value;
 

@@ -5,6 +5,9 @@ use std::borrow::Cow;
 use crate::Dex;
 use crate::error::{Error, Result};
 
+/// No call can pass more.
+pub(crate) const MAX_PARAMETERS: usize = 255;
+
 macro_rules! indices {
     ($($name:ident)*) => {$(
         /// The number of a row, which means nothing in another file.
@@ -92,10 +95,10 @@ impl Dex {
         let (_shorty, result, parameters) = (row.u32()?, row.u32()?, row.u32()?);
         let mut descriptor = String::with_capacity(64);
         descriptor.push('(');
-        for parameter in self.type_list(parameters)? {
+        for (position, parameter) in self.type_list(parameters)?.enumerate() {
             descriptor.push_str(&self.descriptor(parameter)?);
             // A small file could otherwise name one long type many times over.
-            if descriptor.len() > usize::from(u16::MAX) {
+            if position == MAX_PARAMETERS || descriptor.len() > usize::from(u16::MAX) {
                 return Err(Error::Malformed("a prototype"));
             }
         }

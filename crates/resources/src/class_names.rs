@@ -1,6 +1,7 @@
 //! The names of classes, as manifests and layouts write them.
 
 use crate::app::NamedClass;
+use crate::effort::Effort;
 
 /// Completes `.Main`, and puts the package where the build would.
 pub(crate) fn qualified(package: &str, name: &str) -> String {
@@ -13,9 +14,15 @@ pub(crate) fn expanded(package: &str, text: &str) -> String {
 }
 
 /// The names in a string that is one name or a list of them, such as `registrar:com.shop.Setup`.
-pub(crate) fn named_in(package: &str, text: &str, place: impl Fn() -> String) -> Vec<NamedClass> {
+pub(crate) fn named_in(
+    package: &str,
+    text: &str,
+    effort: &Effort,
+    place: impl Fn() -> String,
+) -> Vec<NamedClass> {
     let names = text.split([':', ';', ',']).map(str::trim).filter(|it| has_class_form(it));
-    names.map(|name| NamedClass { class: qualified(package, name), place: place() }).collect()
+    let named = names.map(|name| NamedClass { class: qualified(package, name), place: place() });
+    named.take_while(|it| effort.spend(size_of_val(it) + it.class.len() + it.place.len())).collect()
 }
 
 fn has_class_form(name: &str) -> bool {

@@ -11,6 +11,8 @@ pub(crate) struct Document {
     pub elements: Vec<Element>,
     /// The first fault. The elements are those that could be read all the same.
     pub damage: Option<Damage>,
+    /// Of its file, in bytes.
+    pub size: usize,
 }
 
 #[derive(Debug, Default)]

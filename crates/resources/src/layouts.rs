@@ -14,6 +14,7 @@ use crate::app::{App, Fault, Layout, NamedClass, View};
 use crate::attributes::{FRAGMENT, ID, INFLATED_ID, INPUT_TYPE, NAME, ON_CLICK, PASSWORD};
 use crate::class_names::{named_in, qualified};
 use crate::document::{Document, Element, Key, Namespace, Value};
+use crate::effort::{Effort, STEP};
 use crate::package::Package;
 use crate::resources::Resources;
 use crate::table::Listed;
@@ -46,11 +47,13 @@ pub(crate) fn read_layouts(resources: &Resources<'_>, app: &mut App) {
     let (layouts, drawn): (Vec<_>, Vec<_>) =
         listed.into_values().partition(|it| purpose(&it.kind) != Purpose::Drawn);
     let indices = layouts.iter().enumerate().map(|(index, it)| (&it.key, index)).collect();
-    let reader = Reader { resources, package: &app.package, indices };
+    let effort = &resources.effort;
+    let reader = Reader { resources, effort, package: &app.package, indices };
     let mut found: Vec<_> = layouts.par_iter().chain(&drawn).map(|it| reader.read(it)).collect();
     for index in 0..layouts.len() {
         for (id, included) in std::mem::take(&mut found[index].renamed) {
-            let roots = found[included].roots.iter().filter(|it| it.is_password);
+            let roots = found[included].roots.iter().take_while(|it| effort.spend(size(it)));
+            let roots = roots.filter(|it| it.is_password);
             let roots = Vec::from_iter(roots.map(|root| View { id: Some(id), ..root.clone() }));
             found[index].layout.views.extend(roots);
         }
@@ -62,6 +65,10 @@ pub(crate) fn read_layouts(resources: &Resources<'_>, app: &mut App) {
             app.layouts.push(without_repeats(found.layout));
         }
     }
+}
+
+fn size(view: &View) -> usize {
+    size_of::<View>() + view.class.len() + view.on_click.as_ref().map_or(0, String::len)
 }
 
 fn without_repeats(mut layout: Layout) -> Layout {
@@ -78,6 +85,7 @@ fn without_repeats(mut layout: Layout) -> Layout {
 
 struct Reader<'a> {
     resources: &'a Resources<'a>,
+    effort: &'a Effort,
     package: &'a str,
     indices: FxHashMap<&'a Key, usize>,
 }
@@ -95,6 +103,9 @@ struct Found {
 impl Reader<'_> {
     fn read(&self, listed: &Listed) -> Found {
         let mut found = Found::default();
+        if !self.effort.spend(listed.kind.len() + listed.name.len()) {
+            return found;
+        }
         found.layout.id = listed.key.id();
         found.layout.name = format!("{}/{}", listed.kind, listed.name);
         let mut seen = FxHashSet::default();
@@ -109,11 +120,11 @@ impl Reader<'_> {
             match purpose(&listed.kind) {
                 Purpose::Inflated => {
                     let document = package.document(path, &mut found.faults);
-                    self.inflate(&document, &mut found);
+                    self.inflate(document, &mut found);
                 }
-                Purpose::Unknown => self.inflate(&document_if_any(package, path), &mut found),
+                Purpose::Unknown => self.inflate(document_if_any(package, path), &mut found),
                 _ if path.ends_with(".xml") => {
-                    self.draw(&document_if_any(package, path), &mut found)
+                    self.draw(document_if_any(package, path), &mut found)
                 }
                 _ => {}
             }
@@ -121,17 +132,25 @@ impl Reader<'_> {
         found
     }
 
-    fn draw(&self, document: &Document, found: &mut Found) {
-        for element in &document.elements {
+    fn draw(&self, document: Document, found: &mut Found) {
+        for element in &self.effort.admit(document).elements {
             let class = element.text_by_name(Namespace::None, "class").unwrap_or(&element.tag);
-            found.named_classes.extend(named_in(self.package, class, || found.layout.name.clone()));
+            let place = || found.layout.name.clone();
+            found.named_classes.extend(named_in(self.package, class, self.effort, place));
         }
     }
 
-    fn inflate(&self, document: &Document, found: &mut Found) {
+    fn inflate(&self, document: Document, found: &mut Found) {
+        let document = self.effort.admit(document);
         let is_menu = document.elements.first().is_some_and(|root| &*root.tag == "menu");
         for element in &document.elements {
             let fragments = self.fragments(element);
+            let kept =
+                fragments.iter().map(|it| size_of::<String>() + self.package.len() + it.len());
+            let compared = STEP * fragments.len() * element.attributes.len();
+            if !self.effort.spend(kept.sum::<usize>() + compared) {
+                return;
+            }
             self.follow_attributes(element, &fragments, found);
             found.layout.fragments.extend(fragments.iter().map(|it| qualified(self.package, it)));
             let class = match &*element.tag {
@@ -190,8 +209,8 @@ impl Reader<'_> {
         let handlers = values(ON_CLICK);
         let handlers = handlers.iter().filter_map(Value::text).filter(|it| !it.is_empty());
         let views = handlers.map(|name| View { on_click: Some(name.to_owned()), ..view.clone() });
-        let views = Vec::from_iter(views);
-        if views.is_empty() { vec![view] } else { views }
+        let views = Vec::from_iter(views.take_while(|it| self.effort.spend(size(it))));
+        if views.is_empty() && self.effort.spend(size(&view)) { vec![view] } else { views }
     }
 
     fn follow_attributes(&self, element: &Element, fragments: &[Arc<str>], found: &mut Found) {
@@ -212,7 +231,7 @@ impl Reader<'_> {
             };
             if let Some(text) = text.filter(|it| !fragments.contains(it)) {
                 let place = || format!("<{}> in {}", element.tag, found.layout.name);
-                found.named_classes.extend(named_in(self.package, &text, place));
+                found.named_classes.extend(named_in(self.package, &text, self.effort, place));
             }
         }
     }

@@ -13,6 +13,7 @@ mod binary;
 mod class_names;
 mod damage;
 mod document;
+mod effort;
 mod layouts;
 mod manifest;
 mod package;

@@ -10,6 +10,7 @@ use crate::app::{App, Component, ComponentKind, IntentFilter};
 use crate::attributes::*;
 use crate::class_names::{expanded, named_in, qualified};
 use crate::document::{Document, Element, Namespace, Value};
+use crate::effort::{Effort, STEP};
 use crate::package::Package;
 use crate::resources::Resources;
 
@@ -17,6 +18,8 @@ use crate::resources::Resources;
 const PREVIEW_SDK: u32 = 10_000;
 /// Providers of apps that target an earlier level are exported unless they say otherwise.
 const PRIVATE_PROVIDERS_SDK: u32 = 17;
+/// It names a folder on the device, and is copied into the name of each class.
+const LONGEST_PACKAGE: usize = 255;
 
 /// Adds what the packages' manifests declare. The base must come first.
 pub(crate) fn read_manifests(packages: &[Package<'_>], resources: &Resources<'_>, app: &mut App) {
@@ -25,6 +28,7 @@ pub(crate) fn read_manifests(packages: &[Package<'_>], resources: &Resources<'_>
         let faults = app.faults.len();
         let document = package.document(package.manifest_name(), &mut app.faults);
         app.is_manifest_damaged |= app.faults.len() > faults;
+        let document = resources.effort.admit(document);
         let Some(root) = document.elements.first() else { continue };
         let name = root.text_by_name(Namespace::None, "package").unwrap_or_default();
         Manifest { package, name, document: &document, resources, app, known: &mut known }.read();
@@ -49,6 +53,9 @@ impl<'a> Manifest<'a> {
         }
         if self.name.is_empty() {
             self.fault("it names no package");
+        } else if self.name.len() > LONGEST_PACKAGE {
+            self.name = "";
+            self.fault("the name of its package is too long");
         }
         if self.app.package.is_empty() {
             self.name.clone_into(&mut self.app.package);
@@ -144,9 +151,9 @@ impl<'a> Manifest<'a> {
                 let old = &mut components[*entry.get()];
                 old.is_enabled |= new.is_enabled;
                 old.is_exported |= new.is_exported;
-                add_new(&mut old.aliases, new.aliases);
-                add_new(&mut old.filters, new.filters);
-                add_new(&mut old.authorities, new.authorities);
+                add_new(&mut old.aliases, new.aliases, &self.resources.effort);
+                add_new(&mut old.filters, new.filters, &self.resources.effort);
+                add_new(&mut old.authorities, new.authorities, &self.resources.effort);
                 *entry.get()
             }
         };
@@ -187,7 +194,12 @@ impl<'a> Manifest<'a> {
         };
         for text in Vec::from_iter(attributes.iter().flat_map(|&id| self.texts(element, id))) {
             let place = || format!("<{}> in the manifest", element.tag);
-            self.app.named_classes.extend(named_in(self.name, &text, place));
+            self.app.named_classes.extend(named_in(
+                self.name,
+                &text,
+                &self.resources.effort,
+                place,
+            ));
         }
     }
 
@@ -223,9 +235,9 @@ fn is_removed(element: &Element) -> bool {
     matches!(element.text_by_name(Namespace::Tools, "node"), Some("remove" | "removeAll"))
 }
 
-fn add_new<T: PartialEq>(list: &mut Vec<T>, more: Vec<T>) {
+fn add_new<T: PartialEq>(list: &mut Vec<T>, more: Vec<T>, effort: &Effort) {
     for item in more {
-        if !list.contains(&item) {
+        if effort.spend(STEP * list.len()) && !list.contains(&item) {
             list.push(item);
         }
     }

@@ -71,10 +71,11 @@ impl Package<'_> {
     }
 
     pub fn parse(self, file: &Bytes) -> Document {
-        match self.0.kind() {
+        let document = match self.0.kind() {
             PackageKind::Apk | PackageKind::Split => binary::read_document(file),
             PackageKind::BundleModule => proto::read_document(file),
             PackageKind::Aar => text::read_document(file),
-        }
+        };
+        Document { size: file.len(), ..document }
     }
 }

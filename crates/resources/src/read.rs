@@ -70,10 +70,23 @@ impl App {
         let resources = Resources::new(tables.collect());
         packages.retain(|it| is_own(it.0));
         read_manifests(&packages, &resources, &mut app);
+        app.is_manifest_damaged |= resources.effort.is_spent();
+        let (faults, named_classes) = (app.faults.len(), app.named_classes.len());
         read_layouts(&resources, &mut app);
         for (value, style) in &resources.styles.texts {
             let text = value.text().unwrap_or_default();
-            app.named_classes.extend(named_in(&app.package, text, || style.clone()));
+            let place = || format!("style/{style}");
+            app.named_classes.extend(named_in(&app.package, text, &resources.effort, place));
+        }
+        if resources.effort.is_spent() {
+            // How far each layout got depends on the order of the threads.
+            app.layouts.clear();
+            app.faults.truncate(faults);
+            app.named_classes.truncate(named_classes);
+            let (package, _) = resources.tables[0];
+            let what = "the resources refer to each other so often that the layouts are left out";
+            app.faults.push(package.fault(package.table_name(), what));
+            return app;
         }
         for (package, table) in &resources.tables {
             app.faults.extend(table.damage().map(|it| package.fault(package.table_name(), it)));

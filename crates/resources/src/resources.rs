@@ -8,6 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use crate::document::{Key, Value};
+use crate::effort::Effort;
 use crate::package::Package;
 use crate::styles::Styles;
 use crate::table::{Content, Table};
@@ -15,17 +16,22 @@ use crate::table::{Content, Table};
 pub(crate) struct Resources<'a> {
     pub tables: Vec<(Package<'a>, Box<dyn Table>)>,
     pub styles: Styles,
+    pub effort: Effort,
 }
 
 impl<'a> Resources<'a> {
     pub fn new(tables: Vec<(Package<'a>, Box<dyn Table>)>) -> Resources<'a> {
-        Resources { styles: Styles::new(tables.iter().map(|(_, table)| &**table)), tables }
+        let effort = Effort::default();
+        let styles = Styles::new(tables.iter().map(|(_, table)| &**table), &effort);
+        Resources { tables, styles, effort }
     }
 
     /// The values that a resource has, with the package that gives each.
     pub fn values_of(&self, key: &Key) -> impl Iterator<Item = (Package<'a>, Value)> {
-        self.tables.iter().flat_map(move |(package, table)| {
-            table.contents(key).filter_map(|content| match content {
+        let tables = self.tables.iter().filter(|_| !self.effort.is_spent());
+        tables.flat_map(move |(package, table)| {
+            let contents = table.contents(key).take_while(|it| self.effort.on_content(it));
+            contents.filter_map(|content| match content {
                 Content::Value(value) => Some((*package, value)),
                 Content::Style(_) => None,
             })
@@ -45,7 +51,8 @@ impl<'a> Resources<'a> {
                     found.extend(self.values_of(key).map(|it| it.1).filter(is_new));
                 }
                 Value::Themed(key) => {
-                    found.extend(self.styles.themed(key).filter(|it| is_new(it)).cloned());
+                    let themed = self.styles.themed(key).take_while(|it| self.effort.on_value(it));
+                    found.extend(themed.filter(|it| is_new(it)).cloned());
                 }
                 _ => {}
             }
@@ -84,6 +91,8 @@ impl<'a> Resources<'a> {
             Value::Reference(key) => Some(key),
             _ => None,
         });
-        self.styles.inherited(start.collect(), &Key::Id(attribute))
+        let mut found = self.styles.inherited(start.collect(), &Key::Id(attribute), &self.effort);
+        found.retain(|it| self.effort.on_value(it));
+        found
     }
 }

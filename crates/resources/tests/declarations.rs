@@ -137,3 +137,46 @@ fn damage_is_named_and_never_fatal() {
         }
     }
 }
+
+fn read_library(package: &str, values: &str, layout: &str) -> App {
+    let namespace = r#"xmlns:android="http://schemas.android.com/apk/res/android""#;
+    let manifest =
+        MANIFEST.replace(r#"NS package="com.app""#, &format!("{namespace} package='{package}'"));
+    let files = [
+        ("AndroidManifest.xml", manifest),
+        ("R.txt", String::new()),
+        ("res/values/values.xml", format!("<resources>{values}</resources>")),
+        ("res/layout/main.xml", format!("<merge {namespace}>{layout}</merge>")),
+    ];
+    let folder = TempDir::new().unwrap();
+    write_files(&folder, &[("app", zip_bytes(&files, Packing::Stored))]);
+    let scoped = vec![(folder.path().join("app"), wala_classpath::Role::Application)];
+    App::read(
+        &ClassPath::open(&Sources { scoped, jdk: JdkChoice::None, ..Sources::default() }).unwrap(),
+    )
+}
+
+#[test]
+fn references_that_multiply_cost_the_layouts_and_no_component() {
+    let long = "a".repeat(1 << 20);
+    let styled = format!(r#"<style name="s"><item name="android:onClick">{long}</item></style>"#);
+    for (values, view) in [
+        (format!(r#"<string name="s">{long}</string>"#), r#"<A android:onClick="@string/s"/>"#),
+        (styled, r#"<A style="@style/s"/>"#),
+    ] {
+        assert_eq!(read_library("com.app", &values, &view.repeat(3)).faults, []);
+        let app = read_library("com.app", &values, &view.repeat(10_000));
+        assert!(app.faults[0].what.ends_with("the layouts are left out"), "{:?}", app.faults);
+        assert_eq!(
+            (app.layouts.len(), app.components.len(), app.is_manifest_damaged),
+            (0, 3, false)
+        );
+    }
+}
+
+#[test]
+fn a_package_too_long_for_a_device_is_not_copied_into_every_name() {
+    let app = read_library(&"a".repeat(256), "", "");
+    assert_eq!(app.faults[0].what, "the name of its package is too long");
+    assert_eq!(app.components[0].class, ".Main");
+}

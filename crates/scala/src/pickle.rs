@@ -392,6 +392,7 @@ impl<'b> Reader<'b> {
             }
             owner = prefix;
         }
-        Ok(names.iter().rfold(String::new(), |package, name| qualified(&package, name)))
+        let names = names.into_iter().rev().skip_while(|name| qualified("", name).is_empty());
+        Ok(Vec::from_iter(names).join("/"))
     }
 }

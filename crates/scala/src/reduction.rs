@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 use wala_ir::{Primitive, TypeId};
 
-use crate::signature::{Kind, Node, Signature, Type};
+use crate::signature::{Kind, Node, Signature, Span, Type};
 use crate::signatures::{Declared, Signatures};
 
 /// What one question may cost. Real types stay far below both, and cyclic ones end here.
@@ -158,7 +158,6 @@ impl<'s> Reducer<'s> {
     }
 
     fn apply(&mut self, ty: Scoped<'s>, arguments: Arguments<'s>) -> Option<Head<'s>> {
-        let list = |list| ty.signature.list(list).iter().map(|&it| ty.at(it)).collect();
         self.step(|this| match ty.signature.ty(ty.node) {
             Type::Unknown | Type::Package(_) => None,
             Type::Global(name) => this.global(name, arguments),
@@ -175,7 +174,8 @@ impl<'s> Reducer<'s> {
             }
             Type::Unchecked(inner) => Some(Head::Unchecked(ty.at(inner))),
             Type::Applied { constructor, arguments } => {
-                this.apply(ty.at(constructor), list(arguments))
+                let arguments = this.list(ty, arguments)?;
+                this.apply(ty.at(constructor), arguments)
             }
             Type::Lambda { parameters, body } => {
                 let mut body = ty.at(body);
@@ -188,8 +188,8 @@ impl<'s> Reducer<'s> {
                 }
                 this.head(body)
             }
-            Type::Intersection(parts) => Some(Head::Intersection(list(parts))),
-            Type::Union(parts) => Some(Head::Union(list(parts))),
+            Type::Intersection(parts) => this.list(ty, parts).map(Head::Intersection),
+            Type::Union(parts) => this.list(ty, parts).map(Head::Union),
             Type::Declared(_) | Type::Member { .. } | Type::Seen { .. } => {
                 match this.select(ty)? {
                     (Target::Package(_), _) => None,
@@ -199,6 +199,13 @@ impl<'s> Reducer<'s> {
                 }
             }
         })
+    }
+
+    /// Each member costs a step, or a long list that holds itself would be copied at every step.
+    fn list(&mut self, scope: Scoped<'s>, list: Span) -> Option<Arguments<'s>> {
+        let nodes = scope.signature.list(list);
+        self.cost.steps = MOST_STEPS.min(self.cost.steps.saturating_add(nodes.len() as u32));
+        (self.cost.steps < MOST_STEPS).then(|| nodes.iter().map(|&it| scope.at(it)).collect())
     }
 
     fn declared(
@@ -267,5 +274,32 @@ impl<'s> Reducer<'s> {
             }
             _ => None,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use wala_classpath::{ClassPath, JdkChoice, Sources};
+    use wala_ir::Program;
+
+    use super::*;
+
+    #[test]
+    fn a_long_list_that_holds_itself_uses_up_the_steps() {
+        let sources = Sources { jdk: JdkChoice::None, ..Sources::default() };
+        let program = Program::new(ClassPath::open(&sources).unwrap());
+        let (signatures, mut signature) = (Signatures::new(&program), Signature::default());
+        let parts = signature.add_list(&[Node::at(0); 1000]);
+        let node = signature.add_type(Type::Intersection(parts));
+        let ty = Scoped {
+            signature: &signature,
+            node,
+            class: None,
+            holder: Holder::This,
+            bindings: None,
+        };
+        let mut reducer = Reducer::new(&signatures);
+        let copies = std::iter::from_fn(|| reducer.head(ty)).count();
+        assert_eq!(copies, MOST_STEPS as usize / 1001);
     }
 }

@@ -39,6 +39,8 @@ pub const TRUNCATED: Fault = Fault::Damaged("it ends too early");
 
 /// No file system holds a class with a longer name.
 pub const LONGEST_NAME: usize = 4096;
+/// Names are made of other names, so a few bytes can stand for a long one.
+const MOST_TEXT: usize = 16 << 20;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Span(u32, u32);
@@ -157,6 +159,8 @@ pub struct Template {
 #[derive(Debug, Default)]
 pub struct Signature {
     text: String,
+    /// The length of all the names that have been put together.
+    spelled: usize,
     lists: Vec<Node>,
     pub types: Vec<Type>,
     pub declarations: Vec<Declaration>,
@@ -233,6 +237,16 @@ impl Signature {
         }
     }
 
+    /// Counts a name that is made of others.
+    pub fn count_spelled(&mut self, name: &str) -> Result<(), Fault> {
+        self.spelled += name.len();
+        if self.spelled > MOST_TEXT {
+            Err(Fault::Damaged("its names are too long"))
+        } else {
+            Ok(())
+        }
+    }
+
     pub fn add_text(&mut self, text: &str) -> Span {
         self.text.push_str(text);
         Span::new(self.text.len() - text.len()..self.text.len())
@@ -269,6 +283,7 @@ impl Signature {
         if template.internal_name.len() > LONGEST_NAME {
             return Err(Fault::Damaged("a name is too long"));
         }
+        self.count_spelled(&template.internal_name)?;
         self.declarations[id.index()].kind = Kind::Class(self.templates.len() as u32);
         self.templates.push(template);
         self.classes.push(id);

@@ -15,9 +15,12 @@ use crate::document::Piece;
 use crate::{Fault, Text};
 
 const MOST_FILES: usize = 64;
-/// References may nest this deep, and be followed this often, which ends cycles and explosions.
+/// References and lists may nest this deep, and references be followed this often, which ends
+/// cycles and explosions.
 const MOST_DEPTH: usize = 64;
 const MOST_REFERENCES: usize = 10_000;
+/// In bytes. Each reference copies its value.
+const MOST_COPIED: usize = 64 << 20;
 
 pub(crate) enum Value<'t> {
     One(Piece<'t>),
@@ -25,6 +28,14 @@ pub(crate) enum Value<'t> {
 }
 
 impl<'t> Value<'t> {
+    fn size(&self) -> usize {
+        let size = |piece: &Piece| size_of::<Piece>() + piece.text.len();
+        match self {
+            Value::One(piece) => size(piece),
+            Value::List(pieces) => pieces.iter().map(size).sum(),
+        }
+    }
+
     pub fn into_pieces(self) -> Vec<Piece<'t>> {
         match self {
             Value::One(piece) => vec![piece],
@@ -39,6 +50,7 @@ pub(crate) struct Hocon {
     /// Each with its file, and with inclusions replaced by what they include.
     statements: Vec<(usize, Statement)>,
     references: Cell<usize>,
+    copied: Cell<usize>,
     /// The places of the inclusions that found no file, each with a remark.
     pub not_included: Vec<(String, String)>,
 }
@@ -143,7 +155,7 @@ impl Hocon {
                 Part::Text(text) => Some(one(text.clone())),
                 Part::Object => return Err(whole.fault("an object cannot stand here", "give text")),
                 Part::List(items) => {
-                    let items = items.iter().map(|item| self.evaluate(item, position, depth));
+                    let items = items.iter().map(|item| self.evaluate(item, position, depth + 1));
                     let items = items.collect::<Result<Vec<_>, _>>()?.into_iter().flatten();
                     Some(Value::List(items.flat_map(Value::into_pieces).collect()))
                 }
@@ -158,6 +170,10 @@ impl Hocon {
                         if *path == statement.path { position } else { self.statements.len() };
                     let found = self.value_before(path, end, depth + 1)?;
                     let found = found.or_else(|| from_outside(path).map(one));
+                    self.copied.set(self.copied.get() + found.as_ref().map_or(0, Value::size));
+                    if self.copied.get() > MOST_COPIED {
+                        return Err(whole.fault("references make too much text", "refer to less"));
+                    }
                     if found.is_none() && !is_optional {
                         let advice = "set it in this file, or in the environment";
                         return Err(whole
@@ -233,6 +249,16 @@ mod tests {
             ("a.b = ${gone.away}", "`gone.away` is not defined"),
             ("a.b = ${c}\nc = ${a.b}", "in a circle"),
             (&"a {".repeat(1000), "less nesting"),
+            (
+                &"a.b = [${c}]\nc = [${a.b}]"
+                    .replace('[', &"[".repeat(60))
+                    .replace(']', &"]".repeat(60)),
+                "in a circle",
+            ),
+            (
+                &format!("a.b = {}\nc = {}", "${c}".repeat(9000), "x".repeat(100_000)),
+                "too much text",
+            ),
         ] {
             let fault = values(text).unwrap_err().to_string();
             assert!(fault.contains(expected), "{fault}");

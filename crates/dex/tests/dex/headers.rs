@@ -54,3 +54,29 @@ fn a_container_counts_offsets_from_its_start() {
     set(&mut bytes, second + 116, 0);
     assert_eq!(Dex::open(bytes.into()).unwrap_err(), Error::BadHeader);
 }
+
+/// A file with one string of 10,000 letters, one type of that name, and `count` rows in the table
+/// whose size stands at `field` in the header. Each leads to that string.
+fn with_rows(field: usize, row: &[u32], count: u32) -> Result<Vec<Dex>, Error> {
+    let mut words = [0; 30];
+    (words[10], words[13]) = (0x1234_5678, 112);
+    // The table of types is the map's count of zero, and that of strings follows it.
+    words[14..18].copy_from_slice(&[1, 116, 1, 112]);
+    words[29] = 120;
+    words[field / 4..][..2].copy_from_slice(&[count, 120 + 10_004]);
+    words[8] = 120 + 10_004 + 4 * count * row.len() as u32;
+    let bytes = |words: &[u32]| Vec::from_iter(words.iter().flat_map(|it| it.to_le_bytes()));
+    let string = [&[0x90, 0x4E][..], &[b'a'; 10_000], &[0, 0]].concat();
+    let mut file = [bytes(&words), string, bytes(row).repeat(count as usize)].concat();
+    file[..8].copy_from_slice(b"dex\n035\0");
+    Dex::open(file.into())
+}
+
+#[test]
+fn rows_that_all_lead_to_one_long_name_are_refused() {
+    let (strings, prototypes, classes) = ((56, &[120][..]), (72, &[0; 3][..]), (96, &[0; 8][..]));
+    for (field, row) in [strings, prototypes, classes] {
+        assert!(with_rows(field, row, 10).is_ok());
+        assert_eq!(with_rows(field, row, 1000).unwrap_err(), Error::TooMuchSharing);
+    }
+}

@@ -42,9 +42,10 @@ impl ProtoTable {
         let id = |it: Message<'_>| it.message(ID)?.number(1);
         let indexed = Message(file).repeated(TABLE_PACKAGES).try_for_each(|package| {
             let package = package?;
+            let package_id = id(package)?;
             for kind in package.repeated(MEMBERS) {
                 let kind = kind?;
-                let (upper, name) = (id(package)? << 24 | id(kind)? << 16, kind.text(NAME)?);
+                let (upper, name) = (package_id << 24 | id(kind)? << 16, kind.text(NAME)?);
                 for entry in kind.repeated(MEMBERS) {
                     let entry = entry?;
                     entries.insert(upper | id(entry)?, (name.clone(), file.slice_ref(entry.0)));

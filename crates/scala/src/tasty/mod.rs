@@ -36,10 +36,12 @@ pub fn read(bytes: &[u8], uuid: &[u8]) -> Result<Signature, Fault> {
         return Err(Fault::Stale);
     }
     let names = Names::read(file.sized()?)?;
-    let mut trees = None;
+    let (mut trees, mut signature) = (None, Signature::default());
     while file.peek().is_some() {
         let (name, section) = (file.number()?, file.sized()?);
-        if names.spell(name)? == "ASTs" {
+        let name = names.spell(name)?;
+        signature.count_spelled(&name)?;
+        if name == "ASTs" {
             trees = Some(Cursor::new(section.rest()));
         }
     }
@@ -47,7 +49,7 @@ pub fn read(bytes: &[u8], uuid: &[u8]) -> Result<Signature, Fault> {
     let mut reader = Reader {
         trees,
         names,
-        signature: Signature::default(),
+        signature,
         spelled: FxHashMap::default(),
         declared: FxHashMap::default(),
         lambdas: FxHashMap::default(),
@@ -81,8 +83,51 @@ impl Reader<'_> {
         if let Some(&span) = self.spelled.get(&name) {
             return Ok(span);
         }
-        let span = self.signature.add_text(&self.names.spell(name)?);
+        let text = self.names.spell(name)?;
+        self.signature.count_spelled(&text)?;
+        let span = self.signature.add_text(&text);
         self.spelled.insert(name, span);
         Ok(span)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sized(bytes: &[u8]) -> Vec<u8> {
+        [&number(bytes.len())[..], bytes].concat()
+    }
+
+    fn number(number: usize) -> [u8; 3] {
+        [(number >> 14) as u8, (number >> 7) as u8 & 0x7F, number as u8 | 0x80]
+    }
+
+    #[test]
+    fn short_names_that_all_stand_for_a_long_one_are_refused() {
+        let values = |count: usize| {
+            // Each further name is that of the class of the object with the long name.
+            let names = [
+                &[1][..],
+                &sized(b"ASTs"),
+                &[1],
+                &sized(&[b'a'; 4000]),
+                &[23, 0x81, 0x81].repeat(count),
+            ]
+            .concat();
+            let value = |name| [&[tags::VAL, 0x84][..], &number(name), &[tags::UNIT]].concat();
+            let trees = Vec::from_iter((2..2 + count).flat_map(value));
+            let file = [
+                &MAGIC[..],
+                &[0x9C, 0x80, 0x80, 0x80],
+                &[0; 16],
+                &sized(&names),
+                &[0x80],
+                &sized(&trees),
+            ];
+            read(&file.concat(), &[0; 16]).map(|it| it.declarations.len())
+        };
+        assert_eq!(values(3), Ok(3));
+        assert_eq!(values(5000), Err(Fault::Damaged("its names are too long")));
     }
 }
