@@ -3,7 +3,6 @@
 //! A build takes seconds, so its result is kept beside the tools, under a hash of what went in.
 //! Never write to a path that this module returns.
 
-use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{BufReader, BufWriter, Write};
@@ -15,7 +14,8 @@ use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
 use crate::archives::{files_under, write_files, write_jar};
-use crate::java::{javac, run, run_tool};
+use crate::java::{javac, run, text};
+use crate::resident;
 use crate::tools::{jar, jdk, program, tools};
 
 /// Bundletool carries a copy of D8 and R8, which Maven Central does not have on their own.
@@ -174,9 +174,7 @@ fn without_records() -> PathBuf {
 }
 
 fn java(artifact: &str, main_class: &str, arguments: &[&str]) {
-    let jar = jar(artifact);
-    let start = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-cp", text(&jar), main_class];
-    run_tool(17, "java", start.iter().chain(arguments).map(OsStr::new));
+    resident::run(17, Some(&jar(artifact)), &[&[main_class], arguments].concat());
 }
 
 /// The folder that `build` fills, given an empty one to work in. It appears whole or not at all.
@@ -198,8 +196,4 @@ fn cached(key: impl Hash, build: impl FnOnce(&Path, &Path)) -> PathBuf {
 
 fn read(path: &Path) -> Vec<u8> {
     fs::read(path).unwrap_or_else(|error| panic!("cannot read {}: {error}", path.display()))
-}
-
-fn text(path: &Path) -> &str {
-    path.to_str().expect("a path in UTF-8")
 }

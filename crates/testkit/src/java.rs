@@ -1,6 +1,6 @@
 //! Runs `javac`, `java` and the JDK's other tools.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsStr;
 use std::path::Path;
 use std::process::Command;
 use std::{env, fs};
@@ -8,7 +8,11 @@ use std::{env, fs};
 use tempfile::TempDir;
 
 use crate::archives::{files_under, write_files};
+use crate::resident;
 use crate::tools::jdk;
+
+/// They only make a JVM start faster.
+pub(crate) const QUICK_START: [&str; 2] = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"];
 
 /// Compiles sources, each a relative path and its text, with `javac -g` into a new folder.
 /// Files that do not end in `.java` are copied there as resources.
@@ -30,14 +34,19 @@ pub fn compile_folder(jdk_version: u32, folder: impl AsRef<Path>) -> TempDir {
 
 pub(crate) fn javac(jdk_version: u32, folder: &Path, options: &[&str]) -> TempDir {
     let classes = TempDir::new().expect("a temporary folder");
-    // The first two only make javac start faster.
-    let fixed = ["-J-XX:TieredStopAtLevel=1", "-J-XX:+UseSerialGC", "-g", "-encoding", "UTF-8"];
-    let mut arguments: Vec<OsString> = fixed.iter().chain(options).map(Into::into).collect();
-    arguments.extend(["-d".into(), classes.path().into()]);
     let (sources, resources): (Vec<_>, Vec<_>) =
         files_under(folder).into_iter().partition(|(name, _)| name.ends_with(".java"));
-    arguments.extend(sources.iter().map(|(name, _)| folder.join(name).into()));
-    run_tool(jdk_version, "javac", arguments);
+    let sources = Vec::from_iter(sources.iter().map(|(name, _)| folder.join(name)));
+    let mut words = vec!["javac", "-g", "-encoding", "UTF-8", "-d", text(classes.path())];
+    words.extend(options.iter().copied().chain(sources.iter().map(|it| text(it))));
+    match jdk_version {
+        8 => {
+            _ = run(tool(8, "javac")
+                .args(QUICK_START.map(|it| format!("-J{it}")))
+                .args(&words[1..]))
+        }
+        _ => resident::run(jdk_version, None, &words),
+    }
     write_files(classes.path(), &resources);
     classes
 }
@@ -57,12 +66,21 @@ pub fn run_java(
 /// Runs one of a JDK's tools, such as `javap`, and returns its standard output.
 pub fn run_tool(
     jdk_version: u32,
-    tool: &str,
+    name: &str,
     arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
 ) -> String {
+    run(tool(jdk_version, name).args(arguments))
+}
+
+pub(crate) fn tool(jdk_version: u32, name: &str) -> Command {
     let home = fs::canonicalize(jdk(jdk_version)).expect("the JDK's real path");
-    let mut command = Command::new(home.join("bin").join(tool));
-    run(command.args(arguments).env_remove("CLASSPATH"))
+    let mut command = Command::new(home.join("bin").join(name));
+    command.env_remove("CLASSPATH");
+    command
+}
+
+pub(crate) fn text(path: &Path) -> &str {
+    path.to_str().expect("a path in UTF-8")
 }
 
 /// Runs a command that must succeed, and returns its standard output.

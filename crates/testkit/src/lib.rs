@@ -6,6 +6,7 @@ pub mod android;
 mod archives;
 pub mod assembler;
 mod java;
+mod resident;
 pub mod scala;
 mod tools;
 

@@ -7,7 +7,7 @@ use std::{env, fs};
 use tempfile::TempDir;
 
 use crate::archives::write_files;
-use crate::java::run_tool;
+use crate::java::{QUICK_START, run_tool};
 use crate::tools::{missing, tools};
 
 /// One for each way in which Scala has compiled traits and closures, or recorded types.
@@ -40,8 +40,7 @@ pub fn compile(version: Version, sources: &[(&str, &str)]) -> TempDir {
         Version::Scala3 => (17, "dotty.tools.dotc.Main"),
     };
     let joined = |jars| env::join_paths(jars).expect("a class path");
-    // The first three only make the compiler start faster.
-    let jvm = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Xverify:none", "-Xmx1g", "-Xss8m"];
+    let jvm = QUICK_START.into_iter().chain(["-Xverify:none", "-Xmx1g", "-Xss8m"]);
     let mut arguments = Vec::from_iter(jvm.map(OsString::from));
     arguments.extend(["-cp".into(), joined(compiler(version)), main_class.into()]);
     arguments.extend(["-nowarn", "-encoding", "UTF-8"].map(OsString::from));
