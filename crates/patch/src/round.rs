@@ -16,7 +16,8 @@ use crate::selection::{Selection, is_lambda};
 use crate::tokens::is_identifier;
 use crate::weave::cflow;
 use crate::weave::initialisers::Initialisers;
-use crate::weave::plan::{Counter, Plan, Planner};
+use crate::weave::plan::Plan;
+use crate::weave::planner::{Counter, Planner};
 
 pub struct Round<'a, 'p> {
     pub compiler: Compiler<'a>,

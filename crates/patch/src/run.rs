@@ -14,7 +14,7 @@ use crate::compile::{Compiler, javac};
 use crate::descriptor::dotted;
 use crate::round::{Round, blame};
 use crate::selection::Selection;
-use crate::weave::plan::Counter;
+use crate::weave::planner::Counter;
 use crate::{Patches, Result};
 
 /// What patches are compiled with.

@@ -7,7 +7,7 @@ use wala_edit::{Access, ClassFile, Hierarchy, Text};
 use super::java_types::{angled, own_signature, type_parameters, variables_in};
 use crate::Result;
 use crate::classes::{Class, Classes};
-use crate::descriptor::{self, class_in, classes_in};
+use crate::descriptor::{self, class_in, classes_in, split_type};
 
 /// `hosts` are the patched classes, and `words` all that the snippets have. Missing supertypes get
 /// empty stand-ins.
@@ -53,6 +53,7 @@ pub fn class_path(
         if classes.is_erased(class.name()) && class.is_local() {
             remove_signatures(&mut file);
         }
+        hide_own_members_above(&class, &mut file, classes);
         // All the supertypes of a raw type are raw, so a class that is to be erased must be generic.
         if classes.is_erased(class.name()) && type_parameters(file.attributes()).is_empty() {
             let signature = format!("<$:L{};>{}", descriptor::OBJECT, supertypes(&file));
@@ -61,6 +62,33 @@ pub fn class_path(
         files.push((class.name().to_string(), file.to_bytes(hierarchy)?));
     }
     Ok(files)
+}
+
+/// A Scala trait may extend a member of its own companion, which is a cycle to `javac`. It reads the
+/// supertypes from the signature alone.
+fn hide_own_members_above(class: &Class, file: &mut ClassFile, classes: &Classes) {
+    let leads_back = |name: &Text| {
+        let mut around = classes.outwards(name).skip(1);
+        around.any(|outer| {
+            classes.supertypes(outer.name()).iter().any(|it| it.name() == class.name())
+        })
+    };
+    let is_hidden =
+        Vec::from_iter(file.superclass().into_iter().chain(file.interfaces()).map(leads_back));
+    if !is_hidden.contains(&true) {
+        return;
+    }
+    let variables = type_parameters(file.attributes()).into_iter().map(|it| it.text);
+    let (mut signature, all) = (angled(variables, ""), supertypes(file));
+    let each = std::iter::successors(split_type(&all), |it| split_type(it.1)).map(|it| it.0);
+    for (position, (supertype, is_hidden)) in each.zip(is_hidden).enumerate() {
+        match (is_hidden, position) {
+            (false, _) => signature += supertype,
+            (true, 0) => signature += &descriptor::of_class(descriptor::OBJECT),
+            (true, _) => {}
+        }
+    }
+    file.attributes_mut().set_text("Signature", signature);
 }
 
 /// Kotlin and Scala inherit methods that Java would not let a class have together. An interface's

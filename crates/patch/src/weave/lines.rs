@@ -93,11 +93,16 @@ fn continuation(code: &Code, run: &[Handle], doomed: &FxHashSet<Handle>) -> Opti
     let next = code.next(last);
     let targets = run.iter().flat_map(|it| code[*it].targets()).filter_map(Label::handle);
     let exits = Vec::from_iter(targets.filter(|it| !doomed.contains(it)));
-    let is_lone_jump = run.len() == 1;
+    // A `break` or a `continue`, which goes with its line.
+    let is_statement = run.len() == 1
+        || exits.len() == 1
+            && code[last].targets().next().is_some()
+            && code.line(last) != code.line(run[run.len() - 2])
+            && code.jumps_to(last).next().is_none();
     match exits.last() {
         Some(&exit)
             if !code[last].falls_through()
-                && !is_lone_jump
+                && !is_statement
                 && !exits.iter().any(|it| Some(*it) == next) =>
         {
             Some(exit)

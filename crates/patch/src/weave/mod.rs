@@ -5,6 +5,7 @@ pub mod initialisers;
 pub mod inline;
 mod lines;
 pub mod plan;
+pub mod planner;
 mod sites;
 mod splice;
 mod values;

@@ -84,3 +84,20 @@ fn lines_are_added_removed_and_renumbered() {
     lines("branches", "line = 7\ninsert = ''").fails("no code on line 7").warns("on 6 and 8");
     lines("cleanup", "line = 20\ninsert = 'return 0;'").fails("would skip a `finally`");
 }
+
+#[test]
+fn a_break_goes_with_the_lines_before_it() {
+    let app = app("public class Main {
+        public static void main(String[] args) {
+            for (int i = 0; i < 3; i++) {
+                if (i == 1) {
+                    System.out.println(-i);
+                    break;
+                }
+                System.out.println(i);
+            }
+        }
+    }");
+    let output = app.output_with("[[patch]]\nmethod = 'Main.main'\nremove-lines = '5-6'");
+    assert_eq!(output, ["0", "1", "2"]);
+}

@@ -4,7 +4,9 @@ use std::fs;
 
 use wala::edit::{Expression, Patches};
 use wala::{Config, Jdk, Program};
-use wala_testkit::{Packing, compile, files_under, jdk, repository_root, run_tool, zip_bytes};
+use wala_testkit::{
+    Packing, compile, files_under, jdk, repository_root, run_tool, scala, zip_bytes,
+};
 
 use super::app;
 use crate::sandbox::{Sandbox, file};
@@ -109,4 +111,16 @@ fn releases_inner_jars_and_missing_classes() {
     assert_eq!(sandbox.patched_run(17), ["newer"]);
     let inside = "PATH=$JAVA_HOME/bin:$PATH; jar xf out.jar && cat notes.txt && javap -c -cp lib/inner.jar p.Plugin";
     sandbox.shell(inside).ok().prints("kept").prints("String inside");
+}
+
+#[test]
+fn a_trait_may_extend_a_member_of_its_companion() {
+    let sandbox = Sandbox::new();
+    fs::copy(&scala::library(scala::Version::Scala213)[0], sandbox.path("app.jar")).unwrap();
+    let table = "scala.collection.mutable.HashTable";
+    let patch = format!("[[patch]]\nmethod = '{table}.size'\nafter = '$_ += 7777 * tableSize();'");
+    sandbox.patch(&patch).ok();
+    sandbox
+        .run(&format!("find out.jar --jdk none --method {table}.size --pattern sipush[7777]"))
+        .ok();
 }
