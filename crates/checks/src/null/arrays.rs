@@ -9,10 +9,11 @@ use wala_ir::{BinaryOp, Condition};
 use wala_pointsto::{Object, Origin};
 
 use super::Verifier;
-use super::claims::{Claim, Prover, Suffix, never};
+use super::claims::{Claim, Suffix};
 use super::heap::Objects;
 use super::interner::Memo;
 use super::procedure::{Action, Definition, Procedure, Step};
+use super::proofs::{Prover, never};
 use super::search::{Next, Place};
 use super::solver::Proof;
 use super::trail::Event;

@@ -10,11 +10,12 @@ use wala_ir::{Access, Descriptor, MethodRef, Program, Role, Symbol, TypeId};
 use wala_pointsto::ObjectId;
 
 use super::Verifier;
-use super::claims::{Claim, Prover, Suffix};
+use super::claims::{Claim, Suffix};
 use super::heap::Objects;
 use super::interner::Memo;
 use super::library::{FACTS, matching};
 use super::procedure::{Action, Call, Definition, Procedure};
+use super::proofs::Prover;
 use super::solver::{Need, Proof};
 use super::trail::Trail;
 

@@ -10,6 +10,7 @@ use wala_ir::{Access, FieldId, Role, Symbol};
 
 use super::Verifier;
 use super::claims::Claim;
+use super::exposure::Exposure;
 use super::heap::Write;
 use super::interner::Memo;
 use super::procedure::{Action, Procedure, Step};
@@ -34,6 +35,8 @@ pub(super) struct Writers {
 struct Callers {
     all: FixedBitSet,
     near: FixedBitSet,
+    /// Missing code may call one of them back.
+    are_called_back: bool,
 }
 
 /// The writes that may be of null, by their positions among the field's.
@@ -66,10 +69,6 @@ impl Run<'_> {
             _ => &[],
         };
         targets.iter().chain(&self.step.hidden).copied()
-    }
-
-    fn enters(&self, methods: &FixedBitSet) -> bool {
-        self.methods().any(|it| methods[it.index()])
     }
 
     /// Whether a model has the call make this write, as it does for `Field.set`.
@@ -112,7 +111,7 @@ impl Verifier<'_> {
     pub fn may_write(&self, run: Run, field: FieldId) -> bool {
         let Writers { are_unknown, callers } = self.writers(field);
         *are_unknown
-            || run.enters(&callers.all)
+            || self.enters(run, callers)
             || callers.near[run.procedure.method.index()]
                 && self.later_writes(field).any(|(_, write)| run.is_modelled_as(write))
     }
@@ -128,15 +127,23 @@ impl Verifier<'_> {
             let writers = writes.iter().filter_map(|it| all[*it as usize].method);
             Doubts { callers: self.callers_of(writers, initialiser), writes }
         });
-        let enters_any = run.enters(&doubts.callers.all);
+        let enters_any = self.enters(run, &doubts.callers);
         let enters = |writer| {
             let compute = || self.callers_of([writer].into_iter(), initialiser);
-            run.enters(&self.effects.callers.get((writer, initialiser), compute).all)
+            self.enters(run, self.effects.callers.get((writer, initialiser), compute))
         };
         let writes = doubts.writes.iter().map(|&it| (it, &all[it as usize]));
         writes
             .filter(|(_, it)| run.is_modelled_as(it) || enters_any && it.method.is_some_and(enters))
             .collect()
+    }
+
+    fn enters(&self, run: Run, callers: &Callers) -> bool {
+        let place = (run.procedure.method, run.step.offset);
+        run.methods().any(|it| callers.all[it.index()])
+            || callers.are_called_back
+                && run.is_call()
+                && self.exposure().missing_calls.contains(&place)
     }
 
     fn later_writes(&self, field: FieldId) -> impl Iterator<Item = (u32, &Write)> {
@@ -173,16 +180,21 @@ impl Verifier<'_> {
                 && !all.put(it.index())
         };
         let mut wave = Vec::from_iter(methods.filter(|it| add(&mut all, *it)));
-        let (mut near, mut distance) = (None, 0);
+        let (mut near, mut distance, mut are_called_back) = (None, 0, false);
+        let Exposure { called_back, missing_calls, .. } = self.exposure();
         while !wave.is_empty() {
             if distance == NEAR {
                 near = Some(all.clone());
             }
             let sites = wave.iter().flat_map(|it| code.sites_to(*it));
             let callers = sites.map(|it| code.graph.sites[*it as usize].caller);
-            wave = callers.filter(|it| add(&mut all, *it)).collect();
+            let is_first =
+                !are_called_back && wave.iter().any(|it| called_back.contains(&code.id(*it)));
+            let unseen = missing_calls.iter().take_while(|_| is_first).map(|it| it.0);
+            wave = callers.chain(unseen).filter(|it| add(&mut all, *it)).collect();
+            are_called_back |= is_first;
             distance += 1;
         }
-        Callers { near: near.unwrap_or_else(|| all.clone()), all }
+        Callers { near: near.unwrap_or_else(|| all.clone()), all, are_called_back }
     }
 }

@@ -7,9 +7,10 @@ use wala_callgraph::Slot;
 use wala_ir::ssa::{BlockId, Constant, Op, Value};
 use wala_ir::{BinaryOp, FieldRef};
 
-use super::claims::{Claim, Prover};
+use super::claims::Claim;
 use super::effects::Run;
 use super::procedure::{Definition, Procedure};
+use super::proofs::Prover;
 use super::solver::Proof;
 use super::trail::Event;
 

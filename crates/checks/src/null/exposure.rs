@@ -1,23 +1,29 @@
 //! What the call graph's gaps outside the JDK may hide: callers, writes and objects' contents.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
-use wala_callgraph::{GapKind, Slot};
+use wala_callgraph::{GapKind, MethodIndex, Slot};
 use wala_ir::ssa::{Constant, Handle, Op, Value};
 use wala_ir::{Access, Descriptor, FieldId, MethodId, Program, Role, Subtype, Symbol, TypeId};
 use wala_pointsto::{Object, ObjectId};
 
 use super::code::Code;
-use super::heap::Heap;
+use super::heap::{Heap, Objects};
 use super::procedure::{Definition, Procedure};
 
 #[derive(Default)]
 pub(super) struct Exposure {
-    /// The classes of the objects that are handed to missing code.
+    /// The calls of missing code, by method and offset.
+    pub missing_calls: BTreeSet<(MethodIndex, u32)>,
+    /// The classes of the objects that are handed to missing code, alone or in arrays.
     pub handed_out: FxHashSet<TypeId>,
     /// What missing code may call back, and what is called by the unreached code behind that.
     pub called_back: FxHashSet<MethodId>,
     /// What that unreached code writes.
     pub written: FxHashSet<FieldId>,
+    /// What is in the fields that it reads, alone or in arrays.
+    pub read: FxHashSet<Object>,
     /// Reflection writes a field that is not known.
     pub any_field: bool,
     pub deserialises: bool,
@@ -52,7 +58,12 @@ impl Exposure {
                 }
             }
         }
-        exposure.follow_callbacks(code);
+        for field in exposure.follow_callbacks(code) {
+            for write in heap.writes(code, Slot::Field(field)) {
+                let objects = heap.in_field(heap.holders(code, write), field);
+                exposure.read.extend(with_elements(heap, objects));
+            }
+        }
         exposure
     }
 
@@ -68,11 +79,14 @@ impl Exposure {
 
     fn note_missing(&mut self, code: &Code, heap: &Heap, procedure: &Procedure, position: u32) {
         let op = &procedure.instruction(position).op;
+        if matches!(op, Op::Invoke { .. }) {
+            self.missing_calls.insert((procedure.method, procedure.step(position).offset));
+        }
         if matches!(op, Op::Invoke { .. } | Op::PutField { .. } | Op::InvokeDynamic { .. }) {
             let values = op.operands().into_iter().chain(made_by(procedure, position));
             for value in values.filter(|it| procedure.is_reference(*it)) {
-                let objects = heap.members(heap.of_value(code, procedure.method, value)).iter();
-                self.handed_out.extend(objects.map(|it| heap.solution.object(*it).ty));
+                let objects = heap.of_value(code, procedure.method, value);
+                self.handed_out.extend(with_elements(heap, objects).map(|it| it.ty));
             }
         }
     }
@@ -124,9 +138,10 @@ impl Exposure {
         }
     }
 
-    /// A callback may not be in the graph, so the calls in such code go by name.
-    fn follow_callbacks(&mut self, code: &Code) {
-        let program = code.program;
+    /// A callback may not be in the graph, so the calls in such code go by name. Gives the
+    /// fields that it reads.
+    fn follow_callbacks(&mut self, code: &Code) -> FxHashSet<FieldId> {
+        let (program, mut read) = (code.program, FxHashSet::default());
         let mut waiting =
             Vec::from_iter(self.handed_out.iter().flat_map(|it| callbacks(program, *it)));
         let mut by_name = None;
@@ -156,6 +171,10 @@ impl Exposure {
                         self.written.extend(program.resolve_field(*field));
                         continue;
                     }
+                    Op::GetField { field, .. } => {
+                        read.extend(program.resolve_field(*field));
+                        continue;
+                    }
                     _ => continue,
                 };
                 for called in called {
@@ -173,7 +192,16 @@ impl Exposure {
                 }
             }
         }
+        read
     }
+}
+
+/// Some objects, the elements of the arrays among them, and so on.
+fn with_elements(heap: &Heap, objects: Objects) -> impl Iterator<Item = Object> {
+    let mut seen = FxHashSet::default();
+    let levels = std::iter::successors(Some(objects), |it| Some(heap.in_slot(*it, Slot::Elements)));
+    let members = levels.take_while(move |it| seen.insert(*it)).flat_map(|it| heap.members(it));
+    members.map(|it| heap.solution.object(*it))
 }
 
 pub(super) fn is_serialisable(program: &Program, ty: TypeId) -> bool {

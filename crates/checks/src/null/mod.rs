@@ -2,8 +2,8 @@
 //! OOPSLA 2011), with def-use edges and library summaries (Margoor and Komondoor, SCP 2015).
 //!
 //! A [`walk`] carries a [`formula`] back through one method and its callees. What is left at the
-//! method's start, or where the walk gives up, becomes [`claims`] that all dereferences share, and the
-//! [`solver`] decides those.
+//! method's start, or where the walk gives up, becomes [`claims`] that all dereferences share. The
+//! [`solver`] decides those by their [`proofs`].
 
 mod arrays;
 mod calls;
@@ -13,7 +13,6 @@ mod collections;
 mod construction;
 mod effects;
 mod elements;
-mod entries;
 mod explain;
 mod exposure;
 mod formula;
@@ -22,12 +21,14 @@ mod interner;
 mod library;
 mod local;
 mod procedure;
+mod proofs;
 mod pruning;
 mod search;
 mod solver;
 mod statics;
 mod trail;
 mod transfer;
+mod unseen;
 mod walk;
 
 use std::sync::OnceLock;

@@ -7,11 +7,13 @@ use wala_ir::ssa::{BlockId, Constant, Value};
 use wala_ir::{Access, FieldId, Role};
 
 use super::Verifier;
-use super::claims::{Claim, Prover, never};
+use super::claims::Claim;
+use super::exposure::Exposure;
 use super::heap::Objects;
 use super::interner::Memo;
 use super::library::{is_written_by_jvm, matching, stream_setter};
 use super::procedure::{Action, Procedure};
+use super::proofs::{Prover, never};
 use super::search::{Next, Place};
 use super::solver::{Need, Proof};
 use super::trail::{Event, Trail};
@@ -79,8 +81,14 @@ impl Verifier<'_> {
         let mut waiting = Vec::from_iter(
             code.initialisers_above(code.program.class_of(code.id(initialiser.method))),
         );
+        let Exposure { called_back, missing_calls, .. } = self.exposure();
+        // They all start with the first call of missing code.
+        let mut callbacks = called_back.iter().filter_map(|it| code.index(*it));
         for (position, step) in initialiser.numbered() {
             waiting.extend(&step.hidden);
+            if missing_calls.contains(&(initialiser.method, step.offset)) {
+                waiting.extend(&mut callbacks);
+            }
             if let Action::Call(call) = &step.action {
                 waiting.extend(&call.targets);
             }
@@ -90,6 +98,9 @@ impl Verifier<'_> {
                     && !first.contains_key(&method)
                 {
                     first.insert(method, position);
+                    if missing_calls.range((method, 0)..=(method, u32::MAX)).next().is_some() {
+                        waiting.extend(&mut callbacks);
+                    }
                     waiting.extend(code.callees(method).filter(|it| !first.contains_key(it)));
                 }
             }

@@ -65,6 +65,7 @@ impl Verifier<'_> {
 
     /// Whether missing code may change an array or a collection.
     pub fn is_handed_out(&self, object: Object) -> bool {
-        self.is_deserialised(object) || self.exposure().handed_out.contains(&object.ty)
+        let Exposure { handed_out, read, .. } = self.exposure();
+        self.is_deserialised(object) || handed_out.contains(&object.ty) || read.contains(&object)
     }
 }

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use wala::null::{Dereferences, Options, Reason};
 use wala::{Algorithm, Config, Jdk, Program};
-use wala_testkit::{compile, jdk};
+use wala_testkit::{compile, jdk, run_java};
 
 use crate::program;
 
@@ -93,4 +93,19 @@ fn missing_code_may_call_back_and_return_anything() {
     let analysis = program.analyse(Algorithm::ZeroOneCfa).unwrap();
     let found = unproved(&analysis.dereferences(&Options::new()).unwrap());
     assert_eq!(BTreeSet::from_iter(found.into_keys()), [2, 4, 8].into());
+}
+
+#[test]
+fn missing_code_may_clear_what_it_reaches() {
+    let source = include_str!("Exposed.java");
+    let classes = compile(17, &[("Exposed.java", source)]);
+    let printed = run_java(17, &[classes.path()], "Exposed", &[]);
+    let threw = BTreeSet::from_iter(printed.lines().map(|it| it.parse::<u32>().unwrap()));
+    assert_eq!(threw.len(), 6);
+
+    std::fs::remove_file(classes.path().join("Gone.class")).unwrap();
+    let config = Config::new([classes.path()]).jdk(Jdk::Home(jdk(17))).startup(false);
+    let analysis = Program::open_with(&config).unwrap().analyse(Algorithm::ZeroOneCfa).unwrap();
+    let found = unproved(&analysis.dereferences(&Options::new()).unwrap());
+    assert_eq!(BTreeSet::from_iter(found.into_keys()), threw);
 }
