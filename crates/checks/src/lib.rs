@@ -4,6 +4,7 @@
 
 mod allowance;
 mod app;
+mod lowered;
 pub mod null;
 pub mod slice;
 mod subject;

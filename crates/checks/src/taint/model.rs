@@ -1,6 +1,7 @@
 //! The code that taint analysis enters, lowered, with the calls between its methods.
 
 use std::hash::Hash;
+use std::ops::Deref;
 use std::sync::atomic::Ordering;
 
 use fixedbitset::FixedBitSet;
@@ -12,22 +13,29 @@ use wala_ir::{Access, Class, FieldId, Program, Role, TypeId};
 use super::lower::{App, Results, Setting, lower};
 use super::matching::{Matcher, Trait};
 use super::path::Slot;
-use super::procedure::{At, Mask, Procedure};
+use super::procedure::{Mask, Procedure};
 use super::{Rules, setters};
 use crate::Subject;
+use crate::lowered::Lowered;
 
 pub(super) struct Model<'a> {
     pub subject: Subject<'a>,
     /// The rules that have a decoder.
     pub decodable: Mask,
-    /// By the index of the method. `None` if it is not entered.
-    procedures: Vec<Option<Procedure>>,
-    callers: Vec<Vec<(MethodIndex, At)>>,
+    lowered: Lowered<Procedure>,
     /// The methods that have a caller which is not entered, such as a servlet's container.
     called_from_outside: FixedBitSet,
     is_entered: FixedBitSet,
     fields: FxHashMap<Slot, Option<FieldId>>,
     thrown_classes: FxHashMap<u32, Option<TypeId>>,
+}
+
+impl Deref for Model<'_> {
+    type Target = Lowered<Procedure>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.lowered
+    }
 }
 
 impl<'a> Model<'a> {
@@ -53,25 +61,20 @@ impl<'a> Model<'a> {
         let (mut procedures, hashed): (Vec<_>, Vec<_>) = lowered.unzip();
         setters::add_overwrites(&mut procedures);
 
+        let lowered = Lowered::new(procedures, |procedure, add| {
+            for (at, node) in (0..).zip(&procedure.nodes) {
+                node.calls().flat_map(|call| &call.targets).for_each(|target| add(at, *target));
+            }
+        });
         let mut model = Self {
             subject,
             decodable: setting.matcher.patterns.decodable,
-            procedures,
-            callers: Vec::new(),
+            lowered,
             called_from_outside: FixedBitSet::new(),
             is_entered: setting.is_entered,
             fields: by_hash(hashed.iter().flatten().flat_map(|it| &it.fields)),
             thrown_classes: by_hash(hashed.iter().flatten().flat_map(|it| &it.thrown)),
         };
-        let mut callers = vec![Vec::new(); ids.len()];
-        for (method, procedure) in model.procedures() {
-            for (at, node) in (0..).zip(&procedure.nodes) {
-                for target in node.calls().flat_map(|call| &call.targets) {
-                    callers[target.index()].push((method, at));
-                }
-            }
-        }
-        model.callers = callers;
         let mut seen = FxHashSet::default();
         let outside = model.outside_sites().filter(|site| seen.insert(site.targets.clone()));
         let called = outside.flat_map(|site| graph.targets(site));
@@ -92,27 +95,6 @@ impl<'a> Model<'a> {
 
     pub fn program(&self) -> &'a Program {
         self.subject.program
-    }
-
-    pub fn method_count(&self) -> usize {
-        self.procedures.len()
-    }
-
-    pub fn find(&self, method: MethodIndex) -> Option<&Procedure> {
-        self.procedures[method.index()].as_ref()
-    }
-
-    pub fn procedure(&self, method: MethodIndex) -> &Procedure {
-        self.find(method).expect("facts hold only in code that is entered")
-    }
-
-    pub fn procedures(&self) -> impl Iterator<Item = (MethodIndex, &Procedure)> {
-        let all = self.procedures.iter().enumerate();
-        all.filter_map(|(at, it)| Some((MethodIndex::at(at), it.as_ref()?)))
-    }
-
-    pub fn callers(&self, method: MethodIndex) -> &[(MethodIndex, At)] {
-        &self.callers[method.index()]
     }
 
     pub fn is_called_from_outside(&self, method: MethodIndex) -> bool {

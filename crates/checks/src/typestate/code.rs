@@ -1,5 +1,6 @@
 //! The code that the check enters, which is all but the JDK's and Android's own.
 
+use std::ops::Deref;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -13,17 +14,17 @@ use wala_ir::{FieldId, MethodId, Program, Role, TypeId};
 use wala_pointsto::{InstanceId, ObjectId};
 
 use super::lower::{KnownTraits, Setting, lower};
-use super::procedure::{Action, At, Procedure, Slot};
+use super::procedure::{Action, Procedure, Slot};
 use super::timing::Timing;
 use crate::Subject;
+use crate::lowered::Lowered;
 
 /// It stands for its points-to set, whose own ids depend on timing.
 pub(super) type Variable = (MethodIndex, Value);
 
 pub(super) struct Code<'a> {
     pub subject: Subject<'a>,
-    procedures: Vec<Option<Procedure>>,
-    callers: Vec<Vec<(MethodIndex, At)>>,
+    lowered: Lowered<Procedure>,
     /// The methods that read or write each field.
     users: FxHashMap<FieldId, Vec<MethodIndex>>,
     /// The methods that may wait, with their callers.
@@ -40,6 +41,14 @@ pub(super) struct Code<'a> {
 pub(super) fn objects_of(subject: Subject, method: MethodId, value: Value) -> Vec<ObjectId> {
     let objects = subject.solution.map(|it| it.points_to(it.instances_of(method), &[value.into()]));
     objects.unwrap_or_default()
+}
+
+impl Deref for Code<'_> {
+    type Target = Lowered<Procedure>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.lowered
+    }
 }
 
 impl<'a> Code<'a> {
@@ -65,16 +74,19 @@ impl<'a> Code<'a> {
                 let is_wanted = setting.is_entered[at] && !is_to_stop.load(Ordering::Relaxed);
                 is_wanted.then(|| lower(&setting, known, MethodIndex::at(at)))?
             });
-        let (procedures, (callers, users, waiting, touching, elements, takers, objects)) =
-            (procedures.collect(), <_>::default());
+        let lowered = Lowered::new(procedures.collect(), |procedure, add| {
+            for (at, call) in procedure.calls() {
+                call.targets.iter().for_each(|target| add(at, target.method));
+            }
+        });
+        let (users, waiting, touching, elements, takers, objects) = <_>::default();
         let instances = ids.iter().zip(&setting.is_entered).map(|(id, is_entered)| {
             subject.solution.filter(|_| *is_entered).map_or(&[][..], |it| it.instances_of(*id))
         });
         let instances = instances.collect();
         let mut code = Self {
             subject,
-            procedures,
-            callers,
+            lowered,
             users,
             waiting,
             touching,
@@ -88,11 +100,10 @@ impl<'a> Code<'a> {
     }
 
     fn index(&mut self) {
-        let mut callers = vec![Vec::new(); self.procedures.len()];
         let (mut users, mut waiting) = (FxHashMap::<_, Vec<_>>::default(), Vec::new());
         let mut elements = Vec::new();
         for (method, procedure) in self.procedures() {
-            for (at, node) in (0..).zip(&procedure.nodes) {
+            for node in &procedure.nodes {
                 match node.action {
                     Action::Load { slot: Slot::Field(field), .. }
                     | Action::Store { slot: Slot::Field(field), .. }
@@ -113,16 +124,13 @@ impl<'a> Code<'a> {
                         );
                         let functions = call.targets.iter().filter(|it| it.function.is_some());
                         elements.extend(functions.map(|it| (it.method, Value(1))));
-                        call.targets
-                            .iter()
-                            .for_each(|it| callers[it.method.index()].push((method, at)));
                         waiting.extend(call.waits.then_some(method));
                     }
                     _ => {}
                 }
             }
         }
-        (self.callers, self.users, self.elements) = (callers, users, elements);
+        (self.users, self.elements) = (users, elements);
         self.waiting = self.with_callers(waiting);
     }
 
@@ -134,27 +142,9 @@ impl<'a> Code<'a> {
         self.subject.ids[method.index()]
     }
 
-    /// `None` if it is not entered, or cannot be lifted.
-    pub fn find(&self, method: MethodIndex) -> Option<&Procedure> {
-        self.procedures[method.index()].as_ref()
-    }
-
-    pub fn procedure(&self, method: MethodIndex) -> &Procedure {
-        self.find(method).expect("facts hold only in code that is entered")
-    }
-
-    pub fn procedures(&self) -> impl Iterator<Item = (MethodIndex, &Procedure)> {
-        let all = self.procedures.iter().enumerate();
-        all.filter_map(|(at, it)| Some((MethodIndex::at(at), it.as_ref()?)))
-    }
-
-    pub fn callers(&self, method: MethodIndex) -> &[(MethodIndex, At)] {
-        &self.callers[method.index()]
-    }
-
     /// These methods, and all from which calls lead to them.
     pub fn with_callers(&self, mut pending: Vec<MethodIndex>) -> FixedBitSet {
-        let mut all = FixedBitSet::with_capacity(self.procedures.len());
+        let mut all = FixedBitSet::with_capacity(self.method_count());
         pending.retain(|method| !all.put(method.index()));
         while let Some(method) = pending.pop() {
             let callers = self.callers(method).iter().map(|it| it.0);
