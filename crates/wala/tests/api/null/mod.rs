@@ -6,7 +6,7 @@ mod generated;
 use std::collections::{BTreeMap, BTreeSet};
 
 use wala::null::{Dereferences, Options, Reason};
-use wala::{Algorithm, Config, Jdk, Program};
+use wala::{Algorithm, Config, Jdk, Program, Reflection};
 use wala_testkit::{compile, jdk, run_java};
 
 use crate::program;
@@ -95,17 +95,32 @@ fn missing_code_may_call_back_and_return_anything() {
     assert_eq!(BTreeSet::from_iter(found.into_keys()), [2, 4, 8].into());
 }
 
+/// The program prints the lines that throw. `missing` is a class that the analysis does not get.
+fn assert_unproved_as_thrown(name: &str, source: &str, missing: Option<&str>, count: usize) {
+    let classes = compile(17, &[(&format!("{name}.java"), source)]);
+    let printed = run_java(17, &[classes.path()], name, &[]);
+    let threw = BTreeSet::from_iter(printed.lines().map(|it| it.parse::<u32>().unwrap()));
+    assert_eq!(threw.len(), count);
+
+    if let Some(missing) = missing {
+        std::fs::remove_file(classes.path().join(format!("{missing}.class"))).unwrap();
+    }
+    let config = Config::new([classes.path()]).jdk(Jdk::Home(jdk(17))).startup(false);
+    let program = Program::open_with(&config.reflection(Reflection::Off)).unwrap();
+    let analysis = program.analyse(Algorithm::ZeroOneCfa).unwrap();
+    let lines = |options| {
+        BTreeSet::from_iter(unproved(&analysis.dereferences(&options).unwrap()).into_keys())
+    };
+    assert_eq!(lines(Options::new()), threw);
+    assert!(lines(Options::new().thin(true)).is_superset(&threw));
+}
+
+#[test]
+fn each_rule_keeps_its_trap_unproved() {
+    assert_unproved_as_thrown("Traps", include_str!("Traps.java"), None, 20);
+}
+
 #[test]
 fn missing_code_may_clear_what_it_reaches() {
-    let source = include_str!("Exposed.java");
-    let classes = compile(17, &[("Exposed.java", source)]);
-    let printed = run_java(17, &[classes.path()], "Exposed", &[]);
-    let threw = BTreeSet::from_iter(printed.lines().map(|it| it.parse::<u32>().unwrap()));
-    assert_eq!(threw.len(), 6);
-
-    std::fs::remove_file(classes.path().join("Gone.class")).unwrap();
-    let config = Config::new([classes.path()]).jdk(Jdk::Home(jdk(17))).startup(false);
-    let analysis = Program::open_with(&config).unwrap().analyse(Algorithm::ZeroOneCfa).unwrap();
-    let found = unproved(&analysis.dereferences(&Options::new()).unwrap());
-    assert_eq!(BTreeSet::from_iter(found.into_keys()), threw);
+    assert_unproved_as_thrown("Exposed", include_str!("Exposed.java"), Some("Gone"), 6);
 }
