@@ -2,6 +2,7 @@
 
 mod depth;
 mod editing;
+mod entry;
 mod input;
 mod output;
 mod zip_writer;
@@ -12,17 +13,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bytes::Bytes;
+use entry::{CLASS_ROOTS, Class, Entry};
 use rayon::ThreadPool;
-use wala_bytecode as raw;
 use wala_classpath::{Allowance, ZipFile};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::hierarchy::Header;
 use crate::{ClassFile, Hierarchy, Text};
-
-/// Where classes lie in an archive that a launcher or `jlink` reads.
-const CLASS_ROOTS: [&str; 3] = ["BOOT-INF/classes/", "WEB-INF/classes/", "classes/"];
-const RELEASES: &str = "META-INF/versions/";
 
 /// A jar, war, jmod, folder or class file, in memory. Its input is never changed, and every file
 /// that is not edited is written back as it was, in its place.
@@ -64,106 +60,6 @@ enum Form {
     Zip(ZipFile),
     Folder,
     ClassFile,
-}
-
-struct Entry {
-    /// A folder's ends in `/`.
-    path: Text,
-    /// Its number in the zip that it was read from.
-    origin: Option<usize>,
-    /// `None` while it is only in that zip.
-    content: Option<Bytes>,
-    /// Whether its path or its content differs from its origin's.
-    is_changed: bool,
-    class: Option<Class>,
-}
-
-#[derive(Clone)]
-struct Class {
-    file: raw::ClassFile,
-    header: Arc<Header>,
-}
-
-impl Class {
-    fn parse(bytes: Bytes) -> Result<Self> {
-        Self::of(raw::ClassFile::parse(bytes)?)
-    }
-
-    fn of(file: raw::ClassFile) -> Result<Self> {
-        Ok(Self { header: Arc::new(Header::read(file.clone())?), file })
-    }
-
-    fn editable(&self, path: &Text) -> Result<ClassFile> {
-        let mut class = ClassFile::of(self.file.clone())?;
-        class.path = Some(path.clone());
-        Ok(class)
-    }
-}
-
-impl Entry {
-    fn new(path: &str, content: Bytes) -> Self {
-        Self {
-            path: path.into(),
-            origin: None,
-            content: Some(content),
-            is_changed: true,
-            class: None,
-        }
-    }
-
-    /// The folder that its class's packages start in, unless it lies under another name.
-    fn root(&self) -> Option<&str> {
-        let root =
-            self.path.strip_suffix(".class")?.strip_suffix(&*self.class.as_ref()?.header.name)?;
-        (root.is_empty() || root.ends_with('/')).then_some(root)
-    }
-
-    /// The release that it is for in a multi-release jar.
-    fn release(&self) -> Option<u32> {
-        self.path.split_once(RELEASES)?.1.split_once('/')?.0.parse().ok()
-    }
-
-    /// A class that has a new name moves to the path of that name.
-    fn set_class(&mut self, class: Class) {
-        if let Some(root) = self.root() {
-            self.path = format!("{root}{}.class", class.header.name).into();
-        }
-        (self.content, self.is_changed) = (Some(class.file.bytes().clone()), true);
-        self.class = Some(class);
-    }
-
-    /// Its class's name, or for a damaged one the name that its path gives.
-    fn class_name(&self) -> &str {
-        let by_path = || {
-            let path = self.path.trim_end_matches(".class");
-            let path = CLASS_ROOTS.iter().find_map(|it| path.strip_prefix(it)).unwrap_or(path);
-            let versioned = path.strip_prefix(RELEASES).and_then(|it| it.split_once('/'));
-            versioned.map_or(path, |it| it.1)
-        };
-        self.class.as_ref().map_or_else(by_path, |it| &it.header.name)
-    }
-
-    /// Tells how to edit the other classes, if the fault is this one's and not the edit's.
-    fn with_way_out(&self, error: Error) -> Error {
-        if matches!(error.kind(), ErrorKind::Invalid | ErrorKind::InUse) {
-            return error;
-        }
-        let escaped = self.class_name().chars().map(|it| match it {
-            '\'' => "\\x27".to_owned(),
-            _ if it.is_ascii_punctuation() && !"/_-".contains(it) => format!("\\{it}"),
-            _ => it.to_string(),
-        });
-        let name = String::from_iter(escaped);
-        error.advise(format!("`--exclude '{name}'` leaves this class as it is"))
-    }
-
-    fn is_signature(&self) -> bool {
-        let path = self.path.to_ascii_uppercase();
-        path.strip_prefix("META-INF/").filter(|it| !it.contains('/')).is_some_and(|name| {
-            name.starts_with("SIG-")
-                || [".SF", ".RSA", ".DSA", ".EC"].iter().any(|it| name.ends_with(it))
-        })
-    }
 }
 
 impl Surroundings {
