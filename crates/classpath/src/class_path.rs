@@ -95,9 +95,9 @@ impl ClassPath {
     }
 
     /// From now on knows the classes of dex files by the names that they had before R8 or ProGuard
-    /// wrote this mapping file.
-    pub fn restore_names(&mut self, mapping: &Path) -> Result<(), OpenError> {
-        let map = read_name_map(self, mapping)?;
+    /// wrote this mapping file, which the caller has read.
+    pub fn restore_names(&mut self, mapping: &Path, text: &str) -> Result<(), OpenError> {
+        let map = read_name_map(self, mapping, text)?;
         for archive in &mut self.archives {
             if let Content::Files(files) = &mut archive.content
                 && files.dex.count() > 0

@@ -101,7 +101,7 @@ impl Tally {
 }
 
 impl Batch {
-    /// What `run` does for a file with a table `[batch]`. Of the flags, only budgets and limits can apply.
+    /// What `run` does for a file with a table `[batch]`. Only budgets and limits may be flags.
     pub fn configured(config: &Path, table: &[Setting], flags: &[Given]) -> Result<Self, Failure> {
         if let Some((key, _)) = flags.iter().find(|it| !BUDGETS.contains(&it.0.name)) {
             return Err(Failure::FlagForBatch { file: config.to_owned(), flag: key.name });

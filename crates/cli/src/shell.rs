@@ -2,6 +2,7 @@
 
 use std::ffi::OsStr;
 use std::fmt::Write;
+use std::path::Path;
 
 pub fn quote(word: impl AsRef<OsStr>) -> String {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-./:,+@%".contains(c);
@@ -22,5 +23,13 @@ pub fn quote(word: impl AsRef<OsStr>) -> String {
             }
             quoted + "'"
         }
+    }
+}
+
+/// One that starts with `-` would be taken for a flag.
+pub fn quote_path(path: &Path) -> String {
+    match path.as_os_str().as_encoded_bytes() {
+        [b'-', ..] => quote(Path::new(".").join(path)),
+        _ => quote(path),
     }
 }

@@ -23,6 +23,7 @@ mod instruction;
 mod jar;
 mod method;
 mod op;
+mod operator;
 #[doc(hidden)]
 pub mod pattern;
 mod role;
@@ -40,7 +41,8 @@ pub use handle::{Handle, Opaque};
 pub use instruction::Instruction;
 pub use jar::Jar;
 pub use method::{Method, MethodRef};
-pub use op::{BinaryOp, Condition, HandleKind, InvokeKind, NanOrder, Op};
+pub use op::Op;
+pub use operator::{BinaryOp, Condition, HandleKind, InvokeKind, NanOrder};
 pub use role::Role;
 #[doc(hidden)]
 pub use role::Twin;

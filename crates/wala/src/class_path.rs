@@ -29,7 +29,7 @@ pub(crate) fn open(config: &Config) -> Result<ClassPath, Cause> {
     let mut class_path =
         ClassPath::open(&sources(config, &scope, libraries)?).map_err(Cause::Open)?;
     if let Some(mapping) = &config.mapping {
-        class_path.restore_names(mapping).map_err(Cause::Open)?;
+        class_path.restore_names(mapping, &Text::read(mapping)?.content).map_err(Cause::Open)?;
     }
     for (location, cause) in scope.skipped.iter().chain(&config.skipped) {
         class_path.note_skipped(location, cause);

@@ -7,13 +7,15 @@ use wala_dex::{Dex, StringIndex};
 
 use super::name_map::{NameMap, Parsed, quoted};
 use crate::error::OpenError;
-use crate::mapping::map;
 use crate::{Archive, ClassPath};
 
 /// What the file says of the classes that are there. No class gets a name that another has.
-pub(crate) fn read_name_map(class_path: &ClassPath, path: &Path) -> Result<NameMap, OpenError> {
-    let bytes = map(path).map_err(|cause| OpenError::of(path, cause))?;
-    let Parsed { id, mut classes } = NameMap::parse(&String::from_utf8_lossy(&bytes))
+pub(crate) fn read_name_map(
+    class_path: &ClassPath,
+    path: &Path,
+    text: &str,
+) -> Result<NameMap, OpenError> {
+    let Parsed { id, mut classes } = NameMap::parse(text)
         .map_err(|line| OpenError::BadMapping { path: path.to_owned(), line })?;
     let wrong = |cause: String| Err(OpenError::WrongMapping { path: path.to_owned(), cause });
     if class_path.dex_count() == 0 {

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use wala_testkit::android::{self, android_jar, manifest};
 use wala_testkit::{Packing, files_under, zip_bytes};
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, as_saved};
 
 const MAIN: &str = r#"package com.app;
 public class Main extends android.app.Activity {
@@ -86,10 +86,18 @@ fn a_mapping_restores_names_and_lines() {
     let found = sandbox.run("taint app.apk --mapping mapping.txt");
     found.prints("com.app.Journal.hitWritten").prints("Main.java:11").prints(".java:18");
 
+    let shown = |file| {
+        sandbox.run(&format!("ir app.apk --jdk none --method *.hit* --mapping {file}")).ok().out
+    };
+    let restored = shown("mapping.txt");
+    for saved in as_saved(&sandbox.read("mapping.txt")) {
+        sandbox.write("saved.txt", saved);
+        assert_eq!(shown("saved.txt"), restored);
+    }
     let mapping = sandbox.read("mapping.txt").replace("pg_map_id: ", "pg_map_id: x");
     sandbox.write("other.txt", mapping);
     sandbox.run("cg app.apk --mapping other.txt").fails("other.txt is not the mapping of this app");
-    sandbox.run("cg app.apk --mapping absent.txt").fails("absent.txt does not exist");
+    sandbox.run("cg app.apk --mapping absent.txt").fails("cannot read absent.txt");
     sandbox.run("cg shop.jar --mapping mapping.txt").fails("the inputs have none");
 }
 

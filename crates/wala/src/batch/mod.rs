@@ -105,9 +105,8 @@ impl Batch {
         self
     }
 
-    /// Only one of `count` parts, which are numbered from 1. Parts may run
-    /// at the same time on machines that share the folder. They write no summary: a last run of the
-    /// whole does.
+    /// Only one of `count` parts, which are numbered from 1. Parts may run at the same time on
+    /// machines that share the folder. They write no summary: a last run of the whole does.
     pub fn part(self, number: NonZeroUsize, count: NonZeroUsize) -> Self {
         Self { part: Some((number, count)), ..self }
     }

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use wala_classpath::{ClassPath, JdkChoice, OpenError, Sources};
 use wala_ir::ssa::Op;
 use wala_ir::{Declared, MethodId, Program, Role};
-use wala_testkit::{TempDir, android, write_files};
+use wala_testkit::{TempDir, android};
 
 use crate::fixture::Fixture;
 
@@ -40,8 +40,7 @@ fn restored(mapping: &str) -> Result<Fixture, OpenError> {
     let mut class_path =
         ClassPath::open(&Sources { inputs, jdk: JdkChoice::None, ..Sources::default() })?;
     let folder = TempDir::new().unwrap();
-    write_files(&folder, &[("mapping.txt", mapping)]);
-    class_path.restore_names(&folder.path().join("mapping.txt"))?;
+    class_path.restore_names(&folder.path().join("mapping.txt"), mapping)?;
     Ok(Fixture { program: Program::new(class_path), folder })
 }
 
