@@ -13,16 +13,11 @@ pub struct Expressions(Vec<(String, Regex)>);
 impl Expressions {
     /// The error says what is wrong with which.
     pub fn new<'a>(expressions: impl IntoIterator<Item = &'a str>) -> Result<Self, String> {
-        let compile = |java: &str| {
-            let translated = translate(java);
-            // Alone first, since `a)(b` would be mended by the parentheses around it.
-            let checked = fancy_regex::Expr::parse_tree(&translated);
-            let compiled = checked.and_then(|_| Regex::new(&format!("^(?:{translated})$")));
-            compiled
-                .map(|it| (java.to_owned(), it))
-                .map_err(|cause| format!("`{java}` is not a regular expression: {}", reason(cause)))
+        let named = |java: &str| match compile(java) {
+            Ok(expression) => Ok((java.to_owned(), expression)),
+            Err(cause) => Err(format!("`{java}` is not a regular expression: {cause}")),
         };
-        expressions.into_iter().map(compile).collect::<Result<_, _>>().map(Self)
+        expressions.into_iter().map(named).collect::<Result<_, _>>().map(Self)
     }
 
     /// Adds those of an exclusions file, which has one a line.
@@ -58,6 +53,17 @@ impl Expressions {
     pub fn matches(&self, name: &str) -> bool {
         self.0.iter().any(|(_, expression)| expression.is_match(name).unwrap_or(false))
     }
+}
+
+fn compile(java: &str) -> Result<Regex, String> {
+    let translated = translate(java);
+    // Alone first, since `a)(b` would be mended by the parentheses around it.
+    let tree = fancy_regex::Expr::parse_tree(&translated).map_err(reason)?;
+    // The library writes each call out, which for a group that calls itself takes gigabytes.
+    if tree.contains_subroutines {
+        return Err("in Java, a group cannot be called".to_owned());
+    }
+    Regex::new(&format!("^(?:{translated})$")).map_err(reason)
 }
 
 fn reason(error: fancy_regex::Error) -> String {
@@ -108,6 +114,14 @@ mod tests {
         ] {
             let expressions = Expressions::new([expression]).unwrap();
             assert!(expressions.matches(matching) && !expressions.matches(other), "{expression}");
+        }
+    }
+
+    #[test]
+    fn calls_of_groups_are_refused_as_in_java() {
+        for expression in [r"a\g0\g0\g0", r"(a\g<1>?)", r"(?<n>a)\g<n>", "(?P<n>a)(?P>n)"] {
+            let refusal = Expressions::new([expression]).unwrap_err();
+            assert!(refusal.ends_with("a group cannot be called"), "{refusal}");
         }
     }
 
