@@ -1,0 +1,3 @@
+package com.app;
+
+public class Main {}

@@ -1,0 +1,1 @@
+<drawable class="a.C"/>

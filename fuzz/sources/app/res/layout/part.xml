@@ -1,0 +1,1 @@
+<com.app.Dial xmlns:android="http://schemas.android.com/apk/res/android" android:password="true"/>

@@ -1,0 +1,1 @@
+<resources><string name="pay">zählen</string></resources>

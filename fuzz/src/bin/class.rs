@@ -1,0 +1,10 @@
+//! A class file: its outline, its code as SSA, and all that the editor does with it.
+
+#![no_main]
+
+use wala_fuzz::{editing, inputs, program};
+
+wala_fuzz::target!(|input| {
+    inputs::open_alone("input.class", input).map(program::exercise);
+    editing::exercise(input);
+});
