@@ -34,6 +34,12 @@ pub(crate) enum IdSet {
     Dense(ThinVec<u32>),
 }
 
+/// A set that never changes, and so has no room to spare.
+pub(crate) enum FrozenSet {
+    Sparse(Box<[Word]>),
+    Dense(Box<[u32]>),
+}
+
 /// A borrowed set.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Ids<'a> {
@@ -291,34 +297,69 @@ impl From<Ids<'_>> for IdSet {
     }
 }
 
-impl IdSet {
-    /// The union, with no room to spare.
+/// Whether a set that uses this many of the words that it spans is better kept dense.
+#[inline]
+fn is_full(used: usize, span: usize) -> bool {
+    used >= DENSE_WORDS && used * DENSE_SHARE >= span
+}
+
+impl FrozenSet {
     pub fn union_of(a: Ids, b: Ids) -> Self {
         let span = a.span().max(b.span());
-        let mut union = match a {
-            Ids::Dense(words) => {
-                let mut dense = ThinVec::with_capacity(span.next_multiple_of(BLOCK));
-                dense.extend_from_slice(words);
-                IdSet::Dense(dense)
+        if let (Ids::Sparse(a), Ids::Sparse(b)) = (a, b) {
+            let words = merged(a, b);
+            if !is_full(words.len(), span) {
+                return Self::Sparse(words.into());
             }
-            Ids::Sparse(words) => {
-                let mut sparse = ThinVec::with_capacity(words.len() + b.word_count());
-                sparse.extend_from_slice(words);
-                IdSet::Sparse(Few::Many(sparse))
-            }
-        };
-        union.union(b);
-        union.densify_if_full();
-        union
+        }
+        let mut words = Vec::with_capacity(span.next_multiple_of(BLOCK));
+        if let Ids::Dense(first) = a {
+            words.extend_from_slice(first);
+        }
+        words.resize(span.next_multiple_of(BLOCK), 0);
+        let mut add = |word: Word| words[word.index as usize] |= word.bits;
+        if let Ids::Sparse(_) = a {
+            a.for_each_word(&mut add);
+        }
+        b.for_each_word(add);
+        Self::Dense(words.into())
     }
 
     pub fn heap_bytes(&self) -> usize {
-        match self.ids() {
-            Ids::Sparse(words) => size_of_val(words),
-            Ids::Dense(words) => size_of_val(words),
+        match self {
+            Self::Sparse(words) => size_of_val(&**words),
+            Self::Dense(words) => size_of_val(&**words),
         }
     }
 
+    #[inline]
+    pub fn ids(&self) -> Ids<'_> {
+        match self {
+            Self::Sparse(words) => Ids::Sparse(words),
+            Self::Dense(words) => Ids::Dense(words),
+        }
+    }
+}
+
+/// It copies whole runs of `long`.
+fn merged(mut long: &[Word], short: &[Word]) -> Vec<Word> {
+    let mut words = Vec::with_capacity(long.len() + short.len());
+    for &Word { index, mut bits } in short {
+        let (before, rest) = long.split_at(skip_below(long, index));
+        words.extend_from_slice(before);
+        long = rest;
+        if let [same, rest @ ..] = long
+            && same.index == index
+        {
+            (bits, long) = (bits | same.bits, rest);
+        }
+        words.push(Word { index, bits });
+    }
+    words.extend_from_slice(long);
+    words
+}
+
+impl IdSet {
     #[inline]
     pub fn ids(&self) -> Ids<'_> {
         match self {
@@ -411,8 +452,7 @@ impl IdSet {
     #[inline]
     fn densify_if_full(&mut self) {
         if let IdSet::Sparse(words) = self
-            && words.len() >= DENSE_WORDS
-            && words.len() * DENSE_SHARE > words[words.len() - 1].index as usize
+            && is_full(words.len(), Ids::Sparse(words).span())
         {
             self.dense(0);
         }
@@ -504,7 +544,7 @@ mod tests {
             union.union_noting(other.ids(), &mut batch);
             prop_assert_eq!(batch.ids().to_vec(), listed(b.difference(&a)));
             prop_assert_eq!(union.ids().to_vec(), listed(a.union(&b)));
-            prop_assert_eq!(IdSet::union_of(set(&a).ids(), other.ids()).ids().to_vec(), listed(a.union(&b)));
+            prop_assert_eq!(FrozenSet::union_of(set(&a).ids(), other.ids()).ids().to_vec(), listed(a.union(&b)));
             prop_assert_eq!(union.ids().digest(), set(&a).ids().digest() + batch.ids().digest());
             prop_assert!(other.ids().is_subset(union.ids()));
             prop_assert_eq!(union.ids().is_subset(other.ids()), a.is_subset(&b));

@@ -5,6 +5,7 @@
 
 mod calls;
 mod compile;
+mod components;
 mod contexts;
 mod cycles;
 mod draft;
@@ -22,6 +23,7 @@ pub mod policy;
 mod reactions;
 mod schedule;
 mod selection;
+mod set_algebra;
 mod shared_sets;
 mod solution;
 mod solver;

@@ -1,9 +1,9 @@
 //! Large points-to sets, each stored once and never changed.
 //!
 //! In a real program tens of thousands of nodes hold one of a few hundred large sets. So a node
-//! names its set by an id, and an operation on two ids is done once and then remembered (Barbar
-//! and Sui, "Hash Consed Points-To Sets", SAS 2021). Sets that no node holds any more are freed
-//! while the threads pause.
+//! names its set by an id, and `set_algebra` does each operation on two ids once (Barbar and
+//! Sui, "Hash Consed Points-To Sets", SAS 2021). Sets that no node holds any more are freed while
+//! the threads pause.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -11,12 +11,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use dashmap::DashMap;
 use fixedbitset::FixedBitSet;
 use parking_lot::Mutex;
-use rustc_hash::{FxBuildHasher, FxHashMap};
-use wala_callgraph::TypeFilter;
+use rustc_hash::FxBuildHasher;
 use wala_ir::{IdCounter, Table, TypeId, id};
 
 use crate::heap::Heap;
-use crate::id_set::{Batch, Digest, IdSet, Ids};
+use crate::id_set::{Digest, FrozenSet, Ids};
 
 id! {
     /// Two ids seldom stand for equal sets, and nothing but speed depends on it.
@@ -34,7 +33,7 @@ impl Default for SetId {
 }
 
 pub(crate) struct SharedSet {
-    members: IdSet,
+    members: FrozenSet,
     digest: Digest,
     likely_class: OnceLock<TypeId>,
 }
@@ -102,12 +101,13 @@ impl SharedSets {
     }
 
     /// `base` with `more`, of which it holds none.
-    fn extend(&self, base: SetId, more: Ids) -> SetId {
+    pub fn extend(&self, base: SetId, more: Ids) -> SetId {
         if more.is_empty() {
             return base;
         }
         let base = self.get(base);
-        self.find_or_add(base.digest + more.digest(), [base.ids(), more])
+        let parts = if base.len() == 0 { [more, Ids::EMPTY] } else { [base.ids(), more] };
+        self.find_or_add(base.digest + more.digest(), parts)
     }
 
     /// The union of two disjoint parts, whose digest is known.
@@ -117,7 +117,7 @@ impl SharedSets {
             return known;
         }
         let set = SharedSet {
-            members: IdSet::union_of(parts[0], parts[1]),
+            members: FrozenSet::union_of(parts[0], parts[1]),
             digest,
             likely_class: OnceLock::new(),
         };
@@ -129,14 +129,15 @@ impl SharedSets {
         if first == id || holds_parts(&first) { first } else { id }
     }
 
-    /// An empty set of marks, with room for every id.
+    /// Room to mark every id, with only the empty set marked.
     pub fn marks(&self) -> FixedBitSet {
-        FixedBitSet::with_capacity(self.count.taken() as usize)
+        let mut marks = FixedBitSet::with_capacity(self.count.taken() as usize);
+        marks.insert(SetId::EMPTY.index());
+        marks
     }
 
     /// Frees every set that is not marked, and lets its id be used again.
-    pub fn sweep(&mut self, mut marks: FixedBitSet) {
-        marks.insert(SetId::EMPTY.index());
+    pub fn sweep(&mut self, marks: &FixedBitSet) {
         self.by_digest.retain(|_, id| marks.contains(id.index()));
         for id in marks.zeroes().map(SetId::at) {
             if let Some(set) = self.sets[id.0].take() {
@@ -144,64 +145,5 @@ impl SharedSets {
                 self.free.get_mut().push(id);
             }
         }
-    }
-}
-
-/// One thread's operations on shared sets, with the results that it has seen since the last sweep.
-pub(crate) struct SetAlgebra<'a> {
-    sets: &'a SharedSets,
-    unions: FxHashMap<(SetId, SetId), SetId>,
-    differences: FxHashMap<(SetId, SetId), SetId>,
-    filtered: FxHashMap<(SetId, TypeFilter), SetId>,
-    buffer: Batch,
-}
-
-impl<'a> SetAlgebra<'a> {
-    pub fn new(sets: &'a SharedSets) -> Self {
-        let (unions, differences, filtered) = Default::default();
-        Self { sets, unions, differences, filtered, buffer: Batch::default() }
-    }
-
-    /// It is `own` itself if `other` adds nothing.
-    #[inline]
-    pub fn union(&mut self, own: SetId, other: SetId) -> SetId {
-        if own == other || own == SetId::EMPTY {
-            return other;
-        }
-        let (sets, buffer) = (self.sets, &mut self.buffer);
-        *self.unions.entry((own, other)).or_insert_with(|| {
-            let (large, small) = if sets.get(own).len() < sets.get(other).len() {
-                (other, own)
-            } else {
-                (own, other)
-            };
-            buffer.set_to_difference(sets.get(small).ids(), sets.get(large).ids());
-            sets.extend(large, buffer.ids())
-        })
-    }
-
-    pub fn with(&mut self, base: SetId, more: Ids) -> SetId {
-        self.buffer.set_to_difference(more, self.sets.get(base).ids());
-        self.sets.extend(base, self.buffer.ids())
-    }
-
-    pub fn difference(&mut self, all: SetId, taken: SetId) -> SetId {
-        if taken == SetId::EMPTY {
-            return all;
-        }
-        let (sets, buffer) = (self.sets, &mut self.buffer);
-        *self.differences.entry((all, taken)).or_insert_with(|| {
-            buffer.set_to_difference(sets.get(all).ids(), sets.get(taken).ids());
-            sets.intern(buffer.ids())
-        })
-    }
-
-    #[inline]
-    pub fn filter(&mut self, id: SetId, filter: TypeFilter, heap: &Heap) -> SetId {
-        let (sets, buffer) = (self.sets, &mut self.buffer);
-        *self.filtered.entry((id, filter)).or_insert_with(|| {
-            heap.filter(sets.get(id).ids(), filter, buffer);
-            sets.intern(buffer.ids())
-        })
     }
 }

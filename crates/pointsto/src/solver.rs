@@ -99,7 +99,7 @@ pub fn solve(semantics: &Semantics, options: &Options) -> Solution {
         Urgency::NOW,
     );
     let threads = (0..rayon::current_num_threads()).map(|_| Mutex::new(Memory::default()));
-    let threads = Vec::from_iter(threads);
+    let mut threads = Vec::from_iter(threads);
     loop {
         rayon::scope(|scope| {
             for _ in &threads {
@@ -122,7 +122,7 @@ pub fn solve(semantics: &Semantics, options: &Options) -> Solution {
             *solver.sent.get_mut() = 0;
         }
         if solver.sets.bytes() > solver.sweep_at {
-            solver.free_unused_sets();
+            solver.free_unused_sets(&mut threads);
         }
     }
     tracing::debug!(
@@ -182,7 +182,7 @@ impl Solver<'_> {
         }
     }
 
-    fn free_unused_sets(&mut self) {
+    fn free_unused_sets(&mut self, threads: &mut [Mutex<Memory>]) {
         let marks = (0..self.graph.len())
             .into_par_iter()
             .with_min_len(1 << 14)
@@ -199,7 +199,8 @@ impl Solver<'_> {
             let mut sets = dispatched.by_call.iter().map(|group| group.1).chain([key.0]);
             sets.all(|set| marks.contains(set.index()))
         });
-        self.sets.sweep(marks);
+        threads.iter_mut().for_each(|memory| memory.get_mut().results.retain(&marks));
+        self.sets.sweep(&marks);
         self.plan_sweep();
     }
 

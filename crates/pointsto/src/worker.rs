@@ -16,12 +16,15 @@ use crate::instances::InstanceId;
 use crate::pointer_graph::{Edge, Node, NodeId, Tag};
 use crate::policy::Allocation;
 use crate::schedule::{Agenda, Task, Urgency};
-use crate::shared_sets::{SetAlgebra, SetId};
+use crate::set_algebra::{Results, SetAlgebra};
+use crate::shared_sets::SetId;
 use crate::solver::Solver;
 use crate::template::{Seed, Use};
 
 /// A set with more objects than this is shared.
 const FEW: u32 = 16;
+/// How many edges ahead their targets are read.
+const PREFETCHED: usize = 32;
 
 /// Objects on their way somewhere.
 #[derive(Clone, Copy)]
@@ -37,6 +40,7 @@ pub(crate) struct Memory {
     pub selected: FxHashMap<(Selector, TypeId), Option<MethodId>>,
     /// The edges that it has added and that many instances would add again.
     pub connected: FxHashSet<(NodeId, NodeId)>,
+    pub results: Results,
 }
 
 pub(crate) struct Worker<'a> {
@@ -59,8 +63,8 @@ impl<'a> Worker<'a> {
         Self {
             solver,
             agenda: solver.schedule.join(solver.options.shuffle),
+            algebra: SetAlgebra::new(&solver.sets, std::mem::take(&mut memory.results)),
             memory,
-            algebra: SetAlgebra::new(&solver.sets),
             scratch: Default::default(),
             spare: Vec::new(),
             sent: 0,
@@ -83,6 +87,7 @@ impl<'a> Worker<'a> {
                 break;
             }
         }
+        self.memory.results = self.algebra.known;
     }
 
     fn start(&mut self, id: InstanceId) {
@@ -131,9 +136,15 @@ impl<'a> Worker<'a> {
             Objects::Few(pending.ids())
         } else {
             self.sent += edges.len() + 1;
+            self.algebra.note_growth(passed, shared);
             Objects::Many(shared)
         };
-        edges.iter().for_each(|edge| self.send_along(*edge, objects));
+        for edges in edges.chunks(PREFETCHED) {
+            if edges.len() > 2 {
+                prefetch_targets(self.solver, edges, shared);
+            }
+            edges.iter().for_each(|edge| self.send_along(*edge, objects));
+        }
         let Some(user) = tag.role().user() else { return };
         let instance = self.solver.instances.get(user);
         // Uses are sorted, and those that take all the objects come first.
@@ -361,4 +372,14 @@ fn prefetch(solver: &Solver, task: Task) {
         instance.template.uses(instance.local(node)).first().copied()
     });
     std::hint::black_box((solver.graph.is_locked(node), first_use));
+}
+
+/// Likewise for the targets of edges, but for those that have the set already.
+#[inline]
+fn prefetch_targets(solver: &Solver, edges: &[Edge], set: SetId) {
+    for edge in edges {
+        if solver.graph.tag(edge.target).shared() != set || set == SetId::EMPTY {
+            std::hint::black_box(solver.graph.is_locked(edge.target));
+        }
+    }
 }
