@@ -42,6 +42,8 @@ pub(super) struct Classes {
     /// It may be any class at all.
     pub is_open: bool,
     above_own: OnceLock<FxHashSet<TypeId>>,
+    superclasses: OnceLock<Vec<TypeId>>,
+    interfaces: OnceLock<Vec<TypeId>>,
 }
 
 impl Classes {
@@ -171,6 +173,11 @@ fn give_class(ty: TypeId, told: &mut Told, effects: &mut Effects) {
         let class = effects.literal(Literal::Class(ty));
         effects.give_back(class);
     }
+}
+
+fn distinct(types: impl Iterator<Item = TypeId>) -> Vec<TypeId> {
+    let mut seen = FxHashSet::default();
+    types.filter(|ty| seen.insert(*ty)).collect()
 }
 
 fn give_unknown(told: &mut Told, effects: &mut Effects) {
@@ -334,18 +341,21 @@ impl View<'_> {
         if told.stamps.insert(0, (classes.len(), 0)) == Some((classes.len(), 0)) {
             return;
         }
-        for class in classes.all().filter_map(|ty| program.class(ty)) {
-            let mut give = |ty| give_class(ty, told, effects);
-            match relation {
-                Relation::Superclass if class.is_interface() => {}
-                Relation::Superclass => class.superclass.into_iter().for_each(give),
-                Relation::Interfaces => class.interfaces.iter().copied().for_each(give),
-                // The members of many classes would be most of the program.
-                Relation::Members if classes.is_many() => give_unknown(told, effects),
-                Relation::Members => {
-                    self.known.member_classes(class.id).into_iter().for_each(&mut give)
-                }
+        let all = || classes.all().filter_map(|ty| program.class(ty));
+        let members;
+        let related = match relation {
+            Relation::Superclass => classes.superclasses.get_or_init(|| {
+                distinct(all().filter(|it| !it.is_interface()).filter_map(|it| it.superclass))
+            }),
+            Relation::Interfaces => (classes.interfaces)
+                .get_or_init(|| distinct(all().flat_map(|it| it.interfaces.iter().copied()))),
+            // The members of many classes would be most of the program.
+            Relation::Members if classes.is_many() => return give_unknown(told, effects),
+            Relation::Members => {
+                members = distinct(classes.all().flat_map(|ty| self.known.member_classes(ty)));
+                &members
             }
-        }
+        };
+        related.iter().for_each(|ty| give_class(*ty, told, effects));
     }
 }

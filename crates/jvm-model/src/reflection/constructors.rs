@@ -1,11 +1,13 @@
 //! Making an object of a class that reflection has found.
 
+use std::sync::Arc;
+
 use wala_callgraph::{Effects, Handling};
 use wala_ir::{Access, Class, Descriptor, InvokeKind, Role, Subtype, Symbol, TypeId};
 
 use super::MOST_GUESSES;
 use super::api::Site;
-use super::invocation::{Action, Arguments, Use, User, has_types};
+use super::invocation::{Action, Arguments, Attempt, Use, User, has_types};
 use super::local::{Factories, cast_after};
 use super::members::{Lookup, Member, Search, Sort};
 use super::question::{Asker, Operand, Question, yield_to};
@@ -72,6 +74,9 @@ impl View<'_> {
         }
         let cast = user.used.cast;
         let fits = |ty| cast.is_some_and(|cast| program.subtype(ty, cast) == Subtype::Yes);
+        if !user.is_first(Attempt::Constructors(Arc::as_ptr(&classes) as usize), lookup) {
+            return;
+        }
         if !classes.is_many() {
             for ty in classes.all() {
                 match self.may_run(site, ty) {
@@ -95,7 +100,7 @@ impl View<'_> {
                 self.construct_class(ty, lookup, true, user);
             }
         }
-        if !classes.is_open || !self.guesses {
+        if !classes.is_open || !self.guesses || !user.is_first(Attempt::GuessedConstructors, lookup) {
             return;
         }
         let is_meant = |ty| match site.standing {
@@ -117,8 +122,7 @@ impl View<'_> {
         } else if has_types(program, lookup, user.used) {
             let all = program.load_classes(Role::Application).into_iter();
             let is_told = |class: &&Class| {
-                let mut constructors =
-                    class.methods().filter(|it| program.method(*it).name == Symbol::CONSTRUCTOR);
+                let mut constructors = class.methods_named(Symbol::CONSTRUCTOR);
                 constructors.any(|it| user.is_told_by_types(lookup, it))
             };
             let told: Vec<_> = all.filter_map(|ty| program.class(ty)).filter(is_told).collect();
@@ -143,8 +147,7 @@ impl View<'_> {
         if is_guess && !class.missing_supertypes().is_empty() {
             return;
         }
-        let constructors =
-            class.methods().filter(|id| program.method(*id).name == Symbol::CONSTRUCTOR);
+        let constructors = class.methods_named(Symbol::CONSTRUCTOR);
         for constructor in constructors.map(Member::Method).filter(|it| lookup.admits(program, *it))
         {
             user.apply(constructor, Action::Construct, is_guess);

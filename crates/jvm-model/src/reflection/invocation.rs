@@ -1,13 +1,13 @@
 //! Using a member that reflection has found: calling it, or reading or writing it.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use wala_callgraph::{Effects, GapKind, Global, Handling, Literal, Slot, Token, Var};
 use wala_ir::{FieldId, FieldRef, InvokeKind, MethodId, Program, Role, Subtype, Symbol, TypeId};
 
 use super::api::Site;
 use super::knowledge::Likely;
 use super::local::{cast_after, elements_of};
-use super::members::{Lookup, Member, Sort};
+use super::members::{Lookup, Member, Parameters, Search, Sort};
 use super::question::{Asker, Operand, Question, yield_to};
 use super::resolver::{Asked, Doubt, Standing, Told, View};
 use crate::lambdas::boxed;
@@ -94,6 +94,15 @@ fn throw_wrapped(thrown: Var, effects: &mut Effects) {
     }
 }
 
+/// A search through many classes. A site mostly has many look-ups that would make the same one.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) enum Attempt {
+    /// The constructors of the set of classes at this address.
+    Constructors(usize),
+    GuessedConstructors,
+    GuessedMethods,
+}
+
 /// Writes one round's reply to a [`Use`].
 pub(super) struct User<'u, 'e> {
     pub site: &'u Asked,
@@ -103,6 +112,7 @@ pub(super) struct User<'u, 'e> {
     /// Something is not known.
     pub is_in_doubt: bool,
     filtered: FxHashMap<(Var, TypeId), Var>,
+    tried: FxHashSet<(Attempt, Search, Option<Parameters>)>,
 }
 
 impl<'u, 'e> User<'u, 'e> {
@@ -112,7 +122,13 @@ impl<'u, 'e> User<'u, 'e> {
         told: &'u mut Told,
         effects: &'u mut Effects<'e>,
     ) -> Self {
-        Self { site, used, told, effects, is_in_doubt: false, filtered: FxHashMap::default() }
+        let (filtered, tried) = Default::default();
+        Self { site, used, told, effects, is_in_doubt: false, filtered, tried }
+    }
+
+    /// Whether this reply has not made the attempt for any look-up that admits the same members.
+    pub fn is_first(&mut self, attempt: Attempt, lookup: &Lookup) -> bool {
+        self.tried.insert((attempt, lookup.search, lookup.parameters.clone()))
     }
 
     /// Whether the arguments can be passed to a method, by their number and their declared types.
@@ -369,7 +385,7 @@ impl View<'_> {
             return;
         }
         self.use_likely(action, user);
-        if action == Action::Call && has_types(program, lookup, user.used) {
+        if action == Action::Call && has_types(program, lookup, user.used) && user.is_first(Attempt::GuessedMethods, lookup) {
             for &method in self.known.application_methods() {
                 if user.is_told_by_types(lookup, method)
                     && lookup.admits(program, Member::Method(method))

@@ -58,7 +58,7 @@ impl Member {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Sort {
     Method,
     Constructor,
@@ -67,7 +67,7 @@ pub(super) enum Sort {
     Component,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Search {
     pub sort: Sort,
     /// Whether inherited members are found too. Unless it makes a handle, only public ones then are.
