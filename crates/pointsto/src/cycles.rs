@@ -53,9 +53,8 @@ impl Solver<'_> {
         for (cycle, centre) in cycles.iter().zip(&chosen) {
             cycle.iter().for_each(|member| centres[member.index()] = centre.0);
         }
-        let is_outside = |node: &&NodeId| {
-            centres[node.index()] == NONE && !graph.tag(**node).role().is_centre()
-        };
+        let is_outside =
+            |node: &&NodeId| centres[node.index()] == NONE && !graph.tag(**node).role().is_centre();
         rayon::join(
             || {
                 let stars = cycles.par_iter().zip(chosen);
@@ -98,7 +97,8 @@ impl Solver<'_> {
         graph.tag(centre).set_role(NodeRole::centre(carries_exceptions));
 
         let mut edges = graph.lock(centre).edges.to_vec();
-        let (mut algebra, mut all) = (SetAlgebra::new(&self.sets, Results::default()), graph.tag(centre).shared());
+        let (mut algebra, mut all) =
+            (SetAlgebra::new(&self.sets, Results::default()), graph.tag(centre).shared());
         for &member in members {
             let own = std::mem::replace(&mut graph.lock(member).edges, Few::One(Edge::to(centre)));
             edges.extend(own.iter().filter(|edge| edge.target != centre));

@@ -2,6 +2,7 @@
 //! numbered in the order of its points.
 
 use std::hash::Hash;
+use std::ops::Range;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -86,9 +87,14 @@ impl<P: Copy + Ord + Hash + Send + Sync> Graph<P> {
 }
 
 impl<P> Graph<P> {
+    /// Where those that leave a point are in `edges`.
+    pub fn edges_at(&self, point: PointId) -> Range<usize> {
+        self.starts[point as usize]..self.starts[point as usize + 1]
+    }
+
     /// With their indices in `edges`.
     pub fn edges_from(&self, point: PointId) -> impl Iterator<Item = (usize, &Edge)> {
-        let range = self.starts[point as usize]..self.starts[point as usize + 1];
+        let range = self.edges_at(point);
         range.clone().zip(&self.edges[range])
     }
 }

@@ -1,10 +1,9 @@
 //! Shortest realizable paths, chosen after the solver has ended and by the order of points alone.
 
 mod graph;
+mod search;
 mod summaries;
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::hash::Hash;
 use std::sync::OnceLock;
 
@@ -12,6 +11,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use self::graph::{Edge, Graph, Kind, PointId, Summary};
+use self::search::{Moves, Search, State};
 use self::summaries::{Length, Summaries};
 use crate::engine::Weighted;
 use crate::tables::Tables;
@@ -51,8 +51,7 @@ pub struct Witness<P> {
 pub struct Paths<P> {
     graph: Graph<P>,
     summaries: Summaries,
-    /// For each edge of the graph.
-    lengths: Vec<Option<Length>>,
+    moves: Moves,
     from_any_seed: OnceLock<(Search, FxHashMap<P, PointId>)>,
 }
 
@@ -65,14 +64,14 @@ impl<P: Copy + Ord + Hash + Send + Sync> Paths<P> {
     ) -> Self {
         let graph = Graph::new(tables, seeds, exploded, is_target);
         let summaries = Summaries::new(&graph);
-        let lengths = graph.edges.par_iter().map(|edge| summaries.length(edge.through)).collect();
-        Self { graph, summaries, lengths, from_any_seed: OnceLock::new() }
+        let moves = Moves::new(&graph, &summaries);
+        Self { graph, summaries, moves, from_any_seed: OnceLock::new() }
     }
 
     /// A witness for every seed and target that are connected, by seed and then by target.
     pub fn between_all_pairs(&self) -> Vec<Witness<P>> {
         let from_seed = |search: &mut Search, &seed: &PointId| -> Vec<_> {
-            search.run(self, &[seed]);
+            search.run(&self.graph, &self.moves, &[seed]);
             self.graph.targets.iter().filter_map(|&target| self.witness(search, target)).collect()
         };
         let new_search = || Search::new(self.graph.points.len());
@@ -83,7 +82,7 @@ impl<P: Copy + Ord + Hash + Send + Sync> Paths<P> {
     pub fn to(&self, target: P) -> Option<Witness<P>> {
         let (search, targets) = self.from_any_seed.get_or_init(|| {
             let mut search = Search::new(self.graph.points.len());
-            search.run(self, &self.graph.seeds);
+            search.run(&self.graph, &self.moves, &self.graph.seeds);
             (search, self.graph.targets.iter().map(|&id| (self.point(id), id)).collect())
         });
         self.witness(search, *targets.get(&target)?)
@@ -94,11 +93,9 @@ impl<P: Copy + Ord + Hash + Send + Sync> Paths<P> {
     }
 
     fn witness(&self, search: &Search, target: PointId) -> Option<Witness<P>> {
-        let states = [true, false].map(|in_root| State { point: target, in_root });
-        let ends = states.into_iter().filter_map(|state| Some((search.arrival(state)?, state)));
-        let (_, mut state) = ends.min_by_key(|(arrival, _)| arrival.length)?;
+        let mut state = search.end_at(target)?;
         let mut steps = Vec::new();
-        while let Some((edge, in_root)) = search.arrival(state)?.by {
+        while let Some((edge, in_root)) = search.arrival(state) {
             let edge = self.graph.edges[edge];
             self.unfold(edge, &mut steps);
             state = State { point: edge.from, in_root };
@@ -139,82 +136,5 @@ impl<P: Copy + Ord + Hash + Send + Sync> Paths<P> {
                 None => add(path.entry, Via::Call),
             }
         }
-    }
-}
-
-/// A path that has no call open may return to any caller. One that has must use summary edges.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct State {
-    point: PointId,
-    in_root: bool,
-}
-
-impl State {
-    fn index(self) -> usize {
-        2 * self.point as usize + usize::from(self.in_root)
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Arrival {
-    length: Length,
-    /// The last edge, and whether the path was in the root context before it.
-    by: Option<(usize, bool)>,
-}
-
-/// Dijkstra's algorithm, with tables that the next search uses again.
-struct Search {
-    arrivals: Vec<Option<Arrival>>,
-    touched: Vec<State>,
-}
-
-impl Search {
-    fn new(points: usize) -> Self {
-        Self { arrivals: vec![None; 2 * points], touched: Vec::new() }
-    }
-
-    fn arrival(&self, state: State) -> Option<Arrival> {
-        self.arrivals[state.index()]
-    }
-
-    fn run<P>(&mut self, paths: &Paths<P>, seeds: &[PointId]) {
-        self.touched.drain(..).for_each(|state| self.arrivals[state.index()] = None);
-        let mut queue = BinaryHeap::new();
-        for &point in seeds {
-            let state = State { point, in_root: true };
-            self.improve(state, Arrival { length: 0, by: None });
-            queue.push(Reverse((0, state)));
-        }
-        while let Some(Reverse((length, state))) = queue.pop() {
-            if self.arrival(state).is_some_and(|best| best.length < length) {
-                continue;
-            }
-            for (index, edge) in paths.graph.edges_from(state.point) {
-                let Some(more) = paths.lengths[index] else { continue };
-                let in_root = match edge.kind {
-                    Kind::Leave if !state.in_root => continue,
-                    Kind::Within | Kind::Leave => state.in_root,
-                    Kind::Call => false,
-                    Kind::Restart => true,
-                };
-                let (next, length) =
-                    (State { point: edge.to, in_root }, more.saturating_add(length));
-                if self.improve(next, Arrival { length, by: Some((index, state.in_root)) }) {
-                    queue.push(Reverse((length, next)));
-                }
-            }
-        }
-    }
-
-    fn improve(&mut self, state: State, arrival: Arrival) -> bool {
-        // The root context can go wherever a callee's can.
-        let rivals = [state, State { in_root: true, ..state }].map(|state| self.arrival(state));
-        if rivals.iter().flatten().any(|rival| rival.length <= arrival.length) {
-            return false;
-        }
-        if self.arrivals[state.index()].replace(arrival).is_none() {
-            self.touched.push(state);
-        }
-        true
     }
 }

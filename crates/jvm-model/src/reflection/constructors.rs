@@ -100,7 +100,8 @@ impl View<'_> {
                 self.construct_class(ty, lookup, true, user);
             }
         }
-        if !classes.is_open || !self.guesses || !user.is_first(Attempt::GuessedConstructors, lookup) {
+        if !classes.is_open || !self.guesses || !user.is_first(Attempt::GuessedConstructors, lookup)
+        {
             return;
         }
         let is_meant = |ty| match site.standing {

@@ -385,7 +385,10 @@ impl View<'_> {
             return;
         }
         self.use_likely(action, user);
-        if action == Action::Call && has_types(program, lookup, user.used) && user.is_first(Attempt::GuessedMethods, lookup) {
+        if action == Action::Call
+            && has_types(program, lookup, user.used)
+            && user.is_first(Attempt::GuessedMethods, lookup)
+        {
             for &method in self.known.application_methods() {
                 if user.is_told_by_types(lookup, method)
                     && lookup.admits(program, Member::Method(method))
