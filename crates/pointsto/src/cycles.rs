@@ -108,6 +108,8 @@ impl Solver<'_> {
 
         let mut node = graph.lock(centre);
         node.edges = towards_centres(edges, centres, Some(centre));
+        // Some of its edges have had less than it has passed on.
+        node.passed = SetId::EMPTY;
         graph.tag(centre).set_shared(all);
         if !node.set_queued(true) {
             let urgency = self.urgency(graph.tag(centre));

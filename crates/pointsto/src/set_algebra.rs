@@ -26,29 +26,36 @@ impl Results {
     }
 }
 
+/// A set that is passed on again, to those that have had a part of it.
+pub(crate) struct Growth {
+    pub before: SetId,
+    pub after: SetId,
+    /// Their difference, once it has been needed.
+    gain: Option<SetId>,
+}
+
+impl Growth {
+    #[inline]
+    pub fn new(before: SetId, after: SetId) -> Option<Self> {
+        (before != SetId::EMPTY).then_some(Self { before, after, gain: None })
+    }
+}
+
 pub(crate) struct SetAlgebra<'a> {
     sets: &'a SharedSets,
     pub known: Results,
-    /// What the node at hand has passed on before, and what it has now.
-    growth: (SetId, SetId),
     buffer: Batch,
 }
 
 impl<'a> SetAlgebra<'a> {
     pub fn new(sets: &'a SharedSets, known: Results) -> Self {
-        Self { sets, known, growth: Default::default(), buffer: Batch::default() }
-    }
-
-    /// Says that `whole` holds `part`, which spares work on `whole` that was done on `part`.
-    #[inline]
-    pub fn note_growth(&mut self, part: SetId, whole: SetId) {
-        self.growth = (part, whole);
+        Self { sets, known, buffer: Batch::default() }
     }
 
     /// It is `own` itself if `other` adds nothing.
     #[inline]
     pub fn union(&mut self, own: SetId, other: SetId) -> SetId {
-        if own == other || own == SetId::EMPTY || (own, other) == self.growth {
+        if own == other || own == SetId::EMPTY {
             return other;
         }
         let (sets, buffer) = (self.sets, &mut self.buffer);
@@ -81,19 +88,33 @@ impl<'a> SetAlgebra<'a> {
 
     #[inline]
     pub fn filter(&mut self, id: SetId, filter: TypeFilter, heap: &Heap) -> SetId {
-        match self.known.filtered.get(&(id, filter)) {
-            Some(known) => *known,
-            None => self.filter_anew(id, filter, heap),
-        }
+        let (sets, buffer) = (self.sets, &mut self.buffer);
+        *self.known.filtered.entry((id, filter)).or_insert_with(|| {
+            heap.filter(sets.get(id).ids(), filter, buffer);
+            sets.intern(buffer.ids())
+        })
     }
 
-    fn filter_anew(&mut self, id: SetId, filter: TypeFilter, heap: &Heap) -> SetId {
-        let (part, whole) = self.growth;
-        let earlier = self.known.filtered.get(&(part, filter)).copied().filter(|_| id == whole);
-        let rest = if earlier.is_some() { self.difference(whole, part) } else { id };
-        heap.filter(self.sets.get(rest).ids(), filter, &mut self.buffer);
-        let passed = self.sets.extend(earlier.unwrap_or(SetId::EMPTY), self.buffer.ids());
-        self.known.filtered.insert((id, filter), passed);
-        passed
+    /// What passes a filter of all that a set has now; `None` if nothing new does.
+    #[inline]
+    pub fn filter_grown(
+        &mut self,
+        set: &mut Growth,
+        filter: TypeFilter,
+        heap: &Heap,
+    ) -> Option<SetId> {
+        let gain = *set.gain.get_or_insert_with(|| self.difference(set.after, set.before));
+        let gain = self.filter(gain, filter, heap);
+        if gain == SetId::EMPTY {
+            return None;
+        }
+        let known = &mut self.known.filtered;
+        if !known.contains_key(&(set.after, filter))
+            && let Some(&before) = known.get(&(set.before, filter))
+        {
+            let after = self.sets.extend(before, self.sets.get(gain).ids());
+            known.insert((set.after, filter), after);
+        }
+        Some(self.filter(set.after, filter, heap))
     }
 }

@@ -16,13 +16,14 @@ use crate::instances::InstanceId;
 use crate::pointer_graph::{Edge, Node, NodeId, Tag};
 use crate::policy::Allocation;
 use crate::schedule::{Agenda, Task, Urgency};
-use crate::set_algebra::{Results, SetAlgebra};
+use crate::set_algebra::{Growth, Results, SetAlgebra};
 use crate::shared_sets::SetId;
 use crate::solver::Solver;
 use crate::template::{Seed, Use};
 
 /// A set with more objects than this is shared.
 const FEW: u32 = 16;
+const ANY: TypeFilter = TypeFilter::Is(TypeId::OBJECT);
 /// How many edges ahead their targets are read.
 const PREFETCHED: usize = 32;
 
@@ -136,14 +137,19 @@ impl<'a> Worker<'a> {
             Objects::Few(pending.ids())
         } else {
             self.sent += edges.len() + 1;
-            self.algebra.note_growth(passed, shared);
             Objects::Many(shared)
         };
+        let mut growth = Growth::new(passed, shared);
+        let mut pass_on = |worker: &mut Self, target, filter| match &mut growth {
+            Some(growth) => worker.send_grown(target, filter, growth),
+            None if filter == ANY => worker.send(target, objects),
+            None => worker.send_filtered(target, filter, objects),
+        };
         for edges in edges.chunks(PREFETCHED) {
-            if edges.len() > 2 {
+            if edges.len() > 2 && edges[0].filter == TypeId::OBJECT {
                 prefetch_targets(self.solver, edges, shared);
             }
-            edges.iter().for_each(|edge| self.send_along(*edge, objects));
+            edges.iter().for_each(|edge| pass_on(self, edge.target, TypeFilter::Is(edge.filter)));
         }
         let Some(user) = tag.role().user() else { return };
         let instance = self.solver.instances.get(user);
@@ -151,10 +157,8 @@ impl<'a> Worker<'a> {
         let mut rest = instance.template.uses(instance.local(id));
         while let [action, later @ ..] = rest {
             match *action {
-                Use::Copy(target) => self.send(instance.node(target), objects),
-                Use::Filter(target, filter) => {
-                    self.send_filtered(instance.node(target), filter, objects)
-                }
+                Use::Copy(target) => pass_on(self, instance.node(target), ANY),
+                Use::Filter(target, filter) => pass_on(self, instance.node(target), filter),
                 _ => break,
             }
             rest = later;
@@ -218,7 +222,7 @@ impl<'a> Worker<'a> {
     pub fn send(&mut self, target: NodeId, objects: Objects) {
         match objects {
             Objects::Few(ids) => self.send_few(target, ids),
-            Objects::Many(set) => self.send_many(target, set),
+            Objects::Many(set) => self.send_many(target, |algebra, own| algebra.union(own, set)),
         }
     }
 
@@ -244,12 +248,26 @@ impl<'a> Worker<'a> {
         }
     }
 
+    /// To a node that has had, or is about to get, what the set was before.
     #[inline]
-    fn send_many(&mut self, target: NodeId, objects: SetId) {
+    fn send_grown(&mut self, target: NodeId, filter: TypeFilter, set: &mut Growth) {
+        if filter == ANY {
+            self.send_many(target, |algebra, own| match own == set.before {
+                true => set.after,
+                false => algebra.union(own, set.after),
+            });
+        } else if let Some(passed) = self.algebra.filter_grown(set, filter, &self.solver.heap) {
+            self.send(target, self.objects(passed));
+        }
+    }
+
+    /// `unite` gives the node's next shared set from its present one.
+    #[inline]
+    fn send_many(&mut self, target: NodeId, unite: impl Fn(&mut SetAlgebra, SetId) -> SetId) {
         let tag = self.solver.graph.tag(target);
         loop {
             let shared = tag.shared();
-            let union = self.algebra.union(shared, objects);
+            let union = unite(&mut self.algebra, shared);
             if union == shared {
                 return;
             }
@@ -291,7 +309,7 @@ impl<'a> Worker<'a> {
     ) {
         let mut buffer = None;
         let passed = match objects {
-            _ if filter == TypeFilter::Is(TypeId::OBJECT) => objects,
+            _ if filter == ANY => objects,
             Objects::Many(set) => {
                 let passed = self.algebra.filter(set, filter, &self.solver.heap);
                 self.objects(passed)
