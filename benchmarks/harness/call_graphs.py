@@ -45,7 +45,7 @@ def main(arguments: list[str], epilog: str) -> int:
 
 
 def _usual_workloads(mode: str) -> list[Workload]:
-    every = [each for each in all_workloads().values() if not each.scala_only]
+    every = [each for each in all_workloads().values() if not each.on_request]
     match mode:
         case "hello":
             return []

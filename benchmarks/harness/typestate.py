@@ -50,7 +50,7 @@ def _options(arguments: list[str]) -> argparse.Namespace:
     files = {file.stem.removesuffix("Experiment"): file for file in EXPERIMENTS.glob("*.java")}
     add = parser.add_argument
     add("--runs", type=options.positive, default=3, metavar="N", help="for a median; default: 3")
-    usual = [each for each in programs.values() if not each.scala_only and not each.large]
+    usual = [each for each in programs.values() if not each.on_request and not each.large]
     add("--workloads", type=options.some_of(programs), default=usual, metavar="A,B")
     add("--learn", action="store_true", help="learn, and do not check")
     add("--experiments", type=options.some_of(files), default=sorted(files.values()), metavar="A,B")

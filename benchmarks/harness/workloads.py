@@ -39,8 +39,8 @@ class Workload:
     """It is there for recall, not for speed."""
     scala: str | None
     """The version of Scala that compiled it."""
-    scala_only: bool
-    """Other reports take it only if they are asked to."""
+    on_request: bool
+    """Only the report that it is there for takes it unasked."""
 
     @property
     def can_be_had(self) -> bool:
@@ -48,7 +48,7 @@ class Workload:
 
     @property
     def in_means(self) -> bool:
-        return not (self.large or self.extra or self.scala_only)
+        return not (self.large or self.extra or self.on_request)
 
     @functools.cached_property
     def boot_jar(self) -> Path | None:
@@ -80,7 +80,8 @@ class Workload:
 
     def arguments(self, out: Path | str) -> list[str]:
         """Those of its run, which writes into the folder `out`."""
-        return [arg.replace("{out}", str(out)).replace("{host}", HOST) for arg in self.args]
+        args = [arg.replace("{out}", str(out)).replace("{host}", HOST) for arg in self.args]
+        return [self.joined_classpath if arg == "{classpath}" else arg for arg in args]
 
 
 def all_workloads() -> dict[str, Workload]:
@@ -123,5 +124,5 @@ def read(path: Path) -> Workload:
         large=table.get("large", False),
         extra=table.get("extra", False),
         scala=table.get("scala"),
-        scala_only=table.get("scala_only", False),
+        on_request=table.get("on_request", False),
     )
