@@ -1,8 +1,9 @@
 //! One thread of the solver: how objects move along the pointer graph.
 //!
 //! A node with few objects passes on only the new ones. A node with many passes on the id of its
-//! whole set, which costs less than any difference would. The rules for fields are in `fields`, and
-//! those for calls in `calls` and `reactions`.
+//! whole set, which costs less than any difference would, and through a filter only if something
+//! new gets through. The rules for fields are in `fields`, and those for calls in `calls` and
+//! `reactions`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use wala_callgraph::{Callee, Literal, Selector, TypeFilter};
