@@ -175,7 +175,7 @@ impl Model {
         let types = self.called_as(class, given).into_iter();
         let is_open = |id: &MethodId| {
             let method = program.method(*id);
-            method.access.intersects(Access::PUBLIC | Access::PROTECTED)
+            method.access.is_visible_outside_package()
                 && !method.access.intersects(Access::STATIC | Access::FINAL)
                 && method.name != Symbol::CONSTRUCTOR
                 && !self.is_of_object(*id)

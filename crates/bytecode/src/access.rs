@@ -24,3 +24,11 @@ bitflags::bitflags! {
         const MODULE = 0x8000;
     }
 }
+
+impl Access {
+    /// Whether a member can be used, or overridden, from another package.
+    #[inline]
+    pub fn is_visible_outside_package(self) -> bool {
+        self.intersects(Self::PUBLIC | Self::PROTECTED)
+    }
+}

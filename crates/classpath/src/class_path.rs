@@ -38,6 +38,7 @@ pub struct ClassPath {
     main_classes: Vec<String>,
     launchers: Vec<String>,
     jdk: JdkInfo,
+    is_android: bool,
     problems: Vec<Problem>,
     excludes: Option<Box<Exclusion>>,
     name_map: Option<NameMap>,
@@ -87,6 +88,7 @@ impl ClassPath {
             main_classes: search_path.main_classes,
             launchers: search_path.launchers,
             jdk: info,
+            is_android,
             problems,
             excludes: None,
             name_map: None,
@@ -283,7 +285,7 @@ impl ClassPath {
 
     /// Whether the program runs on Android, whose platform is then on the class path.
     pub fn is_android(&self) -> bool {
-        self.archives.iter().any(Archive::is_android_platform)
+        self.is_android
     }
 
     /// Whether the code of a class is left out, because a device has other code in its place. That

@@ -9,8 +9,6 @@ use wala_classpath::Role;
 
 use crate::{Class, Descriptor, FieldId, FieldRef, MethodId, MethodRef, Program, Symbol, TypeId};
 
-const VISIBLE_OUTSIDE_PACKAGE: Access = Access::PUBLIC.union(Access::PROTECTED);
-
 impl Program {
     /// Field resolution: the class itself, then its interfaces, then its superclass, recursively.
     pub fn resolve_field(&self, field: FieldRef) -> Option<FieldId> {
@@ -67,7 +65,7 @@ impl Program {
         if method.is_private() {
             return Some(resolved);
         }
-        if method.access.intersects(VISIBLE_OUTSIDE_PACKAGE) {
+        if method.access.is_visible_outside_package() {
             return self.select_by_name(receiver, method.name, method.descriptor);
         }
         self.select_package_private(self.class_with_methods(receiver)?, resolved)
@@ -113,7 +111,7 @@ impl Program {
         }
         let mut at_home = candidates.filter(is_at_home).peekable();
         let otherwise = at_home.peek().copied().unwrap_or(resolved);
-        let widens = |id: MethodId| self.method(id).access.intersects(VISIBLE_OUTSIDE_PACKAGE);
+        let widens = |id: MethodId| self.method(id).access.is_visible_outside_package();
         Some(if at_home.any(widens) { nearest } else { otherwise })
     }
 

@@ -3,7 +3,7 @@
 //! Nothing says which methods an absent supertype declares, so any that could override one is an
 //! entry point, once its class is instantiated.
 
-use wala_ir::{Access, MethodId, Role, TypeId};
+use wala_ir::{MethodId, Role, TypeId};
 
 use super::by_name::members;
 use super::{Solver, TypeAlgorithm};
@@ -17,8 +17,7 @@ impl Solver<'_> {
             return;
         }
         let could_override = |id: &MethodId| {
-            let access = program.method(*id).access;
-            (access.contains(Access::PUBLIC) || access.contains(Access::PROTECTED))
+            program.method(*id).access.is_visible_outside_package()
                 && program.class_of(*id).role != Role::Jdk
         };
         let mut calls = Vec::new();

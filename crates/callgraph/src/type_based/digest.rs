@@ -153,8 +153,7 @@ impl Digester<'_> {
     /// A class with a missing supertype may have this method without having one of its name, and
     /// the finer algorithms take it so.
     fn may_be_inherited_unseen(&self, selector: Selector) -> bool {
-        let is_open =
-            |id| self.program.method(id).access.intersects(Access::PUBLIC | Access::PROTECTED);
+        let is_open = |id| self.program.method(id).access.is_visible_outside_package();
         self.algorithm == TypeAlgorithm::InstantiatedNames
             && match selector {
                 Selector::Fixed(_) => true,

@@ -239,7 +239,7 @@ impl Scanner<'_> {
     /// missing. JUnit 3 calls those of its subclasses whose names start with `test`, too.
     fn may_be_called_from_above(&self, class: &Class, id: MethodId) -> bool {
         let (program, method) = (self.program, self.program.method(id));
-        let is_open = method.access.intersects(Access::PUBLIC | Access::PROTECTED);
+        let is_open = method.access.is_visible_outside_package();
         if !is_open || method.is_static() || program.class_of(id).role != Role::Application {
             return false;
         }

@@ -191,13 +191,13 @@ impl<'a> Choice<'a> {
         let is_public = |class: &&Class| class.access.contains(Access::PUBLIC);
         let is_exposed = |&id: &MethodId| {
             let method = program.method(id);
-            method.access.intersects(Access::PUBLIC | Access::PROTECTED)
+            method.access.is_visible_outside_package()
                 && !method.is_abstract()
                 && method.name != Symbol::INITIALISER
         };
         let is_visible = |&id: &FieldId| {
             let field = program.field(id);
-            field.ty.is_reference() && field.access.intersects(Access::PUBLIC | Access::PROTECTED)
+            field.ty.is_reference() && field.access.is_visible_outside_package()
         };
         for class in classes.iter().copied().filter(is_public) {
             self.public_fields.get_or_insert_default().extend(class.fields().filter(is_visible));
