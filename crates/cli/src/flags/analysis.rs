@@ -38,7 +38,7 @@ pub struct AnalysisFlags {
     #[arg(long, value_name = "KIND,…", value_parser = merged)]
     pub merge: Option<Merged>,
     /// Other contexts for some methods, such as 'com.shop.*=2cfa'; repeatable, the first match wins
-    #[arg(long, value_name = "PATTERN=NAME", value_parser = assigned::<Algorithm>)]
+    #[arg(long, value_name = "PATTERN=NAME", value_parser = |it: &str| assigned::<Algorithm>(it, "an algorithm"))]
     pub contexts: Vec<(String, Algorithm)>,
     /// How hard to resolve reflection [default: full]
     #[arg(long, value_name = "off|constants|full")]
@@ -59,7 +59,7 @@ pub struct AnalysisFlags {
     pub harness_shape: Option<HarnessShape>,
     /// Have the harness call these methods at this order, such as 'com.shop.Cart.sync=AFTER_LOOP';
     /// repeatable
-    #[arg(long, value_name = "PATTERN=ORDER", value_parser = assigned::<ExecutionOrder>)]
+    #[arg(long, value_name = "PATTERN=ORDER", value_parser = |it: &str| assigned::<ExecutionOrder>(it, "an order"))]
     pub harness_entry: Vec<(String, ExecutionOrder)>,
     /// Stop after this long, and write what was found [default: none]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
@@ -77,8 +77,9 @@ fn merged(text: &str) -> Result<Merged, wala::Error> {
     kinds.map(str::parse).collect::<Result<_, _>>().map(Merged)
 }
 
-fn assigned<T: FromStr<Err: Display>>(text: &str) -> Result<(String, T), String> {
-    let (pattern, value) = text.rsplit_once('=').ok_or("give a pattern, `=` and its value")?;
+fn assigned<T: FromStr<Err: Display>>(text: &str, what: &str) -> Result<(String, T), String> {
+    let (pattern, value) =
+        text.rsplit_once('=').ok_or(format!("give a pattern, `=` and {what}"))?;
     let value = value.trim().parse().map_err(|error: T::Err| error.to_string())?;
     Ok((pattern.trim().to_owned(), value))
 }

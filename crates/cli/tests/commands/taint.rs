@@ -215,7 +215,8 @@ fn exit_codes_tell_clean_from_stopped_and_from_wrong() {
 fn sarif_is_valid_and_has_each_path_as_a_code_flow() {
     let sandbox = project();
     sandbox.write("my src/shop/Orders.java", ORDERS);
-    let tables = "[[taint]]\nsources = 'my src'\noutput = 'a.sarif'\n[[taint]]\noutput = 'a.json'";
+    let tables =
+        "[[taint]]\nsource-files = 'my src'\noutput = 'a.sarif'\n[[taint]]\noutput = 'a.json'";
     sandbox.write("run.toml", format!("inputs = 'target/shop.war'\njdk = 'none'\n{tables}"));
     sandbox.run("run run.toml").exits(1);
     sandbox.run("taint shop.jar --jdk none -o empty.sarif").ok();
