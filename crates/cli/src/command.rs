@@ -93,7 +93,10 @@ pub fn run_in(
 ) -> Result<Outcome, Failure> {
     let all = prepare(commands, files, session)?;
     commands.iter().zip(&all).try_fold(Outcome::Done, |worst, (command, outputs)| {
-        Ok(worst.max(command.work().run(outputs, session)?))
+        // A name that is not found may be in what was left out.
+        let outcome =
+            command.work().run(outputs, session).inspect_err(|_| session.warn_of_unread());
+        Ok(worst.max(outcome?))
     })
 }
 

@@ -71,6 +71,7 @@ impl Work for Ir {
                 Format::Dot => listing.write_dot(&mut *out),
             })
         })?;
+        session.warn_of_unread();
         Ok(outcome)
     }
 }

@@ -72,6 +72,13 @@ impl Session {
         self.results.first().map(|it| it.1.graph)
     }
 
+    /// Tells what was left out of the programs, unless an analysis has.
+    pub fn warn_of_unread(&self) {
+        if self.results.is_empty() && self.tables.is_empty() {
+            self.programs.iter().for_each(|it| warnings::print_some(&it.1.warnings()));
+        }
+    }
+
     pub fn program(&mut self, flags: &ProgramFlags) -> Result<&'static Program, Failure> {
         self.open(flags).map(|(program, _)| program)
     }

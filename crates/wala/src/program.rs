@@ -6,10 +6,12 @@ use std::time::Instant;
 use std::{fmt, io, thread};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use wala_classpath::ProblemKind::{UnreadableArchive, UnreadableClass};
 use wala_code::Handle;
 
 use crate::catalogue::Catalogue;
 use crate::error::Cause;
+use crate::escape::Printable;
 use crate::pattern::Pattern;
 use crate::{Class, ClassPath, Config, Error, Jar, Method, Role, class_path};
 
@@ -99,6 +101,14 @@ impl Program {
     /// The JDK's modules or jars, the inputs and the libraries, in the order of search.
     pub fn jars(&self) -> impl Iterator<Item = Jar<'_>> {
         self.class_path().jars()
+    }
+
+    /// The archives and dex files in it that are damaged or past a [limit](crate::Limit), each with
+    /// the cause. An analysis has them among its gaps.
+    pub fn warnings(&self) -> Vec<String> {
+        let problems = self.catalogue().program.class_path().problems().iter();
+        let unread = problems.filter(|it| matches!(it.kind, UnreadableArchive | UnreadableClass));
+        unread.map(|it| Printable(&it.to_string()).to_string()).collect()
     }
 
     fn class_path(&self) -> ClassPath<'_> {

@@ -91,7 +91,10 @@ fn the_size_and_the_nesting_of_an_archive() {
     let sandbox = Sandbox::new();
     sandbox.jar("app.jar", &[library, ("WEB-INF/classes/Main.class".into(), main)]);
     check(&sandbox, &COMMANDS, "archive-size", ["2k", "3k"], "app.jar!/WEB-INF/lib/l.jar");
-    check(&sandbox, &COMMANDS, "nesting", ["0", "1"], "app.jar!/WEB-INF/lib/l.jar");
+    let commands = [&COMMANDS[..], &["ir --method Main.main"]].concat();
+    check(&sandbox, &commands, "nesting", ["0", "1"], "app.jar!/WEB-INF/lib/l.jar");
+    let entry = "cg app.jar --jdk none --entry Deep --limit nesting=0";
+    sandbox.run(entry).fails("Deep").warns("`--limit nesting=N`");
 }
 
 #[test]
