@@ -92,7 +92,10 @@ impl ZipFile {
             zip.claimed = zip.claimed.saturating_add(packed);
             if zip.may_unpack(file, &record) {
                 let most = if record.method == STORED { 1 } else { GREATEST_GROWTH };
-                unpacked = unpacked.saturating_add(record.size.max(packed).min(packed * most));
+                // Android takes a stored file's size from its other field.
+                let stored = if record.method == DEFLATED { 0 } else { zip.packed_size() };
+                let size = record.size.max(packed).min(stored.max(packed * most));
+                unpacked = unpacked.saturating_add(size);
             }
         }
         allowance.check_growth(zip.packed_size(), unpacked)?;

@@ -111,6 +111,20 @@ fn the_growth_of_an_archive() {
 }
 
 #[test]
+fn stored_files_grow_by_the_larger_of_their_two_sizes() {
+    let files = Vec::from_iter((0..30).map(|it| zeros(&it.to_string(), 1000)));
+    let mut zip = zip_bytes(&[&files[..], &[generic(1)]].concat(), Packing::Stored);
+    let records = (0..zip.len()).filter(|at| zip[*at..].starts_with(b"PK\x01\x02"));
+    for at in Vec::from_iter(records.take(files.len())) {
+        zip[at + 20..at + 28].copy_from_slice(&(30_000_u64 << 32).to_le_bytes());
+    }
+    let sandbox = Sandbox::new();
+    sandbox.write("app.jar", zip);
+    let command = "find app.jar --pattern . --limit file-size=1k --limit growth=10";
+    sandbox.run(command).fails("`--limit growth=");
+}
+
+#[test]
 fn nested_archives_share_what_the_input_may_grow_by() {
     let library = zip_bytes(&[generic(1), zeros("a", 90 << 10)], Packing::Deflated);
     let main = ("WEB-INF/classes/Main.class".to_owned(), class_with_main("Main", "").bytes());

@@ -6,6 +6,7 @@ pub(crate) mod attributes;
 mod inner_classes;
 pub(crate) mod member;
 pub(crate) mod references;
+mod supertype_annotations;
 
 use std::fmt;
 use std::sync::Arc;
@@ -197,6 +198,9 @@ impl ClassFile {
     pub fn remove_interface(&mut self, name: &str) -> bool {
         let Some(position) = self.interfaces().position(|it| it == name) else { return false };
         self.interfaces.remove(position);
+        if let (Some(source), Ok(position)) = (&self.source, position.try_into()) {
+            self.attributes.forget_interface(position, source.file.pool());
+        }
         self.change_signature(|signature| {
             crate::rename::signature::without_interface(signature, position)
         });

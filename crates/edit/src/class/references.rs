@@ -153,7 +153,7 @@ impl<'a> References<'a> {
     }
 
     /// What a type annotation is on (JVMS 4.7.20.1).
-    fn target(&mut self) -> Result {
+    pub fn target(&mut self) -> Result {
         match self.reader.u8()? {
             0x13..=0x15 => Ok(()),
             0x00 | 0x01 | 0x16 => self.skip(1),

@@ -406,7 +406,9 @@ impl<V: Clone + PartialEq> Frame<V> {
         for local in written.ones() {
             frame.locals[local] = self.locals[local].clone().filter(|it| !it.is_new());
         }
-        written.ones().for_each(|local| frame.split_before(local));
+        // Only a long or a double of the caller's can have lost its second half.
+        let starts_run = |local: &usize| local.checked_sub(1).is_none_or(|it| !written[it]);
+        written.ones().filter(starts_run).for_each(|local| frame.split_before(local));
         // As in the JVM, only those still run that run around every call of this one.
         frame.subroutines =
             self.subroutines.iter().take_while(|it| it.0 != entry).cloned().collect();

@@ -10,6 +10,9 @@ use crate::error::Result;
 use crate::source::Source;
 use crate::{Code, Text, descriptor};
 
+/// One byte of a table can repeat 65,535 locals, so only this many are read in all.
+const MOST_LOCALS: usize = 1 << 22;
+
 #[derive(Clone)]
 enum Item {
     Class(Text),
@@ -42,6 +45,7 @@ impl OldFrames {
         let items = |reader: &mut Reader, count: u16| {
             (0..count).map(|_| item(&stored.source, reader)).collect::<Result<Vec<_>>>()
         };
+        let mut total = 0;
         for _ in 0..reader.u16()? {
             let kind = u16::from(reader.u8()?);
             let distance = if kind < 128 { kind % 64 } else { reader.u16()? };
@@ -55,6 +59,10 @@ impl OldFrames {
                     stack = reader.u16().map(|count| items(reader, count))??;
                 }
                 _ => {}
+            }
+            total += locals.len();
+            if total > MOST_LOCALS {
+                break;
             }
             self.0.insert(next + u32::from(distance), (locals.clone(), stack));
             next = next.saturating_add(u32::from(distance) + 1).min(u16::MAX.into());

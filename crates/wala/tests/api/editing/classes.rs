@@ -114,6 +114,29 @@ fn supertypes_flags_and_annotations_change() {
 }
 
 #[test]
+fn annotations_stay_with_their_supertypes_when_an_interface_goes() {
+    let mut jar = compiled(
+        r#"import java.lang.annotation.*; import java.util.*;
+        @Retention(RetentionPolicy.RUNTIME) @Target(ElementType.TYPE_USE) @interface T { int value(); }
+        public class Main extends @T(0) Object
+                implements @T(1) Cloneable, @T(2) RandomAccess, EventListener, java.io.@T(4) Serializable {
+            public static void main(String[] args) {
+                System.out.print(Main.class.getAnnotatedSuperclass().getAnnotation(T.class));
+                for (var it : Main.class.getAnnotatedInterfaces()) {
+                    System.out.print(" " + it.getAnnotation(T.class));
+                }
+            }
+        }"#,
+    );
+    jar.edit(|class| {
+        class.remove_interface("java/util/RandomAccess");
+        Ok(())
+    })
+    .unwrap();
+    assert_eq!(run(&jar), "@T(0) @T(1) null @T(4)");
+}
+
+#[test]
 fn a_class_is_made_from_nothing() {
     let mut class = ClassFile::new(Access::PUBLIC | Access::SUPER, "Main");
     let template = assembled("say:hello return");

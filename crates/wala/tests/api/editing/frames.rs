@@ -107,6 +107,53 @@ fn a_subroutine_that_never_returns_still_runs() {
 }
 
 #[test]
+fn a_subroutine_may_assign_a_long_or_split_one() {
+    let after = |body| {
+        let code = format!(
+            "lconst_0 lstore_1 jsr s lload_1 pop2 say:read return s: astore_3 {body} ret 3"
+        );
+        let mut class = assembled(&code);
+        class.set_version(46);
+        class
+    };
+    assert_eq!(says(&after("lconst_1 lstore_1")), "read");
+    let split = after("iconst_1 istore_2").to_bytes(&library());
+    refused(split, ErrorKind::Unverifiable, &["local 1 does not hold a long"]);
+}
+
+#[test]
+fn old_frames_that_stand_for_millions_of_locals_are_not_asked() {
+    let utf8 = |it: &str| [&[1, 0, it.len() as u8], it.as_bytes()].concat();
+    let sized = |bytes: &[u8]| [&(bytes.len() as u32).to_be_bytes(), bytes].concat();
+    // After 100 `nop`s, `flag ? a : b` is called as a `Base`, and all three classes are missing.
+    let code = [&[0; 100][..], b"\x1A\x99\0\x07\x2B\xA7\0\x04\x2C\xB6\0\x0D\xB1"].concat();
+    let rebuilt = |locals: u16| {
+        let first = [&b"\0\x65\xFF\0\0"[..], &locals.to_be_bytes(), &vec![0; locals.into()]];
+        let frames = [&first.concat()[..], &[0; 2 + 99], b"\x49\x07\0\x0A"].concat();
+        let body = [&b"\0\x01\0\x03"[..], &sized(&code), b"\0\0\0\x01\0\x08", &sized(&frames)];
+        let parts = [
+            &b"\xCA\xFE\xBA\xBE\0\0\0\x34\0\x0E"[..],
+            &utf8("Main"),
+            b"\x07\0\x01",
+            &utf8("java/lang/Object"),
+            b"\x07\0\x03",
+            &["f", "(ZLA;LB;)V", "Code", "StackMapTable", "Base"].map(utf8).concat(),
+            b"\x07\0\x09",
+            &utf8("()V"),
+            b"\x0C\0\x05\0\x0B\x0A\0\x0A\0\x0C",
+            b"\0\x21\0\x02\0\x04\0\0\0\0\0\x01\0\x09\0\x05\0\x06\0\x01\0\x07",
+            &sized(&body.concat()),
+            b"\0\0",
+        ];
+        let mut class = ClassFile::parse(parts.concat()).unwrap();
+        class.rebuild();
+        class.to_bytes(&library())
+    };
+    rebuilt(3).unwrap();
+    refused(rebuilt(u16::MAX), ErrorKind::MissingClass, &["A and B"]);
+}
+
+#[test]
 fn what_the_format_forbids_is_refused() {
     let constructor = MethodRef::new("Main", "<init>", "()V");
     let handle = Constant::MethodHandle(MethodHandle::InvokeStatic(constructor.clone()));
