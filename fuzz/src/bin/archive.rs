@@ -11,7 +11,9 @@ use wala_fuzz::{bundle, inputs};
 
 wala_fuzz::target!(|input| {
     let zipped = input.starts_with(b"\n").then(|| bundle::zipped(input));
-    inputs::open_alone("input.apk", zipped.as_deref().unwrap_or(input)).as_ref().map(read);
+    if let Some(class_path) = inputs::open_alone("input.apk", zipped.as_deref().unwrap_or(input)) {
+        read(&class_path);
+    }
     let surroundings = Surroundings {
         hierarchy: Hierarchy::new(|_| None),
         threads: None,

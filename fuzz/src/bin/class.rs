@@ -5,6 +5,8 @@
 use wala_fuzz::{editing, inputs, program};
 
 wala_fuzz::target!(|input| {
-    inputs::open_alone("input.class", input).map(program::exercise);
+    if let Some(class_path) = inputs::open_alone("input.class", input) {
+        program::exercise(class_path);
+    }
     editing::exercise(input);
 });

@@ -5,5 +5,7 @@
 use wala_fuzz::{inputs, program};
 
 wala_fuzz::target!(|input| {
-    inputs::open_alone("input.dex", input).map(program::exercise);
+    if let Some(class_path) = inputs::open_alone("input.dex", input) {
+        program::exercise(class_path);
+    }
 });
