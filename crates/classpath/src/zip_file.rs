@@ -91,11 +91,13 @@ impl ZipFile {
             let packed = record.packed_size.min(zip.packed_size());
             zip.claimed = zip.claimed.saturating_add(packed);
             if zip.may_unpack(file, &record) {
-                let most = if record.method == STORED { 1 } else { GREATEST_GROWTH };
-                // Android takes a stored file's size from its other field.
-                let stored = if record.method == DEFLATED { 0 } else { zip.packed_size() };
-                let size = record.size.max(packed).min(stored.max(packed * most));
-                unpacked = unpacked.saturating_add(size);
+                let most = match record.method {
+                    // Android takes a stored file's size from its other field.
+                    STORED => zip.packed_size(),
+                    DEFLATED => packed * GREATEST_GROWTH,
+                    _ => zip.packed_size().max(packed * GREATEST_GROWTH),
+                };
+                unpacked = unpacked.saturating_add(record.size.max(packed).min(most));
             }
         }
         allowance.check_growth(zip.packed_size(), unpacked)?;

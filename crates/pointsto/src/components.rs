@@ -50,6 +50,11 @@ impl Successors {
         whole
     }
 
+    pub fn of(&self, vertex: u32) -> &[u32] {
+        let vertex = vertex as usize;
+        &self.targets[self.starts[vertex] as usize..self.starts[vertex + 1] as usize]
+    }
+
     pub fn edge_count(&self) -> u32 {
         self.targets.len().try_into().expect("a graph has fewer than 2^32 edges")
     }

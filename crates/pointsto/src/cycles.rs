@@ -24,11 +24,23 @@ const NONE: u32 = u32::MAX;
 impl Solver<'_> {
     /// To be called while the threads pause. It returns how many edges it looked at.
     pub fn rewire_cycles(&self) -> usize {
-        let graph = &self.graph;
-        let is_large = |node: &NodeId| graph.tag(*node).shared() != SetId::EMPTY;
-        let nodes: Vec<_> = (0..graph.len()).map(NodeId).filter(is_large).collect();
-        let mut positions = vec![NONE; graph.len() as usize];
-        (0..).zip(&nodes).for_each(|(position, node)| positions[node.index()] = position);
+        let is_large = |node: &NodeId| self.graph.tag(*node).shared() != SetId::EMPTY;
+        let nodes: Vec<_> = (0..self.graph.len()).map(NodeId).filter(is_large).collect();
+        let flows = self.flows_among(&nodes);
+        let mut cycles = Vec::<Vec<_>>::new();
+        flows.for_each_component(|cycle| {
+            if cycle.len() >= FEWEST_MEMBERS {
+                cycles.push(cycle.iter().map(|position| nodes[*position as usize]).collect());
+            }
+        });
+        self.make_stars(cycles, &nodes);
+        flows.edge_count() as usize
+    }
+
+    /// Each node stands for its position.
+    fn flows_among(&self, nodes: &[NodeId]) -> Successors {
+        let mut positions = vec![NONE; self.graph.len() as usize];
+        (0..).zip(nodes).for_each(|(position, node)| positions[node.index()] = position);
         let part = |nodes: &[NodeId]| {
             let mut flows = Successors::default();
             for &node in nodes {
@@ -40,15 +52,13 @@ impl Solver<'_> {
             }
             flows
         };
-        let flows = Successors::joined(nodes.par_chunks(NODES_PER_JOB).map(part).collect());
-        let mut cycles = Vec::<Vec<_>>::new();
-        flows.for_each_component(|cycle| {
-            if cycle.len() >= FEWEST_MEMBERS {
-                cycles.push(cycle.iter().map(|position| nodes[*position as usize]).collect());
-            }
-        });
-        let mut centres = positions;
-        centres.fill(NONE);
+        Successors::joined(nodes.par_chunks(NODES_PER_JOB).map(part).collect())
+    }
+
+    /// Also leads the edges of the other `nodes` to the centres.
+    fn make_stars(&self, mut cycles: Vec<Vec<NodeId>>, nodes: &[NodeId]) {
+        let graph = &self.graph;
+        let mut centres = vec![NONE; graph.len() as usize];
         let chosen = Vec::from_iter(cycles.iter_mut().map(|cycle| self.take_centre(cycle)));
         for (cycle, centre) in cycles.iter().zip(&chosen) {
             cycle.iter().for_each(|member| centres[member.index()] = centre.0);
@@ -69,7 +79,6 @@ impl Solver<'_> {
                 })
             },
         );
-        flows.edge_count() as usize
     }
 
     /// The nodes that get all of this one's objects.

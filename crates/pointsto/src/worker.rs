@@ -143,8 +143,7 @@ impl<'a> Worker<'a> {
         let mut growth = Growth::new(passed, shared);
         let mut pass_on = |worker: &mut Self, target, filter| match &mut growth {
             Some(growth) => worker.send_grown(target, filter, growth),
-            None if filter == ANY => worker.send(target, objects),
-            None => worker.send_filtered(target, filter, objects),
+            None => worker.send_through(target, filter, objects),
         };
         for edges in edges.chunks(PREFETCHED) {
             if edges.len() > 2 && edges[0].filter == TypeId::OBJECT {
@@ -223,7 +222,7 @@ impl<'a> Worker<'a> {
     pub fn send(&mut self, target: NodeId, objects: Objects) {
         match objects {
             Objects::Few(ids) => self.send_few(target, ids),
-            Objects::Many(set) => self.send_many(target, |algebra, own| algebra.union(own, set)),
+            Objects::Many(set) => self.send_many(target, set, SetId::EMPTY),
         }
     }
 
@@ -253,22 +252,19 @@ impl<'a> Worker<'a> {
     #[inline]
     fn send_grown(&mut self, target: NodeId, filter: TypeFilter, set: &mut Growth) {
         if filter == ANY {
-            self.send_many(target, |algebra, own| match own == set.before {
-                true => set.after,
-                false => algebra.union(own, set.after),
-            });
+            self.send_many(target, set.after, set.before);
         } else if let Some(passed) = self.algebra.filter_grown(set, filter, &self.solver.heap) {
             self.send(target, self.objects(passed));
         }
     }
 
-    /// `unite` gives the node's next shared set from its present one.
+    /// `subset` is a part of `set` that the node may well have, which then saves the union.
     #[inline]
-    fn send_many(&mut self, target: NodeId, unite: impl Fn(&mut SetAlgebra, SetId) -> SetId) {
+    fn send_many(&mut self, target: NodeId, set: SetId, subset: SetId) {
         let tag = self.solver.graph.tag(target);
         loop {
             let shared = tag.shared();
-            let union = unite(&mut self.algebra, shared);
+            let union = if shared == subset { set } else { self.algebra.union(shared, set) };
             if union == shared {
                 return;
             }
@@ -289,10 +285,10 @@ impl<'a> Worker<'a> {
     }
 
     #[inline]
-    fn send_along(&mut self, edge: Edge, objects: Objects) {
-        match edge.filter {
-            TypeId::OBJECT => self.send(edge.target, objects),
-            ty => self.send_filtered(edge.target, TypeFilter::Is(ty), objects),
+    fn send_through(&mut self, target: NodeId, filter: TypeFilter, objects: Objects) {
+        match filter {
+            ANY => self.send(target, objects),
+            _ => self.send_filtered(target, filter, objects),
         }
     }
 
@@ -346,7 +342,9 @@ impl<'a> Worker<'a> {
             (passed, _) => Objects::Many(passed),
         };
         drop(node);
-        edges.iter().for_each(|edge| self.send_along(*edge, objects));
+        for edge in edges {
+            self.send_through(edge.target, TypeFilter::Is(edge.filter), objects);
+        }
     }
 
     fn send_classes(&mut self, target: NodeId, objects: Objects) {

@@ -6,13 +6,12 @@
 use std::sync::Arc;
 
 use dashmap::DashMap;
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use wala_callgraph::{Global, Slot, Statement, Var};
 use wala_ir::ssa::Op;
 use wala_ir::{FieldId, MethodId, Symbol};
 
+use crate::components::Successors;
 use crate::id_set::IdSet;
 use crate::template::{Kind, Template};
 use crate::{InstanceId, Object, ObjectId, Solution};
@@ -49,9 +48,9 @@ struct Effects {
 
 pub struct ModRef {
     /// A node for each instance, with an edge to all that runs as a part of it.
-    graph: DiGraph<(), ()>,
+    graph: Successors,
     /// For the instances in large cycles, a position in `cycles`.
-    cycle_of: FxHashMap<NodeIndex, usize>,
+    cycle_of: FxHashMap<u32, usize>,
     cycles: Vec<Effects>,
     /// By the address of a template.
     accesses: DashMap<usize, Arc<[(Effect, Access)]>, FxBuildHasher>,
@@ -61,8 +60,12 @@ impl ModRef {
     pub fn new(solution: &Solution) -> Self {
         let (cycle_of, cycles, accesses) = Default::default();
         let mut result = Self { graph: instance_graph(solution), cycle_of, cycles, accesses };
+        let mut large = Vec::new();
+        result.graph.for_each_component(|cycle| {
+            large.extend((cycle.len() >= LARGE_CYCLE).then(|| cycle.to_vec()));
+        });
         // Callees come first.
-        for cycle in kosaraju_scc(&result.graph).into_iter().filter(|it| it.len() >= LARGE_CYCLE) {
+        for cycle in large {
             let effects = result.walk(solution, cycle.clone());
             result.cycle_of.extend(cycle.into_iter().map(|node| (node, result.cycles.len())));
             result.cycles.push(effects);
@@ -90,7 +93,7 @@ impl ModRef {
         locations
     }
 
-    fn walk(&self, solution: &Solution, mut waiting: Vec<NodeIndex>) -> Effects {
+    fn walk(&self, solution: &Solution, mut waiting: Vec<u32>) -> Effects {
         let mut effects = Effects::default();
         let mut seen = FxHashSet::from_iter(waiting.iter().copied());
         let (mut cycles, mut large_sets) = (FxHashSet::default(), FxHashSet::default());
@@ -99,8 +102,8 @@ impl ModRef {
                 cycles.insert(*cycle);
                 continue;
             }
-            waiting.extend(self.graph.neighbors(next).filter(|callee| seen.insert(*callee)));
-            let frame = InstanceId::at(next.index());
+            waiting.extend(self.graph.of(next).iter().filter(|callee| seen.insert(**callee)));
+            let frame = InstanceId::at(next as usize);
             for &(effect, access) in &*self.accesses_of(solution, frame) {
                 match access {
                     Access::Static(field) => _ = effects.statics.insert((effect, field)),
@@ -143,26 +146,26 @@ impl ModRef {
     }
 }
 
-fn node(instance: InstanceId) -> NodeIndex {
-    NodeIndex::new(instance.index())
+fn node(instance: InstanceId) -> u32 {
+    instance.index() as u32
 }
 
 /// Class initialisers are left out. One runs at most once, and through them nearly every method
 /// would write nearly everything.
-fn instance_graph(solution: &Solution) -> DiGraph<(), ()> {
+fn instance_graph(solution: &Solution) -> Successors {
     let is_initialiser = |id| {
         let method = solution.method_of(id).map(|method| solution.program.method(method));
         method.is_some_and(|method| method.name == Symbol::INITIALISER)
     };
-    let mut graph = DiGraph::new();
-    solution.instances.all().for_each(|_| _ = graph.add_node(()));
+    let mut graph = Successors::default();
     for (id, instance) in solution.instances.all() {
         let calls = 0..instance.template.calls.len() as u32;
         let callees =
             calls.flat_map(|call| solution.linked(id, call)).filter(|it| !is_initialiser(*it));
         for part in callees.chain(solution.parts_of(id)).chain(instance.template.common()) {
-            graph.add_edge(node(id), node(part), ());
+            graph.push(node(part));
         }
+        graph.end_vertex();
     }
     graph
 }
