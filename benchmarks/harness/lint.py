@@ -7,7 +7,7 @@ from . import edit_checks, peers, scalacg_truth, typestate
 from .machine import BENCHMARKS, BenchmarkError, call, folder, note
 
 _LINTERS = ["ruff==0.17.8", "mypy==2.5.0"]
-_OUTSIDE = ["../scripts/public-api", "../python/wala_rs"]
+_OUTSIDE = ["../scripts/install-with-rattler", "../scripts/public-api", "../python/wala_rs"]
 
 
 def main() -> int:
